@@ -1,0 +1,1 @@
+"""What may be listed, and when: pure functions of dates and prices."""
