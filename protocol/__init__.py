@@ -1,0 +1,1 @@
+"""The exchange's wire protocols: bytes to messages and back, with no I/O."""

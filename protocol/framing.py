@@ -1,0 +1,38 @@
+"""Splits a SoupBinTCP byte stream into packets. Plain typed code, so that mypyc can compile it."""
+
+
+class Framer:
+    """Takes bytes as TCP delivers them and gives whole packets."""
+
+    def __init__(self) -> None:
+        self._held = bytearray()
+        self._needed = 0  # nothing can be split off until this many bytes are held
+
+    @property
+    def pending(self) -> int:
+        """How many bytes of an unfinished packet are held."""
+        return len(self._held)
+
+    def feed(self, data: bytes) -> list[bytes]:
+        """The packets that `data` completes, each without its length: the type byte, then the payload."""
+        packets: list[bytes] = []
+        if self._held:
+            self._held.extend(data)
+            if len(self._held) < self._needed:
+                return packets
+            data = bytes(self._held)
+            self._held.clear()
+        size = len(data)
+        start = 0
+        needed = 2
+        while start + 2 <= size:
+            end = start + 2 + (data[start] << 8 | data[start + 1])
+            if end > size:
+                needed = end - start
+                break
+            packets.append(data[start + 2 : end])
+            start = end
+        if start < size:
+            self._held.extend(data[start:])
+            self._needed = needed
+        return packets
