@@ -57,8 +57,9 @@ class _Declared(msgspec.StructMeta):
         code: str = "",
         sender: Sender = "server",
         sequenced: bool = True,
+        frozen: bool = True,
     ) -> "_Declared":
-        cls: Any = super().__new__(mcs, name, bases, namespace, frozen=True, kw_only=True)
+        cls: Any = super().__new__(mcs, name, bases, namespace, frozen=frozen, kw_only=True)
         cls.layout = Layout(cls, code.encode())
         if code:
             cls.code = code.encode()
@@ -74,7 +75,7 @@ class _Declared(msgspec.StructMeta):
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True)
-class Record(msgspec.Struct, metaclass=_Declared):
+class Record(msgspec.Struct, metaclass=_Declared, frozen=True):
     """Fields in wire order, with no type code: one entry of a repeated group."""
 
     layout: ClassVar[Layout]
