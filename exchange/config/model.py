@@ -1,10 +1,52 @@
-"""What a venue's config file says, as data."""
+"""What a venue's config file says, as data. A field's annotation carries the reader of its value."""
 
 import datetime as dt
 from decimal import Decimal
-from typing import Literal
+from typing import Annotated, Literal
 
 from msgspec import Struct
+
+from exchange.config import values
+from exchange.config.errors import Mistake
+from exchange.config.values import Dollars, Name, Whole
+
+ONE_LMM = "a class has only one LMM (Chapter VII Sec. 13.A(a))"
+
+_U2 = 2**16 - 1
+_U4 = 2**32 - 1
+
+_Amount = Annotated[Decimal, Dollars()]
+_Symbol = Annotated[str, values.class_symbol]
+_Label = Annotated[str, Name(32, "[ -~]", "printable ASCII characters")]
+_Port = Annotated[int, Whole(1, _U2)]
+
+_ROUTE_TIMER = Whole(1, 1000, too_high="a Route Timer may not exceed one second (Chapter VI Sec. 11(a)(1))")
+_POSTING_PERIOD = Whole(
+    1, 1000, too_high="a Posting Period may not exceed one second (Chapter VI Sec. 18(b)(1)(A))"
+)
+_RISK_PERIOD = Whole(
+    100,
+    15_000,
+    too_low="SQF allows no shorter period",
+    too_high="the period may not exceed 15 seconds (Chapter VI Sec. 18(c)(2)(A) and (B))",
+)
+_PERCENTAGE = Whole(
+    1,
+    _U2,
+    too_low="the Specified Percentage may not be less than 1% (Chapter VI Sec. 18(c)(2)(A))",
+    too_high="SQF's field holds no more",
+)
+_MULTI_TRIGGER_PERIOD = Whole(
+    1, 15_000, too_high="the period may not exceed 15 seconds (Chapter VI Sec. 18(c)(2)(C))"
+)
+
+Program = Literal["weekly", "quarterly", "leaps", "half_dollar", "one_dollar", "two_fifty", "five_dollar"]
+
+
+def _one_lmm(value: object) -> str:
+    if isinstance(value, list | tuple):
+        raise Mistake(f"expected one participant id, got a list: {ONE_LMM}")
+    return values.text(value)
 
 
 class Table(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -14,8 +56,8 @@ class Table(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
 class AtrBand(Table, frozen=True, kw_only=True):
     """The Acceptable Trade Range for reference prices from `at_least` up."""
 
-    at_least: Decimal
-    range: Decimal
+    at_least: Annotated[Decimal, Dollars(least=Decimal(0))]
+    range: _Amount
 
 
 DEFAULT_ATR = tuple(
@@ -27,67 +69,78 @@ DEFAULT_ATR = tuple(
 class VenueConfig(Table, frozen=True, kw_only=True):
     date: dt.date | None = None  # None: today, or the next business day
     start: dt.time = dt.time(9, 30)
-    route_timer_ms: int = 200
-    posting_period_ms: int = 250
-    market_order_spread: Decimal = Decimal("5.00")
-    atr_instances: int = 5
+    route_timer_ms: Annotated[int, _ROUTE_TIMER] = 200
+    posting_period_ms: Annotated[int, _POSTING_PERIOD] = 250
+    market_order_spread: _Amount = Decimal("5.00")
+    atr_instances: Annotated[int, Whole(1, 1000)] = 5
     atr: tuple[AtrBand, ...] = DEFAULT_ATR
     anti_internalization: Literal["participant", "account", "firm"] = "participant"
 
 
 class PortsConfig(Table, frozen=True, kw_only=True):
-    otto: int = 9100
-    sqf: int = 9101
-    top: int = 9102
-    depth: int = 9103
-    http: int = 9180
+    otto: _Port = 9100
+    sqf: _Port = 9101
+    top: _Port = 9102
+    depth: _Port = 9103
+    http: _Port = 9180
 
 
 class ClassConfig(Table, frozen=True, kw_only=True):
-    symbol: str
-    price: Decimal
+    symbol: _Symbol
+    price: _Amount
+    kind: Literal["stock", "etf", "etn", "index_linked", "trust_receipt"] = "stock"
     algorithm: Literal["price_time", "pro_rata"] = "price_time"
     mpv: Literal["penny_all", "penny", "nickel"] = "penny"
-    lmm: str | None = None
+    lmm: Annotated[str, _one_lmm] | None = None
     late_close: bool = False  # trades until 16:15
     atr: tuple[AtrBand, ...] | None = None  # None: the venue's
-    series: tuple[str, ...] = ()  # OCC symbols, unpadded once loaded
+    series: tuple[Annotated[str, values.series_symbol], ...] = ()  # OCC symbols, unpadded once loaded
+    programs: tuple[Program, ...] = ()
+    quarter_close: _Amount | None = None  # None: the price
+    average_daily_volume: Annotated[int, Whole(0, _U4)] | None = None  # contracts; None: not known
 
 
 class AwayMarketConfig(Table, frozen=True, kw_only=True):
-    name: str
-    delay_ms: int = 0  # before it answers a routed order
-    fill_percent: int = 100  # of a routed order, rounded down
+    name: Annotated[str, Name(16, "[A-Za-z0-9_-]", "letters, digits, _ or -")]
+    delay_ms: Annotated[int, Whole(0, 60_000)] = 0  # before it answers a routed order
+    fill_percent: Annotated[int, Whole(0, 100)] = 100  # of a routed order, rounded down
     sweeps: bool = False  # sends us an IOC ISO when it locks or crosses our displayed price
 
 
 class RiskConfig(Table, frozen=True, kw_only=True):
-    interval_ms: int
-    percentage: int | None = None
-    volume: int | None = None
+    interval_ms: Annotated[int, _RISK_PERIOD]
+    percentage: Annotated[int, _PERCENTAGE] | None = None
+    volume: Annotated[int, Whole(1, _U4, too_high="SQF's field holds no more")] | None = None
 
 
 class ParticipantConfig(Table, frozen=True, kw_only=True):
-    id: str
-    market_maker: tuple[str, ...] = ()
+    id: Annotated[str, Name(4)]
+    market_maker: tuple[_Symbol, ...] = ()
     risk: RiskConfig | None = None
-    account: str | None = None  # shared by participants, for anti-internalization
-    firm: str | None = None
+    account: _Label | None = None  # shared by participants, for anti-internalization
+    firm: _Label | None = None
     clearing_login: str | None = None  # gets a copy of Multi-Trigger notifications
 
 
 class MultiTriggerConfig(Table, frozen=True, kw_only=True):
     members: tuple[str, ...]
-    triggers: int
-    interval_ms: int
+    triggers: Annotated[int, Whole(1, _U2)]
+    interval_ms: Annotated[int, _MULTI_TRIGGER_PERIOD]
 
 
 class LoginConfig(Table, frozen=True, kw_only=True):
-    username: str
-    password: str
+    username: Annotated[str, Name(6)]
+    password: Annotated[str, values.password] = ""  # never empty once loaded
+    password_env: Annotated[str, Name(128, "[A-Za-z0-9_]", "letters, digits or _")] | None = None
     participants: tuple[str, ...] = ()  # none: it can only watch
     purge_quotes_on_disconnect: bool = True
     cancel_orders_on_disconnect: bool = False
+
+    def __rich_repr__(self) -> list[tuple[str, object]]:
+        return [(name, getattr(self, name)) for name in self.__struct_fields__ if name != "password"]
+
+    def __repr__(self) -> str:
+        return f"LoginConfig({', '.join(f'{name}={value!r}' for name, value in self.__rich_repr__())})"
 
 
 class Config(Table, frozen=True, kw_only=True):

@@ -1,0 +1,231 @@
+"""How a config's tables bear on each other: duplicates, references and the rules that span keys."""
+
+import datetime as dt
+import os
+from collections.abc import Iterable, Mapping, Sequence
+
+from msgspec.structs import asdict, replace
+
+from exchange.config import values
+from exchange.config.errors import Key, Mistake, did_you_mean, key_text, show
+from exchange.config.model import (
+    ONE_LMM,
+    AtrBand,
+    ClassConfig,
+    Config,
+    LoginConfig,
+    MultiTriggerConfig,
+    ParticipantConfig,
+    VenueConfig,
+)
+from exchange.listing import calendar
+from protocol.symbols import OptionSymbol
+
+MAX_CLASSES = 65_535  # OTTO's product_id has two bytes
+MAX_SERIES = 1_000_000
+
+
+class _Names:
+    """The names that a list of tables declares. Letter case does not tell two apart."""
+
+    def __init__(self, noun: str, table: str, field: str, names: Sequence[str]) -> None:
+        _no_repeats((name.upper(), (table, index, field)) for index, name in enumerate(names))
+        self._noun = noun
+        self._table = table
+        self._spellings = {name.upper(): name for name in names}
+
+    def find(self, name: str, *key: str | int) -> str:
+        """The name as it was declared."""
+        if name.upper() not in self._spellings:
+            hint = did_you_mean(name, self._spellings.values())
+            raise Mistake(f"no {self._noun} {show(name)} is declared under [[{self._table}]]{hint}", *key)
+        return self._spellings[name.upper()]
+
+    def find_all(self, names: Sequence[str], *key: str | int) -> tuple[str, ...]:
+        found = tuple(self.find(name, *key, index) for index, name in enumerate(names))
+        _no_repeats_in(found, *key)
+        return found
+
+
+def check(config: Config) -> Config:
+    """Returns the config with references spelled as declared and passwords fetched, or raises a Mistake."""
+    _check_size(config)
+    day = _trading_day(config.venue)
+    _check_atr(config.venue.atr, "venue", "atr")
+    _check_ports(config)
+    _no_repeats((m.name.upper(), ("away_markets", i, "name")) for i, m in enumerate(config.away_markets))
+    _check_one_lmm(config.classes)
+    symbols = _Names("class", "classes", "symbol", [c.symbol for c in config.classes])
+    ids = _Names("participant", "participants", "id", [p.id for p in config.participants])
+    usernames = _Names("login", "logins", "username", [login.username for login in config.logins])
+    participants = {
+        p.id: _participant(p, symbols, usernames, "participants", i)
+        for i, p in enumerate(config.participants)
+    }
+    return replace(
+        config,
+        classes=tuple(_class(c, day, ids, participants, "classes", i) for i, c in enumerate(config.classes)),
+        participants=tuple(participants.values()),
+        multi_triggers=_multi_triggers(config.multi_triggers, ids, participants),
+        logins=tuple(_login(login, ids, "logins", i) for i, login in enumerate(config.logins)),
+    )
+
+
+def _no_repeats(items: Iterable[tuple[str, Key]], reason: str = "") -> None:
+    first: dict[str, Key] = {}
+    for item, key in items:
+        if item in first:
+            raise Mistake(f"{show(item)} is already given at {key_text(first[item])}{reason}", *key)
+        first[item] = key
+
+
+def _no_repeats_in(items: Sequence[str], *key: str | int) -> None:
+    _no_repeats((item, (*key, index)) for index, item in enumerate(items))
+
+
+def _check_size(config: Config) -> None:
+    if not config.classes:
+        raise Mistake("expected at least one [[classes]] table", "classes")
+    if len(config.classes) > MAX_CLASSES:
+        raise Mistake(f"{len(config.classes):,} classes are above the limit of {MAX_CLASSES:,}", "classes")
+    series = sum(len(option_class.series) for option_class in config.classes)
+    if series > MAX_SERIES:
+        raise Mistake(f"{series:,} series are above the limit of {MAX_SERIES:,}", "classes")
+
+
+def _trading_day(venue: VenueConfig) -> dt.date:
+    if venue.date is None:
+        return calendar.business_day_on_or_after(dt.datetime.now(calendar.EASTERN).date())
+    if reason := calendar.closed_reason(venue.date):
+        reopens = calendar.next_business_day(venue.date)
+        problem = f"the exchange is closed on {venue.date}, {reason}; the next business day is {reopens}"
+        raise Mistake(problem, "venue", "date")
+    return venue.date
+
+
+def _check_atr(bands: Sequence[AtrBand], *key: str | int) -> None:
+    if bands and bands[0].at_least != 0:
+        problem = f"expected 0 in the first band, so that every price has a range, got {bands[0].at_least}"
+        raise Mistake(problem, *key, 0, "at_least")
+    for index in range(1, len(bands)):
+        before, this = bands[index - 1].at_least, bands[index].at_least
+        if this <= before:
+            problem = f"expected more than the {before} of the band before, got {this}"
+            raise Mistake(problem, *key, index, "at_least")
+
+
+def _check_ports(config: Config) -> None:
+    users: dict[int, str] = {}
+    defaults = asdict(type(config.ports)())
+    # Defaults first, so that the blame falls on a key that the user wrote.
+    for name, port in sorted(asdict(config.ports).items(), key=lambda item: item[1] != defaults[item[0]]):
+        if users.setdefault(port, name) != name:
+            raise Mistake(f"{port} is already the {users[port]} port", "ports", name)
+
+
+def _check_one_lmm(classes: Sequence[ClassConfig]) -> None:
+    lmms: dict[str, str] = {}
+    for index, each in enumerate(classes):
+        if each.lmm and lmms.setdefault(each.symbol, each.lmm).upper() != each.lmm.upper():
+            problem = f"{each.symbol} already has the LMM {show(lmms[each.symbol])}: {ONE_LMM}"
+            raise Mistake(problem, "classes", index, "lmm")
+
+
+def _class(
+    option_class: ClassConfig,
+    day: dt.date,
+    ids: _Names,
+    participants: Mapping[str, ParticipantConfig],
+    *key: str | int,
+) -> ClassConfig:
+    _check_atr(option_class.atr or (), *key, "atr")
+    _no_repeats_in(option_class.programs, *key, "programs")
+    _check_series(option_class, day, *key, "series")
+    if option_class.lmm is None:
+        return option_class
+    lmm = ids.find(option_class.lmm, *key, "lmm")
+    if option_class.symbol not in participants[lmm].market_maker:
+        raise Mistake(
+            f"only a market maker may be the LMM (Chapter VII Sec. 13.A(a)); "
+            f'add "{option_class.symbol}" to the market_maker list of participant {show(lmm)}',
+            *key,
+            "lmm",
+        )
+    return replace(option_class, lmm=lmm)
+
+
+def _check_series(option_class: ClassConfig, day: dt.date, *key: str | int) -> None:
+    root = option_class.symbol
+    if not option_class.series:
+        example = f"{root}{day.year % 100 + 1:02}0115C00100000"
+        raise Mistake(f'expected at least one series, as in series = ["{example}"]', *key)
+    _no_repeats_in(option_class.series, *key)
+    for index, text in enumerate(option_class.series):
+        series = OptionSymbol.parse(text)
+        if series.root != root:
+            raise Mistake(
+                f"expected a series of {root}, got {text}, whose root is {series.root}", *key, index
+            )
+        if series.expiration < day:
+            raise Mistake(f"{text} expired on {series.expiration}, before the trading day {day}", *key, index)
+
+
+def _participant(
+    participant: ParticipantConfig, symbols: _Names, usernames: _Names, *key: str | int
+) -> ParticipantConfig:
+    symbols.find_all(participant.market_maker, *key, "market_maker")
+    risk = participant.risk
+    if (participant.market_maker or risk) and not (risk and (risk.percentage or risk.volume)):
+        raise Mistake(
+            "a market maker must have a percentage or a volume threshold (Chapter VI Sec. 18(c)(2)(G)), "
+            "as in risk = { interval_ms = 1000, volume = 500 }",
+            *key,
+            "risk",
+        )
+    if participant.clearing_login is None:
+        return participant
+    username = usernames.find(participant.clearing_login, *key, "clearing_login")
+    return replace(participant, clearing_login=username)
+
+
+def _multi_triggers(
+    groups: Sequence[MultiTriggerConfig], ids: _Names, participants: Mapping[str, ParticipantConfig]
+) -> tuple[MultiTriggerConfig, ...]:
+    checked = []
+    places: list[tuple[str, Key]] = []
+    for index, group in enumerate(groups):
+        key = ("multi_triggers", index, "members")
+        members = ids.find_all(group.members, *key)
+        if not members:
+            raise Mistake("expected at least one participant id", *key)
+        places += [(member, (*key, position)) for position, member in enumerate(members)]
+        checked.append(replace(group, members=members))
+    for member, place in places:
+        if not participants[member].market_maker:
+            problem = f"{show(member)} is no market maker, as a member must be (Chapter VI Sec. 18(c)(2)(C))"
+            raise Mistake(problem, *place)
+    _no_repeats(places, ": a participant can be in only one Multi-Trigger group")
+    return tuple(checked)
+
+
+def _login(login: LoginConfig, ids: _Names, *key: str | int) -> LoginConfig:
+    participants = ids.find_all(login.participants, *key, "participants")
+    return replace(login, participants=participants, password=_password(login, *key))
+
+
+def _password(login: LoginConfig, *key: str | int) -> str:
+    variable = login.password_env
+    if variable is None:
+        if not login.password:
+            raise Mistake("expected a password, or password_env to name an environment variable", *key)
+        return login.password
+    if login.password:
+        raise Mistake("expected password or password_env, not both", *key, "password_env")
+    if variable not in os.environ:
+        raise Mistake(f"the environment variable {variable} is not set", *key, "password_env")
+    try:
+        return values.password(os.environ[variable])
+    except Mistake as mistake:
+        raise Mistake(
+            f"in the environment variable {variable}, {mistake.problem}", *key, "password_env"
+        ) from None
