@@ -1,0 +1,231 @@
+"""A series' book: interest ranked by signed book price, with what is displayed at each price."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, insort
+
+from exchange.matching.terms import BUY, NO_LIMIT, NOTHING, SELL, Capacity, Routing, TimeInForce
+
+
+class Interest:
+    """An order, or one side of a quote."""
+
+    def __init__(
+        self, serial: int, side: BookSide, participant: str, limit: int, quantity: int, capacity: Capacity
+    ) -> None:
+        self.serial = serial  # its age in the class, and its reference when displayed
+        self.side = side
+        self.participant = participant
+        self.capacity = capacity
+        self.limit = limit
+        self.quantity = quantity  # as entered
+        self.open = quantity
+
+        self.order_id = 0
+        self.login = ""
+        self.quote: Quote | None = None
+        self.customer = False
+        self.owner = ""  # set on market maker interest alone
+        self.tif: TimeInForce | None = None  # None for a quote's side
+        self.immediate = False  # it never rests
+        self.min_quantity = 0
+        self.iso = False
+        self.routing: Routing | None = None  # None if it never routes
+        self.executed = 0
+        self.away = 0  # contracts at away markets
+
+        self.level: Level | None = None
+        self.rank = serial  # time priority at its book price
+        self.price = NOTHING
+        self.display = NOTHING  # 0 for a bid below the lowest increment, which cannot be displayed
+        self.shown_price = 0  # what the depth feed last said
+        self.shown_size = 0
+
+        self.best_at_receipt = NOTHING  # our disseminated best on the other side, for LMM Priority
+        self.threshold = NO_LIMIT
+        self.reference_price = 0
+        self.instances = 0
+        self.posting_period = 0  # the ids of its running timers
+        self.route_timer = 0
+        self.exposed_at = 0
+        self.posted_at_limit = False
+
+
+class Quote:
+    def __init__(self, book: Book, participant: str) -> None:
+        self.book = book
+        self.participant = participant
+        self.quote_id = 0
+        self.bid: Interest | None = None
+        self.ask: Interest | None = None
+
+
+class Level:
+    """The interest with one book price, and the size that is displayed at that price."""
+
+    def __init__(self, price: int) -> None:
+        self.price = price
+        self.customers: dict[int, Interest] = {}
+        self.others: dict[int, Interest] = {}
+        self.market_makers = 0  # how many of the others are market maker interest
+        self.last_rank = 0
+        self.in_order = True
+        self.displayed = 0
+        self.market_size = 0  # the part of `displayed` that is market orders
+
+    def add(self, interest: Interest) -> None:
+        (self.customers if interest.customer else self.others)[interest.serial] = interest
+        if interest.owner:
+            self.market_makers += 1
+        if interest.rank > self.last_rank:
+            self.last_rank = interest.rank
+        else:
+            self.in_order = False
+
+    def remove(self, interest: Interest) -> None:
+        del (self.customers if interest.customer else self.others)[interest.serial]
+        if interest.owner:
+            self.market_makers -= 1
+
+    def sort(self) -> None:
+        """Restores time order, which re-priced interest can break by keeping its rank."""
+        if not self.in_order:
+            self.customers = {each.serial: each for each in sorted(self.customers.values(), key=_rank)}
+            self.others = {each.serial: each for each in sorted(self.others.values(), key=_rank)}
+            self.in_order = True
+
+    def interest(self) -> list[Interest]:
+        return sorted([*self.customers.values(), *self.others.values()], key=_rank)
+
+
+class BookSide:
+    contra: BookSide
+
+    def __init__(self, book: Book, sign: int) -> None:
+        self.book = book
+        self.sign = sign
+        self.levels: dict[int, Level] = {}
+        self.prices: list[int] = []  # ascending, so the best is last
+        self.best = NOTHING  # book price
+        self.away = NOTHING  # the ABBO on this side
+        self.following: dict[int, Interest] = {}  # interest that an away market holds back
+        self.top_price = 0  # what Top of Market last said
+        self.top_size = 0
+        self.top_market_size = 0
+
+    def add(self, interest: Interest) -> None:
+        level = self._level(interest.price)
+        level.add(interest)
+        interest.level = level
+        self._display(interest, level, interest.open)
+
+    def remove(self, interest: Interest) -> None:
+        level = interest.level
+        if level is not None:
+            level.remove(interest)
+            interest.level = None
+            self._display(interest, level, -interest.open)
+            self._prune(level)
+
+    def reduce(self, interest: Interest, contracts: int) -> None:
+        """Takes contracts off interest, which keeps its place unless nothing is left."""
+        if contracts == interest.open:
+            self.remove(interest)
+        elif interest.level is not None:
+            self._display(interest, interest.level, -contracts)
+        interest.open -= contracts
+
+    def top(self) -> Level | None:
+        """The best level at which something is displayed."""
+        index = len(self.prices)
+        while index:
+            index -= 1
+            level = self.levels[self.prices[index]]
+            if level.displayed:
+                return level
+        return None
+
+    def best_displayed(self) -> int:
+        level = self.top()
+        return NOTHING if level is None else level.price
+
+    def levels_from(self, price: int) -> list[Level]:
+        """The levels at `price` or better, best first."""
+        return [self.levels[each] for each in reversed(self.prices[bisect_left(self.prices, price) :])]
+
+    def interest_from(self, price: int) -> list[Interest]:
+        return [each for level in self.levels_from(price) for each in level.interest()]
+
+    def _display(self, interest: Interest, own_level: Level, contracts: int) -> None:
+        if interest.display == 0:
+            return
+        level = own_level if interest.display == interest.price else self._level(interest.display)
+        level.displayed += contracts
+        if interest.limit == NO_LIMIT:
+            level.market_size += contracts
+        if level is not own_level:
+            self._prune(level)
+
+    def _level(self, price: int) -> Level:
+        level = self.levels.get(price)
+        if level is None:
+            level = self.levels[price] = Level(price)
+            if price > self.best:
+                self.prices.append(price)
+                self.best = price
+            else:
+                insort(self.prices, price)
+        return level
+
+    def _prune(self, level: Level) -> None:
+        if level.displayed or level.others or level.customers:
+            return
+        del self.levels[level.price]
+        if level.price == self.best:
+            self.prices.pop()
+            self.best = self.prices[-1] if self.prices else NOTHING
+        else:
+            self.prices.pop(bisect_left(self.prices, level.price))
+
+
+class AwaySide:
+    """One side of one away market's quote."""
+
+    def __init__(self, price: int, size: int) -> None:
+        self.price = price
+        self.size = size
+
+
+class Book:
+    def __init__(self, series: int, is_call: bool) -> None:
+        self.series = series
+        self.is_call = is_call
+        self.bids = BookSide(self, BUY)
+        self.asks = BookSide(self, SELL)
+        self.bids.contra = self.asks
+        self.asks.contra = self.bids
+        self.held: dict[int, Interest] = {}  # market and IOC orders that wait for an opening
+        self.posting: list[Interest] = []  # interest in a Posting Period, the latest last
+        self.away_quotes: dict[tuple[str, int], AwaySide] = {}  # by market and side
+        self.top_not_firm = 0
+        self.touched = False
+
+    def side(self, sign: int) -> BookSide:
+        return self.bids if sign == BUY else self.asks
+
+    def interest(self) -> list[Interest]:
+        """All that rests or is held, oldest first."""
+        resting = self.bids.interest_from(NOTHING) + self.asks.interest_from(NOTHING)
+        return oldest_first([*resting, *self.held.values()])
+
+
+def oldest_first(interest: list[Interest]) -> list[Interest]:
+    return sorted(interest, key=_serial)
+
+
+def _serial(interest: Interest) -> int:
+    return interest.serial
+
+
+def _rank(interest: Interest) -> int:
+    return interest.rank

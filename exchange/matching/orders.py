@@ -1,0 +1,223 @@
+"""Entering, replacing and cancelling orders."""
+
+from typing import Final
+
+from exchange.matching.book import BookSide, Interest, oldest_first
+from exchange.matching.commands import CancelOrder, CarryOrder, MassCancel, NewOrder, ReplaceOrder
+from exchange.matching.display import show
+from exchange.matching.events import Accepted, Pending, Reduced, Rejected, Replaced
+from exchange.matching.protections import check_price
+from exchange.matching.removal import cancel, check_thresholds, wait_for_answers, withdraw
+from exchange.matching.state import ClassState
+from exchange.matching.terms import NO_LIMIT, CancelReason, Capacity, Refusal, Request, Routing, TimeInForce
+from exchange.matching.working import arrive, expose
+
+_PUBLIC_CUSTOMER: Final = Capacity.PUBLIC_CUSTOMER
+_MARKET_MAKER: Final = Capacity.MARKET_MAKER
+_DAY: Final = TimeInForce.DAY
+_DNR: Final = Routing.DNR
+_ORDER: Final = Request.ORDER
+_USER: Final = CancelReason.USER
+
+
+def new_order(state: ClassState, command: NewOrder) -> None:
+    book = state.book(command.series)
+    if book is None:
+        state.emit(Rejected(command.order_id, _ORDER, Refusal.NOT_LISTED))
+        return
+    order = build(state, book.side(command.side), command)
+    refusal = _refusal(state, order, command.sweep)
+    rejected = (
+        check_price(state, order, _ORDER) if refusal is None else Rejected(order.order_id, _ORDER, refusal)
+    )
+    if rejected is not None:
+        state.emit(rejected)
+        return
+    state.emit(Accepted(order.order_id))
+    enter(state, order, None)
+
+
+def carry_order(state: ClassState, command: CarryOrder) -> None:
+    book = state.book(command.order.series)
+    assert book is not None
+    order = build(state, book.side(command.order.side), command.order)
+    order.executed = command.executed
+    order.open -= command.executed
+    enter(state, order, None)
+
+
+def cancel_order(state: ClassState, command: CancelOrder) -> None:
+    order = state.orders.get(command.order_id)
+    if order is None:
+        state.emit(Rejected(command.order_id, Request.CANCEL, Refusal.NOT_FOUND))
+    else:
+        _cancel_on_request(state, order, _USER)
+
+
+def mass_cancel(state: ClassState, command: MassCancel) -> None:
+    orders = [
+        order
+        for order in state.orders.values()
+        if command.login in ("", order.login)
+        and command.participant in ("", order.participant)
+        and command.series in (0, order.side.book.series)
+    ]
+    for order in oldest_first(orders):
+        if command.reason is _USER:
+            _cancel_on_request(state, order, _USER)
+        else:
+            cancel(state, order, command.reason)
+
+
+def replace_order(state: ClassState, command: ReplaceOrder) -> None:
+    order = state.orders.get(command.order_id)
+    refusal = Refusal.NOT_FOUND if order is None else state.closed()
+    if refusal is None and command.order_id in state.waiting:
+        refusal = Refusal.ALREADY_PENDING
+    if order is None or refusal is not None:
+        state.emit(Rejected(command.new_order_id, Request.REPLACE, refusal or Refusal.NOT_FOUND))
+        return
+
+    replacement = _replacement(state, order, command)
+    rejected = None
+    if command.invalid:
+        rejected = Rejected(command.new_order_id, Request.REPLACE, Refusal.INVALID_TERMS)
+    elif command.tif is TimeInForce.FOK and not state.trading:
+        rejected = Rejected(command.new_order_id, Request.REPLACE, Refusal.NOT_TRADING)
+    elif replacement.limit != order.limit:
+        rejected = check_price(state, replacement, Request.REPLACE)
+
+    if rejected is not None:
+        state.emit(rejected)
+        cancel(state, order, CancelReason.FAILED_REPLACE)
+    elif order.away:
+        state.emit(Pending(command.new_order_id, Request.REPLACE))
+        wait_for_answers(state, order).replace = command
+    elif (
+        replacement.limit == order.limit
+        and order.executed < command.quantity <= order.quantity
+        and replacement.immediate == order.immediate
+        and not command.amended
+    ):
+        _amend(state, order, replacement)
+    else:
+        _replace(state, order, replacement)
+
+
+def finish_waiting(state: ClassState, order: Interest) -> None:
+    """The last away market has answered: completes the cancel or replace that waited for it."""
+    waiting = state.waiting.pop(order.order_id)
+    replace = waiting.replace
+    if not order.open:
+        state.forget(order)
+        if replace is not None:
+            state.emit(Rejected(replace.new_order_id, Request.REPLACE, Refusal.NOT_FOUND))
+        elif waiting.cancel_requested:
+            state.emit(Rejected(order.order_id, Request.CANCEL, Refusal.NOT_FOUND))
+    elif replace is not None:
+        _replace(state, order, _replacement(state, order, replace))
+    else:
+        cancel(state, order, waiting.cancel or _USER)
+
+
+def build(state: ClassState, side: BookSide, command: NewOrder) -> Interest:
+    limit = command.price * side.sign or NO_LIMIT
+    capacity = command.capacity
+    order = Interest(state.next_serial(), side, command.participant, limit, command.quantity, capacity)
+    order.order_id = command.order_id
+    order.login = command.login
+    order.customer = capacity is _PUBLIC_CUSTOMER
+    if capacity is _MARKET_MAKER and order.participant in state.market_makers:
+        order.owner = state.market_makers[order.participant].owner
+    order.iso = command.iso
+    if command.routing is not _DNR and not order.iso:
+        order.routing = command.routing
+    order.min_quantity = command.min_quantity
+    _set_time_in_force(order, command.tif)
+    return order
+
+
+def enter(state: ClassState, order: Interest, replaced: Interest | None) -> None:
+    arrive(state, order)
+    if order.open:
+        state.keep(order)
+    show(state, order, replaced)
+    check_thresholds(state)
+
+
+def _set_time_in_force(order: Interest, tif: TimeInForce) -> None:
+    order.tif = tif
+    order.immediate = order.min_quantity > 0 or (tif is not _DAY and tif is not TimeInForce.GTC)
+    if order.immediate and tif is TimeInForce.FOK:
+        order.min_quantity = order.open
+
+
+def _refusal(state: ClassState, order: Interest, sweep: bool) -> Refusal | None:
+    if not state.trading:
+        closed = state.closed()
+        if closed is not None:
+            return closed
+        if sweep or order.tif is TimeInForce.FOK:
+            return Refusal.NOT_TRADING
+    elif order.immediate and order.tif is TimeInForce.OPENING_ONLY:
+        return Refusal.OPENING_OVER
+    if order.capacity is _MARKET_MAKER and not order.owner:
+        return Refusal.NOT_REGISTERED
+    may_rest = not order.immediate or not state.trading
+    if may_rest and state.open_orders.get(order.login, 0) >= state.max_open_orders:
+        return Refusal.TOO_MANY_ORDERS
+    return None
+
+
+def _cancel_on_request(state: ClassState, order: Interest, reason: CancelReason) -> None:
+    if order.away:
+        state.emit(Pending(order.order_id, Request.CANCEL))
+        wait_for_answers(state, order).cancel_requested = True
+    cancel(state, order, reason)
+
+
+def _replacement(state: ClassState, order: Interest, command: ReplaceOrder) -> Interest:
+    side = order.side
+    limit = command.price * side.sign or NO_LIMIT
+    new = Interest(state.next_serial(), side, order.participant, limit, command.quantity, order.capacity)
+    new.order_id = command.new_order_id
+    new.login, new.customer, new.owner = order.login, order.customer, order.owner
+    new.iso, new.routing = order.iso, order.routing
+    new.executed = order.executed
+    new.open = max(command.quantity - order.executed, 0)
+    if order.tif is not TimeInForce.FOK:
+        new.min_quantity = min(order.min_quantity, new.open)
+    still_for_opening = order.tif is TimeInForce.OPENING_ONLY and command.tif is TimeInForce.IOC
+    _set_time_in_force(new, TimeInForce.OPENING_ONLY if still_for_opening else command.tif)
+    return new
+
+
+def _amend(state: ClassState, order: Interest, terms: Interest) -> None:
+    """A smaller quantity or another time in force keeps time priority."""
+    state.emit(Replaced(order.order_id, terms.order_id, terms.open, True))
+    state.forget(order)
+    order.order_id, order.quantity, order.tif = terms.order_id, terms.quantity, terms.tif
+    order.min_quantity = terms.min_quantity
+    state.keep(order)
+    reduction = order.open - terms.open
+    if reduction:
+        order.side.reduce(order, reduction)
+        state.touch(order.side.book)
+        if order.shown_size:
+            order.shown_size = order.open
+            state.emit(Reduced(order.side.book.series, order.serial, reduction))
+        if (
+            order.exposed_at
+        ):  # Sec. 11(a)(1): "An order exposure alert may be sent if the order size is modified"
+            expose(state, order, True)
+
+
+def _replace(state: ClassState, order: Interest, replacement: Interest) -> None:
+    if not replacement.open:  # the new total has traded already
+        cancel(state, order, _USER)
+        return
+    withdraw(state, order)
+    state.forget(order)
+    state.emit(Replaced(order.order_id, replacement.order_id, replacement.open, False))
+    order.open = 0
+    enter(state, replacement, order)

@@ -1,0 +1,135 @@
+"""Market makers' quotes, and their requests to purge, re-enter and set thresholds."""
+
+from typing import Final
+
+from exchange.matching.book import BookSide, Interest, Quote
+from exchange.matching.commands import NewQuote, Purge, Reenter, SetRisk
+from exchange.matching.display import show_quote
+from exchange.matching.events import Changed, QuoteAccepted, QuoteRejected, Reentered
+from exchange.matching.removal import check_thresholds, purge, remove_side
+from exchange.matching.state import ClassState, MarketMaker
+from exchange.matching.terms import Capacity, Refusal
+from exchange.matching.working import arrive
+
+_MARKET_MAKER: Final = Capacity.MARKET_MAKER
+
+
+def new_quote(state: ClassState, command: NewQuote) -> None:
+    maker = state.market_makers.get(command.participant)
+    book = state.book(command.series)
+    if maker is None or book is None:
+        state.emit(QuoteRejected(Refusal.NOT_REGISTERED if maker is None else Refusal.NOT_LISTED))
+        return
+    bid_size, ask_size = command.bid_size, command.ask_size
+    bid_price = command.bid if bid_size else 0
+    ask_price = command.ask if ask_size else 0
+    refusal = _refusal(state, maker, bid_price, ask_price, command.reentry)
+    if refusal is not None:
+        state.emit(QuoteRejected(refusal))
+        return
+
+    quote = maker.quotes.get(book.series)
+    if quote is None:
+        quote = maker.quotes[book.series] = Quote(book, maker.participant)
+    quote.quote_id = command.quote_id
+    old_bid, old_ask = quote.bid, quote.ask
+    bid = quote.bid = _side(state, maker, quote, book.bids, old_bid, bid_price, bid_size)
+    ask = quote.ask = _side(state, maker, quote, book.asks, old_ask, -ask_price, ask_size)
+    state.emit(
+        QuoteAccepted(
+            book.series,
+            maker.participant,
+            state.next_sequence(),
+            0 if bid is None else bid.serial,
+            0 if ask is None else ask.serial,
+            bid_price,
+            ask_price,
+        )
+    )
+    if maker.blocked is not None:
+        maker.blocked = None
+        state.emit(Reentered(maker.participant, False, command.quote_id))
+    if bid is None and ask is None:
+        del maker.quotes[book.series]
+
+    # Both old sides leave before either new one trades, so that a quote never meets its own past.
+    if bid is old_bid:
+        _reduce(state, bid, bid_size)
+        bid = old_bid = None
+    if ask is old_ask:
+        _reduce(state, ask, ask_size)
+        ask = old_ask = None
+    remove_side(state, old_bid)
+    remove_side(state, old_ask)
+    if bid is not None:
+        arrive(state, bid)
+    if ask is not None:
+        arrive(state, ask)
+    show_quote(state, bid, ask, old_bid, old_ask)
+    check_thresholds(state)
+
+
+def purge_quotes(state: ClassState, command: Purge) -> None:
+    purge(state, state.market_makers[command.participant], command.reason, command.request_id)
+
+
+def reenter(state: ClassState, command: Reenter) -> None:
+    """Sec. 18(c)(2)(F): after a Multi-Trigger only staff can set the re-entry indicator."""
+    maker = state.market_makers[command.participant]
+    if maker.blocked is Refusal.STAFF_REENTRY_REQUIRED and not command.by_staff:
+        state.emit(QuoteRejected(Refusal.STAFF_REENTRY_REQUIRED))
+    else:
+        maker.blocked = None
+        state.emit(Reentered(maker.participant, command.by_staff, command.request_id))
+
+
+def set_risk(state: ClassState, command: SetRisk) -> None:
+    thresholds = state.market_makers[command.participant].thresholds
+    thresholds.expire(state.now)  # a longer interval does not bring back what has expired
+    thresholds.risk = command.risk
+
+
+def _refusal(state: ClassState, maker: MarketMaker, bid: int, ask: int, reentry: bool) -> Refusal | None:
+    closed = state.closed()
+    if closed is not None:
+        return closed
+    if maker.blocked is not None and (not reentry or maker.blocked is Refusal.STAFF_REENTRY_REQUIRED):
+        return maker.blocked
+    if state.on_increment(bid) != bid or state.on_increment(ask) != ask:
+        return Refusal.OFF_INCREMENT
+    if ask and bid >= ask:
+        return Refusal.BID_NOT_BELOW_OFFER
+    return None
+
+
+def _side(
+    state: ClassState,
+    maker: MarketMaker,
+    quote: Quote,
+    side: BookSide,
+    old: Interest | None,
+    limit: int,
+    size: int,
+) -> Interest | None:
+    """A side keeps its time priority if its price is unchanged and its size does not grow."""
+    if not size:
+        return None
+    if old is not None and old.limit == limit and size <= old.open:
+        return old
+    new = Interest(state.next_serial(), side, maker.participant, limit, size, _MARKET_MAKER)
+    new.quote = quote
+    new.owner = maker.owner
+    return new
+
+
+def _reduce(state: ClassState, kept: Interest | None, size: int) -> None:
+    if kept is None:
+        return
+    kept.quantity = size
+    if size < kept.open:
+        book = kept.side.book
+        kept.side.reduce(kept, kept.open - size)
+        state.touch(book)
+        if kept.shown_size:
+            kept.shown_size = size
+            state.emit(Changed(book.series, kept.serial, kept.shown_price, size, True))

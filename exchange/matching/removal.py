@@ -1,0 +1,108 @@
+"""Taking interest off the book: cancels, and Sec. 18(c)(2)'s removal of quotes."""
+
+from exchange.matching.book import Interest, Quote
+from exchange.matching.display import hide, show_quote
+from exchange.matching.events import Cancelled, Purged, QuoteRemoved, Rejected
+from exchange.matching.state import ClassState, MarketMaker, Waiting
+from exchange.matching.terms import CancelReason, PurgeReason, Refusal, Request
+
+
+def void_route_timer(state: ClassState, interest: Interest) -> None:
+    if interest.route_timer:
+        del state.timers[interest.route_timer]
+        interest.route_timer = 0
+
+
+def end_posting_period(state: ClassState, interest: Interest) -> None:
+    if interest.posting_period:
+        del state.timers[interest.posting_period]
+        interest.posting_period = 0
+        interest.side.book.posting.remove(interest)
+        state.touch(interest.side.book)
+
+
+def stop_following(state: ClassState, interest: Interest) -> None:
+    """No away market holds this interest back any more."""
+    if interest.side.following:
+        interest.side.following.pop(interest.serial, None)
+    interest.exposed_at = 0
+    void_route_timer(state, interest)
+
+
+def withdraw(state: ClassState, interest: Interest) -> None:
+    """Takes interest off the book and voids its timers. Reports nothing."""
+    book = interest.side.book
+    interest.side.remove(interest)
+    if book.held:
+        book.held.pop(interest.serial, None)
+    stop_following(state, interest)
+    end_posting_period(state, interest)
+    state.touch(book)
+
+
+def wait_for_answers(state: ClassState, order: Interest) -> Waiting:
+    withdraw(state, order)
+    hide(state, order)
+    return state.waiting.setdefault(order.order_id, Waiting())
+
+
+def cancel(state: ClassState, interest: Interest, reason: CancelReason) -> None:
+    """Cancels an order, or a quote on both sides."""
+    quote = interest.quote
+    if quote is not None:
+        state.emit(QuoteRemoved(quote.book.series, quote.participant, state.next_sequence(), reason))
+        remove_quote(state, quote)
+    elif interest.away:  # no execution may follow the cancel
+        waiting = wait_for_answers(state, interest)
+        waiting.cancel = waiting.cancel or reason
+        if waiting.replace is not None:
+            state.emit(Rejected(waiting.replace.new_order_id, Request.REPLACE, Refusal.NOT_FOUND))
+            waiting.replace = None
+    else:
+        withdraw(state, interest)
+        state.forget(interest)
+        state.emit(Cancelled(interest.order_id, interest.open, reason))
+        interest.open = 0
+        hide(state, interest)
+
+
+def remove_side(state: ClassState, side: Interest | None) -> None:
+    if side is not None and side.open:
+        withdraw(state, side)
+        side.open = 0
+
+
+def remove_quote(state: ClassState, quote: Quote) -> None:
+    del state.market_makers[quote.participant].quotes[quote.book.series]
+    remove_side(state, quote.bid)
+    remove_side(state, quote.ask)
+    show_quote(state, None, None, quote.bid, quote.ask)
+
+
+def remove_quotes(state: ClassState, maker: MarketMaker) -> None:
+    for quote in list(maker.quotes.values()):
+        remove_quote(state, quote)
+
+
+def purge(state: ClassState, maker: MarketMaker, reason: PurgeReason, request_id: int | None = None) -> None:
+    """(D): removes a market maker's quotes in all series of the class."""
+    thresholds = maker.thresholds
+    percentage = volume = 0
+    if reason is PurgeReason.THRESHOLD:
+        percentage, volume = thresholds.issue_percentage(), thresholds.volume
+    state.emit(Purged(maker.participant, state.next_sequence(), reason, request_id, percentage, volume))
+    remove_quotes(state, maker)
+    thresholds.reset()  # (A), (B) and (E)
+    if reason is PurgeReason.MULTI_TRIGGER:  # (F)
+        maker.blocked = Refusal.STAFF_REENTRY_REQUIRED
+    elif reason not in (PurgeReason.HALT, PurgeReason.DISCONNECT):
+        maker.blocked = maker.blocked or Refusal.REENTRY_REQUIRED
+
+
+def check_thresholds(state: ClassState) -> None:
+    """Runs once the incoming order is done. (D)(ii): until then a quote trades to its full size."""
+    if state.executed_makers:
+        makers, state.executed_makers = state.executed_makers, []
+        for maker in makers:
+            if maker.thresholds.reached():
+                purge(state, maker, PurgeReason.THRESHOLD)

@@ -1,0 +1,153 @@
+"""How far may this interest trade now, and where does it then rest?
+
+Its limit, its Threshold Price and the away markets meet here, and nowhere else. New orders and quotes,
+timers, away quotes and the opening all come through `work`.
+"""
+
+from exchange.matching.book import Interest
+from exchange.matching.display import show
+from exchange.matching.events import Exposed, Repriced
+from exchange.matching.protections import first_trade_range
+from exchange.matching.removal import cancel, check_thresholds, stop_following
+from exchange.matching.state import ClassState
+from exchange.matching.terms import NO_LIMIT, NOTHING, Bound, CancelReason, Routing, TimerKind
+from exchange.matching.trading import available, trade
+
+
+def arrive(state: ClassState, interest: Interest) -> None:
+    """Works interest that has just been received. The caller shows it and checks the thresholds."""
+    if state.trading:
+        interest.best_at_receipt = interest.side.contra.best_displayed()
+        first_trade_range(state, interest)
+    work(state, interest, True)
+
+
+def work_again(state: ClassState, interest: Interest, may_join: bool = True) -> None:
+    if interest.open and interest.order_id not in state.waiting:
+        work(state, interest, may_join)
+    show(state, interest)
+    check_thresholds(state)
+
+
+def work(state: ClassState, interest: Interest, may_join: bool) -> None:
+    side = interest.side
+    state.touch(side.book)
+    if interest.level is not None:
+        side.remove(interest)
+    if not state.trading:
+        _wait_for_opening(state, interest)
+        return
+
+    away = NO_LIMIT if interest.iso else -side.contra.away
+    reach = min(min(interest.limit, interest.threshold), away)
+    if not interest.min_quantity or available(interest, reach) >= interest.min_quantity:
+        trade(state, interest, reach)
+
+    if not interest.open or (interest.away and interest.order_id in state.waiting):
+        return
+    if interest.immediate:  # Sec. 1(g)(2)
+        cancel(state, interest, CancelReason.IMMEDIATE_OR_CANCEL)
+    elif interest.limit == NO_LIMIT and away == NO_LIMIT and side.contra.best == NOTHING:
+        cancel(state, interest, CancelReason.NO_MARKET)
+    elif reach == away:
+        _follow_away_market(state, interest, away, may_join)
+    elif reach < interest.limit:
+        _post_at_threshold(state, interest)
+    else:
+        stop_following(state, interest)
+        interest.posted_at_limit = True
+        _post(state, interest, interest.limit, state.on_increment(interest.limit), 0)
+
+
+def may_route(interest: Interest) -> bool:
+    """Sec. 11(a)(1)(A), (B): once on the book at its limit price, only a SRCH order routes again."""
+    if interest.routing is None:
+        return False
+    return interest.routing is Routing.SRCH or not interest.posted_at_limit
+
+
+def expose(state: ClassState, order: Interest, update: bool) -> None:
+    """The order exposure alert, at the NBBO."""
+    side = order.side
+    order.exposed_at = -side.contra.away
+    price = abs(order.exposed_at)
+    state.emit(
+        Exposed(side.book.series, order.order_id, side.sign, price, order.open, order.capacity, update)
+    )
+
+
+def _wait_for_opening(state: ClassState, interest: Interest) -> None:
+    if interest.immediate or interest.limit == NO_LIMIT:
+        interest.side.book.held[interest.serial] = interest
+    else:
+        _post(state, interest, interest.limit, state.on_increment(interest.limit), 0)
+
+
+def _follow_away_market(state: ClassState, interest: Interest, away: int, may_join: bool) -> None:
+    """Sec. 11(a)(1): ranked at the away price, displayed one MPV from it or at the established best."""
+    side = interest.side
+    furthest = state.on_increment(min(interest.limit, interest.threshold))
+    was_at_limit = interest.display == interest.limit
+    display = max(state.on_increment(away - 1), interest.display)  # a displayed price is firm
+    if may_join:
+        display = max(display, min(side.best_displayed(), furthest))
+    _post(state, interest, max(away, display), display, away)
+    side.following[interest.serial] = interest
+
+    new_round = may_route(interest) and not interest.route_timer
+    if interest.quote is None and not interest.posted_at_limit:
+        if new_round or not interest.exposed_at:
+            expose(state, interest, False)
+        elif away > interest.exposed_at and not was_at_limit:
+            expose(state, interest, True)
+        else:
+            interest.exposed_at = away
+    if new_round:
+        delay_ms = state.settings.route_timer_ms
+        interest.route_timer = state.start_timer(TimerKind.ROUTE_TIMER, delay_ms, interest, None)
+
+
+def _post_at_threshold(state: ClassState, interest: Interest) -> None:
+    """Sec. 18(b)(1)(A)."""
+    stop_following(state, interest)
+    _post(state, interest, interest.threshold, interest.threshold, 0)
+    if not interest.posting_period:
+        delay_ms = state.settings.posting_period_ms
+        interest.posting_period = state.start_timer(TimerKind.POSTING_PERIOD, delay_ms, interest, None)
+        interest.side.book.posting.append(interest)
+
+
+def _post(state: ClassState, interest: Interest, price: int, display: int, away: int) -> None:
+    if interest.price == NOTHING:
+        noteworthy = away != 0 or display != interest.limit
+    else:
+        noteworthy = price != interest.price or display != interest.display
+        if price > interest.price:  # it ranks behind what was at the better price before it
+            interest.rank = state.next_serial()
+    interest.price = price
+    interest.display = display
+    interest.side.add(interest)
+    if noteworthy:
+        _report_price(state, interest, away)
+
+
+def _report_price(state: ClassState, interest: Interest, away: int) -> None:
+    if away:
+        bound, reference = Bound.AWAY_MARKET, abs(away)
+    elif interest.price < interest.limit:
+        bound, reference = Bound.THRESHOLD_PRICE, interest.reference_price
+    else:
+        bound, reference = Bound.LIMIT, 0
+    side = interest.side
+    state.emit(
+        Repriced(
+            side.book.series,
+            interest.order_id,
+            interest.participant,
+            side.sign,
+            abs(interest.price),
+            abs(interest.display),
+            bound,
+            reference,
+        )
+    )
