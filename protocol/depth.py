@@ -6,11 +6,11 @@ from typing import Annotated, Final
 from protocol.feed import Directory, EndOfReplay, InstrumentMessage, SystemEvent, TradingAction, TradingState
 from protocol.fields import A1, P2_2, P4_4, U2, U4, U8, ZERO
 from protocol.message import Decoder, Message
-from protocol.values import Capacity, ClosingType, EventCode, Mpv, OptionType, Side
+from protocol.values import ClosingType, EventCode, Mpv, OptionType, Side
 
 __all__ = [
     "MESSAGES", "AddOrderLong", "AddOrderShort", "AddQuoteLong", "AddQuoteShort", "AuctionType", "Cancel",
-    "Capacity", "Change", "ChangeReason", "ClosingType", "CrossType", "Delete", "Directory", "EndOfReplay",
+    "Change", "ChangeReason", "ClosingType", "CrossType", "Delete", "Directory", "EndOfReplay",
     "EventCode", "Executed", "ExecutedWithPrice", "HiddenTrade", "Imbalance", "InstrumentMessage", "Mpv",
     "OptionType", "QuoteDelete", "QuoteReplaceLong", "QuoteReplaceShort", "ReplaceLong", "ReplaceShort",
     "Side", "SystemEvent", "TradingAction", "TradingState", "decode",
@@ -35,18 +35,22 @@ class AuctionType(StrEnum):
 
 
 class AddOrderShort(InstrumentMessage, code="a", sender="server"):
+    """`price` is the display price. The exchange does not disclose `capacity`. Ours: it is a space."""
+
     reference: U8
     side: Annotated[A1, Side]
-    capacity: Annotated[A1, Capacity]
+    capacity: A1 = " "
     price: P2_2
     volume: U2
     rank: U2 = 0
 
 
 class AddOrderLong(InstrumentMessage, code="A", sender="server"):
+    """`price` is the display price. The exchange does not disclose `capacity`. Ours: it is a space."""
+
     reference: U8
     side: Annotated[A1, Side]
-    capacity: Annotated[A1, Capacity]
+    capacity: A1 = " "
     price: P4_4
     volume: U4
     rank: U2 = 0

@@ -9,12 +9,16 @@ from protocol.values import ClosingType, EventCode, Mpv, OptionType
 
 
 class TradingState(StrEnum):
+    """The simulator never suspends one side."""
+
     PRE_OPEN = "I"
     OPENING = "O"
     TRADING = "T"
     HALTED = "H"
     REOPENING = "R"
     CLOSED = "X"
+    BUY_SIDE_SUSPENDED = "B"
+    SELL_SIDE_SUSPENDED = "S"
 
 
 class InstrumentMessage(Message):
@@ -32,7 +36,9 @@ class SystemEvent(Message, code="S", sender="server"):
 
 
 class Directory(InstrumentMessage, code="R", sender="server"):
-    """`expir_year` is the year less 2000. The fields from `isin` on are not used."""
+    """`expir_year` is the year less 2000. The fields from `isin` on are not used, and the specifications
+    set them to '0'. Ours: in a text field that is the digit, padded with spaces; zero bytes decode the same.
+    """
 
     security_symbol: A6
     expir_year: U1

@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Iterable, Iterator
-from enum import Enum
+from enum import EnumType
 from typing import Any, ClassVar, Literal, NamedTuple, dataclass_transform, get_args, get_type_hints
 
 import msgspec
@@ -19,7 +19,7 @@ class Field(NamedTuple):
     name: str
     type: FieldType
     offset: int
-    values: "type[Enum] | None"
+    values: EnumType | None
 
 
 class Group(NamedTuple):
@@ -103,7 +103,7 @@ class Record(msgspec.Struct, metaclass=_Declared, frozen=True):
             yield entry.encode()
 
     def render(self) -> str:
-        """One readable line. Optional fields at their defaults are left out, unless they are coded values."""
+        """One readable line, with coded values by name. Other fields are left out when at their defaults."""
         return " ".join(self._words())
 
     def _words(self) -> Iterator[str]:

@@ -34,6 +34,7 @@ from protocol.otto.values import (
     CancelReason,
     EventSource,
     InstrumentType,
+    Iso,
     KillAction,
     OpenClose,
     PendingReason,
@@ -58,7 +59,7 @@ from protocol.values import (
 
 __all__ = [
     "MAX_PRICE", "MAX_QUANTITY", "MESSAGES", "CancelOrder", "CancelReason", "Capacity", "ClosingType",
-    "EventCode", "EventSource", "HaltState", "InstrumentDirectory", "InstrumentType", "KillAction",
+    "EventCode", "EventSource", "HaltState", "InstrumentDirectory", "InstrumentType", "Iso", "KillAction",
     "KillSwitchNotification", "KillSwitchRequest", "Liquidity", "MassCancel", "MassCancelResponse", "Mpv",
     "NewOrderLong", "NewOrderRoutable", "NewOrderShort", "OpenClose", "OptionType", "OrderAcceptedLong",
     "OrderAcceptedShort", "OrderCanceled", "OrderExecuted", "OrderReplaced", "OrderType", "Pending",

@@ -7,6 +7,7 @@ from protocol.message import Message
 from protocol.otto.values import (
     CancelReason,
     EventSource,
+    Iso,
     KillAction,
     OpenClose,
     PendingReason,
@@ -72,7 +73,7 @@ class OrderAcceptedLong(Message, code="a", sender="server"):
     cust_acct: A10 = ""
     preferred_party: A3 = ""
     alo_inst: A1 = "N"
-    iso: A1 = "N"
+    iso: Annotated[A1, Iso] = "N"
     side: Annotated[A1, Side]
     order_type: Annotated[A1, OrderType] = "L"
     price: P8_6
@@ -103,7 +104,7 @@ class OrderAcceptedShort(Message, code="b", sender="server"):
     order_id: U8
     cl_ord_id: A16
     alo_inst: A1 = "N"
-    iso: A1 = "N"
+    iso: Annotated[A1, Iso] = "N"
     side: Annotated[A1, Side]
     order_type: Annotated[A1, OrderType] = "L"
     price: P8_6
@@ -127,7 +128,7 @@ class OrderReplaced(Message, code="r", sender="server"):
     orig_cl_ord_id: A16
     cl_ord_id: A16
     alo_inst: A1 = "N"
-    iso: A1 = "N"
+    iso: Annotated[A1, Iso] = "N"
     side: Annotated[A1, Side]
     order_type: Annotated[A1, OrderType] = "L"
     price: P8_6

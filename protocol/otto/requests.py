@@ -4,7 +4,7 @@ from typing import Annotated
 
 from protocol.fields import A1, A3, A4, A10, A13, A16, P8_6, U1, U2, U4
 from protocol.message import Message
-from protocol.otto.values import InstrumentType, KillAction, Routing, Scope, TimeInForce
+from protocol.otto.values import InstrumentType, Iso, KillAction, Routing, Scope, TimeInForce
 from protocol.values import Capacity, OrderType, Side
 
 
@@ -18,7 +18,7 @@ class _LongForm(Message):
     cust_acct: A10 = ""
     preferred_party: A3 = ""
     alo_inst: A1 = "N"
-    iso: A1 = "N"
+    iso: Annotated[A1, Iso] = "N"
     side: Annotated[A1, Side]
     order_type: Annotated[A1, OrderType] = "L"
     price: P8_6
@@ -51,7 +51,7 @@ class NewOrderShort(Message, code="B", sender="client"):
     instrument_id: U4
     cl_ord_id: A16
     alo_inst: A1 = "N"
-    iso: A1 = "N"
+    iso: Annotated[A1, Iso] = "N"
     side: Annotated[A1, Side]
     order_type: Annotated[A1, OrderType] = "L"
     price: P8_6

@@ -20,6 +20,11 @@ class Routing(StrEnum):
     SRCH = "H"
 
 
+class Iso(StrEnum):
+    NOT_ISO = "N"
+    INTERMARKET_SWEEP = "I"
+
+
 class InstrumentType(StrEnum):
     ALL = "A"
     SIMPLE = "O"
