@@ -77,7 +77,7 @@ def _sweep(state: ClassState, side: BookSide, market: str) -> None:
             side.sign,
             abs(quote.price),
             quote.size,
-            Capacity.BROKER_DEALER,
+            Capacity.BROKER_DEALER_FIRM,
             TimeInForce.IOC,
             iso=True,
         )

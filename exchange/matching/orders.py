@@ -51,20 +51,18 @@ def cancel_order(state: ClassState, command: CancelOrder) -> None:
     if order is None:
         state.emit(Rejected(command.order_id, Request.CANCEL, Refusal.NOT_FOUND))
     else:
-        _cancel_on_request(state, order, _USER)
+        _cancel_on_request(state, order)
 
 
 def mass_cancel(state: ClassState, command: MassCancel) -> None:
     orders = [
         order
-        for order in state.orders.values()
-        if command.login in ("", order.login)
-        and command.participant in ("", order.participant)
-        and command.series in (0, order.side.book.series)
+        for order in (state.login_orders(command.login) if command.login else state.orders).values()
+        if command.participant in ("", order.participant) and command.series in (0, order.side.book.series)
     ]
     for order in oldest_first(orders):
         if command.reason is _USER:
-            _cancel_on_request(state, order, _USER)
+            _cancel_on_request(state, order)
         else:
             cancel(state, order, command.reason)
 
@@ -164,16 +162,16 @@ def _refusal(state: ClassState, order: Interest, sweep: bool) -> Refusal | None:
     if order.capacity is _MARKET_MAKER and not order.owner:
         return Refusal.NOT_REGISTERED
     may_rest = not order.immediate or not state.trading
-    if may_rest and state.open_orders.get(order.login, 0) >= state.max_open_orders:
+    if may_rest and len(state.login_orders(order.login)) >= state.max_open_orders:
         return Refusal.TOO_MANY_ORDERS
     return None
 
 
-def _cancel_on_request(state: ClassState, order: Interest, reason: CancelReason) -> None:
+def _cancel_on_request(state: ClassState, order: Interest) -> None:
     if order.away:
         state.emit(Pending(order.order_id, Request.CANCEL))
         wait_for_answers(state, order).cancel_requested = True
-    cancel(state, order, reason)
+    cancel(state, order, _USER)
 
 
 def _replacement(state: ClassState, order: Interest, command: ReplaceOrder) -> Interest:

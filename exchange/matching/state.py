@@ -70,7 +70,7 @@ class ClassState:
         self.is_call: dict[int, bool] = {}  # for every listed series
         self.books: dict[int, Book] = {}  # for those that have been used
         self.orders: dict[int, Interest] = {}
-        self.open_orders: dict[str, int] = {}  # by login
+        self.orders_of: dict[str, dict[int, Interest]] = {}  # by login
         self.waiting: dict[int, Waiting] = {}  # by order id
         self.timers: dict[int, Timer] = {}
         self.last_serial = 0
@@ -116,13 +116,19 @@ class ClassState:
         self.last_sequence += 1
         return self.last_sequence
 
+    def login_orders(self, login: str) -> dict[int, Interest]:
+        orders = self.orders_of.get(login)
+        if orders is None:
+            orders = self.orders_of[login] = {}
+        return orders
+
     def keep(self, order: Interest) -> None:
         self.orders[order.order_id] = order
-        self.open_orders[order.login] = self.open_orders.get(order.login, 0) + 1
+        self.login_orders(order.login)[order.order_id] = order
 
     def forget(self, order: Interest) -> None:
         if self.orders.pop(order.order_id, None) is not None:
-            self.open_orders[order.login] -= 1
+            del self.orders_of[order.login][order.order_id]
 
     def start_timer(self, kind: TimerKind, delay_ms: int, interest: Interest, route: Route | None) -> int:
         self.last_timer += 1

@@ -18,8 +18,8 @@ class Capacity(StrEnum):
     MARKET_MAKER = auto()
     AWAY_MARKET_MAKER = auto()
     FIRM = auto()
-    BROKER_DEALER = auto()
-    CUSTOMER_BROKER_DEALER = auto()
+    BROKER_DEALER_CUSTOMER = auto()
+    BROKER_DEALER_FIRM = auto()
     JOINT_BACK_OFFICE = auto()
 
 
