@@ -1,0 +1,37 @@
+"""Where a venue listens."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Self
+
+import msgspec
+
+Port = Annotated[int, msgspec.Meta(ge=1, le=65535)]
+
+
+class Address(msgspec.Struct, frozen=True, kw_only=True):
+    """A venue's host, ports and control token. The defaults are those of `bxsim serve`."""
+
+    host: str = "127.0.0.1"
+    otto: Port = 9100
+    sqf: Port = 9101
+    top: Port = 9102
+    depth: Port = 9103
+    http: Port = 9180
+    token: str = ""
+
+    def __repr__(self) -> str:
+        shown = (f"{name}={getattr(self, name)!r}" for name in self.__struct_fields__ if name != "token")
+        return f"Address({', '.join(shown)})"
+
+    @classmethod
+    def from_ready_file(cls, path: str | PathLike[str], host: str = "127.0.0.1") -> Self:
+        """Reads what `bxsim serve --ready-file` wrote. Raises OSError or ValueError."""
+        try:
+            written = msgspec.json.decode(Path(path).read_bytes(), type=dict[str, object])
+            # A default port here could be another venue's.
+            if missing := [name for name in ("otto", "sqf", "top", "depth", "http") if name not in written]:
+                raise ValueError(f"it has no {missing[0]} port")
+            return msgspec.convert(written | {"host": host}, cls)
+        except (msgspec.DecodeError, ValueError) as error:
+            raise ValueError(f"{path} is not a ready file: {error}") from None

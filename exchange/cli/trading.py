@@ -1,0 +1,187 @@
+"""`bxsim order`, `quote` and `watch`: their arguments. The work is in clients.terminal, imported on use."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NoReturn
+
+import typer
+
+if TYPE_CHECKING:
+    from collections.abc import Coroutine
+    from decimal import Decimal
+
+    from clients import Address
+
+_LOGIN = "Connection"
+
+Host = Annotated[str, typer.Option(help="The venue's host.", rich_help_panel=_LOGIN)]
+Port = Annotated[
+    int | None,
+    typer.Option(min=1, max=65535, help="This command's port, if not the default.", rich_help_panel=_LOGIN),
+]
+ReadyFile = Annotated[
+    Path | None,
+    typer.Option(help="Take the ports from this file of `bxsim serve --ready-file`.", rich_help_panel=_LOGIN),
+]
+User = Annotated[str, typer.Option(envvar="BXSIM_USER", help="The login.", rich_help_panel=_LOGIN)]
+Password = Annotated[str, typer.Option(envvar="BXSIM_PASSWORD", help="Its password.", rich_help_panel=_LOGIN)]
+Symbol = Annotated[str, typer.Argument(help="An OCC symbol, such as XYZ270115C00100000.")]
+
+
+def order(
+    side: Annotated[Literal["buy", "sell"], typer.Argument(case_sensitive=False, help="buy or sell.")],
+    quantity: Annotated[int, typer.Argument(min=1, max=999_999, help="Contracts.")],
+    symbol: Symbol,
+    price: Annotated[str, typer.Argument(help="The limit in dollars, or the word market.")],
+    tif: Annotated[
+        Literal["day", "ioc", "fok", "gtc"] | None,
+        typer.Option(case_sensitive=False, help="Time in force.", show_default="day"),
+    ] = None,
+    capacity: Annotated[
+        str,
+        typer.Option(help="customer, professional, firm, market-maker, or another by name or OTTO letter."),
+    ] = "customer",
+    routing: Annotated[
+        Literal["dnr", "seek", "srch"], typer.Option(case_sensitive=False, help="Routing to away markets.")
+    ] = "dnr",
+    min_quantity: Annotated[int, typer.Option(min=0, help="The least that must trade at once.")] = 0,
+    iso: Annotated[bool, typer.Option("--iso", help="An intermarket sweep order.")] = False,
+    opening_only: Annotated[bool, typer.Option("--opening-only", help="For the opening only.")] = False,
+    wait: Annotated[bool, typer.Option("--wait", help="Follow it until it is filled or cancelled.")] = False,
+    participant: Annotated[
+        str | None, typer.Option(help="The firm id.", show_default="the login's first")
+    ] = None,
+    host: Host = "127.0.0.1",
+    port: Port = None,
+    ready_file: ReadyFile = None,
+    user: User = "demo",
+    password: Password = "demo",
+) -> None:
+    """Send an order and show its fills: bxsim order buy 4 XYZ270115C00100000 1.10"""
+    from clients import Address, OrderClient, terminal
+    from clients.order_terms import OrderTerms, new_order
+
+    if port not in (None, Address().otto) and not (participant or ready_file):
+        _exit(2, "--port needs --participant: the default participant is learnt from the venue's SQF port")
+    terms = OrderTerms(
+        capacity=capacity, routing=routing, min_quantity=min_quantity, iso=iso, opening_only=opening_only
+    )
+    if tif:
+        terms["tif"] = tif
+    try:
+        new_order(participant or "", 0, "", side, quantity, price, terms).encode()  # before connecting
+    except ValueError as error:
+        _exit(2, error)
+    symbol, address = _series(symbol), _address(host, ready_file, "otto", port)
+    client = OrderClient(address, user, password, participant=participant, reconnect_for=terminal.PATIENCE)
+    _run(terminal.order(client, side, symbol, quantity, price, terms, wait))
+
+
+def quote(
+    symbol: Symbol,
+    bid: Annotated[str, typer.Argument(help="SIZE@PRICE, such as 10@1.00, or 0 for no bid.")],
+    ask: Annotated[str, typer.Argument(help="SIZE@PRICE, such as 10@1.10, or 0 for no offer.")],
+    reentry: Annotated[bool, typer.Option("--reentry", help="Re-enter after a purge.")] = False,
+    wait: Annotated[
+        bool,
+        typer.Option(
+            help="Stay connected. With --no-wait the quote lasts only if the login's quotes outlive it."
+        ),
+    ] = True,
+    participant: Annotated[
+        str | None, typer.Option(help="The badge.", show_default="the first that may quote the class")
+    ] = None,
+    host: Host = "127.0.0.1",
+    port: Port = None,
+    ready_file: ReadyFile = None,
+    user: User = "demo",
+    password: Password = "demo",
+) -> None:
+    """Quote a series until Ctrl-C and show the fills: bxsim quote XYZ270115C00100000 10@1.00 10@1.10"""
+    from clients import Quote, QuoteClient, terminal
+
+    wanted = Quote(_series(symbol), *_quote_side("bid", bid), *_quote_side("offer", ask), reentry)
+    address = _address(host, ready_file, "sqf", port)
+    client = QuoteClient(address, user, password, participant=participant, reconnect_for=0)
+    _run(terminal.quote(client, wanted, wait))
+
+
+def watch(
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[SERIES_OR_CLASS]...", help="OCC symbols or classes.", show_default="all"),
+    ] = None,
+    depth: Annotated[
+        bool, typer.Option("--depth", help="Five price levels a side, from Depth of Market.")
+    ] = False,
+    count: Annotated[
+        int | None, typer.Option(min=0, help="Stop after this many live lines; 0 shows only the present.")
+    ] = None,
+    host: Host = "127.0.0.1",
+    port: Port = None,
+    ready_file: ReadyFile = None,
+    user: User = "demo",
+    password: Password = "demo",
+) -> None:
+    """Show the best bids and offers, then live trades and quotes: bxsim watch XYZ"""
+    from clients import DepthClient, FeedClient, terminal
+
+    wanted = [
+        name.upper() if re.fullmatch(r"[A-Za-z0-9.]{1,6}", name) else _series(name) for name in names or ()
+    ]
+    address = _address(host, ready_file, "depth" if depth else "top", port)
+    client = (DepthClient if depth else FeedClient)(address, user, password, reconnect_for=terminal.PATIENCE)
+    _run(terminal.watch(client, wanted, count))
+
+
+def _exit(status: int, message: object) -> NoReturn:
+    typer.echo(f"error: {message}", err=True)
+    raise typer.Exit(status)
+
+
+def _series(text: str) -> str:
+    from protocol.symbols import OptionSymbol
+
+    try:
+        return str(OptionSymbol.parse(text))
+    except ValueError as error:
+        _exit(2, error)
+
+
+def _quote_side(name: str, text: str) -> "tuple[Decimal | None, int]":
+    from clients.terms import dollars
+
+    if text in ("0", "-"):
+        return None, 0
+    size, _, price = text.partition("@")
+    try:
+        if size.isdecimal():
+            return dollars(price), int(size)
+    except ValueError:
+        pass
+    _exit(2, f"the {name} must be SIZE@PRICE, such as 10@1.05, or 0 for none, not {text!r}")
+
+
+def _address(host: str, ready_file: Path | None, service: str, port: int | None) -> "Address":
+    from msgspec.structs import replace
+
+    from clients import Address
+
+    try:
+        address = Address.from_ready_file(ready_file, host) if ready_file else Address(host=host)
+    except OSError as error:
+        _exit(2, f"cannot read the ready file {ready_file}: {error.strerror}")
+    except ValueError as error:
+        _exit(2, error)
+    return replace(address, **{service: port}) if port else address
+
+
+def _run(command: "Coroutine[Any, Any, None]") -> None:
+    from clients import ClientError, terminal
+
+    try:
+        terminal.run(command)
+    except ClientError as error:
+        _exit(1, error)
+    except ValueError as error:  # a value that does not fit its field
+        _exit(2, error)
