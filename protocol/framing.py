@@ -13,6 +13,10 @@ class Framer:
         """How many bytes of an unfinished packet are held."""
         return len(self._held)
 
+    def head(self) -> bytes:
+        """The length and the type byte of an unfinished packet, as far as they have come."""
+        return bytes(self._held[:3])
+
     def feed(self, data: bytes) -> list[bytes]:
         """The packets that `data` completes, each without its length: the type byte, then the payload."""
         packets: list[bytes] = []

@@ -85,6 +85,22 @@ class PortsConfig(Table, frozen=True, kw_only=True):
     http: _Port = 9180
 
 
+class StorageConfig(Table, frozen=True, kw_only=True):
+    sync: bool = False  # wait for the disk before each reply, to survive a power cut
+    keep_days: Annotated[int, Whole(1, 100_000)] = 7  # sessions, the current one among them
+
+
+class LimitsConfig(Table, frozen=True, kw_only=True):
+    connections: Annotated[int, Whole(1, 100_000)] = 1000
+    connections_per_login: Annotated[int, Whole(1, 100_000)] = 500
+    failed_logins: Annotated[int, Whole(1, 1000)] = 20  # in ten seconds, from one address as one user
+    open_orders: Annotated[int, Whole(1, 10_000_000)] = 1_000_000  # of one login in one class
+
+
+class FeedsConfig(Table, frozen=True, kw_only=True):
+    replay_only: bool = False
+
+
 class ClassConfig(Table, frozen=True, kw_only=True):
     symbol: _Symbol
     price: _Amount
@@ -146,6 +162,9 @@ class LoginConfig(Table, frozen=True, kw_only=True):
 class Config(Table, frozen=True, kw_only=True):
     venue: VenueConfig = VenueConfig()
     ports: PortsConfig = PortsConfig()
+    storage: StorageConfig = StorageConfig()
+    limits: LimitsConfig = LimitsConfig()
+    feeds: FeedsConfig = FeedsConfig()
     classes: tuple[ClassConfig, ...] = ()
     away_markets: tuple[AwayMarketConfig, ...] = ()
     participants: tuple[ParticipantConfig, ...] = ()

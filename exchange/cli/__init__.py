@@ -1,0 +1,1 @@
+"""The `bxsim` command: the one place that wires everything together."""

@@ -1,0 +1,90 @@
+"""Starts a whole venue on the running event loop, and stops it again."""
+
+import errno
+import os
+import secrets
+import tempfile
+from collections.abc import AsyncIterator, Iterator
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from aiohttp import web
+
+from exchange.config import Config
+from exchange.control.app import application
+from exchange.runtime.clock import Clock, ClockKind
+from exchange.runtime.folder import DataFolder
+from exchange.runtime.journal import DataError
+from exchange.runtime.recovery import Progress, stored_sandbox
+from exchange.runtime.sequencer import Sequencer
+from exchange.runtime.server import PORTS, Server
+
+
+class CannotListen(Exception):
+    pass
+
+
+@dataclass
+class Hosted:
+    server: Server
+    host: str
+    ports: dict[str, int]
+    token: str
+
+    def ready(self) -> dict[str, int | str]:
+        """What the ready file holds."""
+        return {**self.ports, "token": self.token}
+
+
+@asynccontextmanager
+async def host_venue(
+    config: Config,
+    *,
+    clock: ClockKind = "manual",
+    host: str = "127.0.0.1",
+    any_ports: bool = True,
+    data: Path | None = None,
+    token: str | None = None,
+    builtin: bool = False,
+    progress: Progress | None = None,
+) -> AsyncIterator[Hosted]:
+    """Enters once every port accepts and the day has been brought up to the clock's time."""
+    token = token or secrets.token_hex(16)
+    async with AsyncExitStack() as stack:
+        if data is None:
+            data = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="bxsim-")))
+        folder = DataFolder(data)
+        stack.callback(folder.close)
+        if builtin:
+            config = stored_sandbox(data, config)
+        try:
+            sequencer = Sequencer(config, builtin, Clock(clock), folder, progress)
+        except OSError as error:
+            raise DataError(f"the data folder {data} cannot be used: {error}") from None
+        stack.callback(sequencer.close)
+        server = Server(sequencer)
+        stack.callback(server.close)
+
+        wanted = {name: 0 if any_ports else getattr(config.ports, name) for name in (*PORTS, "http")}
+        ports: dict[str, int] = {}
+        for name in PORTS:
+            with _listening(name, host, wanted[name]):
+                ports[name] = await server.listen(name, host, wanted[name])
+        runner = web.AppRunner(application(server, token), access_log=None, shutdown_timeout=0.5)
+        await runner.setup()
+        stack.push_async_callback(runner.cleanup)
+        with _listening("http", host, wanted["http"]):
+            await web.TCPSite(runner, host, wanted["http"]).start()
+        ports["http"] = runner.addresses[0][1]
+        yield Hosted(server, host, ports, token)
+
+
+@contextmanager
+def _listening(name: str, host: str, port: int) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
+        hint = "; use --any-ports, or set [ports] in the config" if error.errno == errno.EADDRINUSE else ""
+        raise CannotListen(f"cannot listen for {name} on {host} port {port}: {cause}{hint}") from None

@@ -1,0 +1,34 @@
+"""The commands of `bxsim`. Each imports what it needs when it runs, so that the others start quickly."""
+
+from typing import Annotated
+
+import typer
+
+from exchange.cli import serve, trading
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(serve.serve)
+app.command()(trading.order)
+app.command()(trading.quote)
+app.command()(trading.watch)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"bxsim {version('bxsim')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """A simulator of the Nasdaq BX Options exchange. Not affiliated with Nasdaq."""
+
+
+def main() -> None:
+    app(prog_name="bxsim")

@@ -1,0 +1,114 @@
+"""The life of a `bxsim serve` process: its limits, its banner, its ready file and its signals."""
+
+import asyncio
+import gc
+import json
+import os
+import resource
+import signal
+from contextlib import suppress
+from pathlib import Path
+from time import monotonic
+from typing import NamedTuple
+
+import structlog
+import uvloop
+
+from exchange.cli.hosting import CannotListen, Hosted, host_venue
+from exchange.cli.usage import fail
+from exchange.config import Config
+from exchange.runtime.clock import ClockKind, eastern
+from exchange.runtime.folder import write_file
+from exchange.runtime.journal import DataError
+from exchange.runtime.recovery import Progress
+
+log = structlog.get_logger()
+
+
+class Options(NamedTuple):
+    builtin: bool
+    clock: ClockKind
+    host: str
+    any_ports: bool
+    ready_file: Path | None
+    data: Path | None
+
+
+def run(config: Config, options: Options) -> None:
+    _allow_connections(config.limits.connections)
+    # Full collections walk every resting order, and trading makes almost no cyclic garbage.
+    gc.set_threshold(50_000, 20, 20)
+    try:
+        uvloop.run(_serve(config, options))
+    except (CannotListen, DataError) as error:
+        fail(error)
+
+
+async def _serve(config: Config, options: Options) -> None:
+    stop = asyncio.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    ready_file = options.ready_file
+    if ready_file is not None and ready_file.is_file():  # left by a server that was killed
+        with suppress(OSError):
+            ready_file.unlink()
+    async with host_venue(
+        config,
+        clock=options.clock,
+        host=options.host,
+        any_ports=options.any_ports,
+        data=options.data,
+        token=os.environ.get("BXSIM_TOKEN", "").strip(),
+        builtin=options.builtin,
+        progress=_log_progress(),
+    ) as hosted:
+        print(_banner(hosted, options.builtin), flush=True)
+        if ready_file is not None:
+            try:
+                write_file(ready_file, json.dumps(hosted.ready()).encode())
+            except OSError as error:
+                fail(f"cannot write the ready file {ready_file}: {error.strerror}")
+        await stop.wait()
+        log.info("stopping")
+        if ready_file is not None:
+            ready_file.unlink(missing_ok=True)
+
+
+def _banner(hosted: Hosted, builtin: bool) -> str:
+    sequencer, ports = hosted.server.sequencer, hosted.ports
+    venue, clock, logins = sequencer.day.venue, sequencer.clock, sequencer.config.logins
+    # A token from the environment stays there. The sandbox's passwords are public.
+    token = "from BXSIM_TOKEN" if os.environ.get("BXSIM_TOKEN", "").strip() else hosted.token
+    names = [f"{each.username} / {each.password}" if builtin else each.username for each in logins]
+    return "\n".join(
+        [
+            f"bxsim is ready on {hosted.host} with {len(venue.instruments):,} series",
+            f"  clock        {eastern(clock.now()):%a %Y-%m-%d %H:%M:%S} Eastern, {clock.kind}",
+            f"  orders       port {ports['otto']} (OTTO)",
+            f"  quotes       port {ports['sqf']} (SQF)",
+            f"  market data  port {ports['top']} (Top of Market), port {ports['depth']} (Depth of Market)",
+            f"  control API  port {ports['http']}, token {token}",
+            f"  log in as    {', '.join(names[:8])}{', ...' if len(names) > 8 else ''}"
+            + ("" if builtin else " (passwords as in the config)"),
+        ]
+    )
+
+
+def _log_progress() -> Progress:
+    logged = monotonic()
+
+    def progress(done: int, total: int) -> None:
+        nonlocal logged
+        if monotonic() - logged > 2:
+            logged = monotonic()
+            log.info("recovering", percent=100 * done // total)
+
+    return progress
+
+
+def _allow_connections(connections: int) -> None:
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = connections + 1024
+    if 0 <= soft < wanted:
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted if hard < 0 else min(wanted, hard), hard))

@@ -1,0 +1,97 @@
+"""The HTTP server: the token, JSON in and out, and errors that name their field."""
+
+import hmac
+import inspect
+import re
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import Any, Final
+
+import msgspec
+import structlog
+from aiohttp import web
+
+from exchange.control import books, market_makers, markets, venue
+from exchange.control.calls import ApiError, Body, Call, Route
+from exchange.runtime.server import Server
+
+ROUTES: Final = [*venue.routes, *books.routes, *markets.routes, *market_makers.routes]
+MAX_BODY: Final = 4 << 20
+
+_Next = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+
+def application(server: Server, token: str) -> web.Application:
+    @web.middleware
+    async def guard(request: web.Request, handler: _Next) -> web.StreamResponse:
+        try:
+            _check_caller(request, token)
+            return await handler(request)
+        except ApiError as error:
+            return _error(error.status, str(error), error.field)
+        except web.HTTPRequestEntityTooLarge:
+            return _error(413, f"a request's body may be at most {MAX_BODY >> 20} MiB")
+        except web.HTTPClientError as error:
+            return _error(error.status, f"{error.reason}: {request.method} {request.path[:200]}")
+        except (web.RequestPayloadError, ConnectionError):
+            return _error(400, "the request's body could not be read")
+        except Exception:
+            structlog.get_logger().exception("internal error", path=request.path)
+            return _error(500, "the exchange had an internal error; see its log")
+
+    app = web.Application(middlewares=[guard], client_max_size=MAX_BODY)
+    for route in ROUTES:
+        app.router.add_route(route.method, route.path, partial(_answer, server, route))
+    return app
+
+
+def _check_caller(request: web.Request, token: str) -> None:
+    origin = request.headers.get("Origin")
+    if origin is not None and origin.partition("://")[2] != request.host:
+        raise ApiError(403, "the API answers no page of another origin")
+    if request.path.startswith("/api/"):
+        scheme, _, given = request.headers.get("Authorization", "").partition(" ")
+        matches = hmac.compare_digest(given.strip().encode(errors="replace"), token.encode())
+        if not matches or scheme.lower() != "bearer":
+            raise ApiError(
+                401, "send the header Authorization: Bearer TOKEN, with the token of the ready file"
+            )
+
+
+async def _answer(server: Server, route: Route, request: web.Request) -> web.StreamResponse:
+    arguments = [] if route.body is None else [_decode(await request.read(), route.body)]
+    call = Call(server, request.match_info, request.query)
+    changes = route.method != "GET"
+    if changes and server.sequencer.disk_error is not None:
+        raise ApiError(
+            507, f"the data folder cannot be written ({server.sequencer.disk_error}); nothing was done"
+        )
+    result = route.handler(call, *arguments)
+    if inspect.isawaitable(result):
+        result = await result
+    if changes and server.sequencer.disk_error is not None:
+        raise ApiError(507, "the data folder cannot be written; this call takes effect once it can")
+    return result if isinstance(result, web.StreamResponse) else _json(result, 200)
+
+
+def _decode(content: bytes, body: type[Body]) -> Body:
+    try:
+        return msgspec.json.decode(content.strip() or b"{}", type=body)
+    except msgspec.ValidationError as error:
+        problem, _, where = str(error).partition(" - at `$")
+        named = re.search(r"field `(.*)`", problem)
+        field = ".".join(filter(None, [where.strip(".`"), named[1][:40] if named else ""]))
+        raise ApiError(400, problem[:200].replace("`", ""), field or None) from None
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+        raise ApiError(400, f"the body must be a JSON object ({error})") from None
+
+
+def _error(status: int, message: str, field: str | None = None) -> web.Response:
+    response = _json({"error": message if field is None else f"{field}: {message}", "field": field}, status)
+    if status == 401:
+        response.headers["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+def _json(content: Any, status: int) -> web.Response:
+    return web.Response(body=msgspec.json.encode(content), status=status, content_type="application/json")

@@ -1,0 +1,103 @@
+"""How a call of the control API is declared, and what its handler is given."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
+from typing import Any, NamedTuple, TypeVar, get_type_hints
+
+import msgspec
+
+from exchange.config.errors import did_you_mean
+from exchange.gateways.codes import MAX_CENTS
+from exchange.gateways.venue import Instrument, Participant, Product
+from exchange.runtime.server import Server
+from protocol.symbols import OptionSymbol
+
+Handler = TypeVar("Handler", bound=Callable[..., Any])
+
+
+class ApiError(Exception):
+    def __init__(self, status: int, message: str, field: str | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+        self.field = field
+
+
+class Body(msgspec.Struct, forbid_unknown_fields=True):
+    """A request's JSON."""
+
+
+class Route(NamedTuple):
+    method: str
+    path: str
+    handler: Callable[..., Any]  # takes a Call and perhaps a body; its docstring describes the call
+    body: type[Body] | None
+
+
+class Routes(list[Route]):
+    def __call__(self, method: str, path: str) -> Callable[[Handler], Handler]:
+        def declare(handler: Handler) -> Handler:
+            self.append(Route(method, path, handler, get_type_hints(handler).get("body")))
+            return handler
+
+        return declare
+
+
+class Call:
+    """The exchange as it stands, with everything so far published, and the request's parameters."""
+
+    def __init__(self, server: Server, path: Mapping[str, str], query: Mapping[str, str]) -> None:
+        self.server = server
+        self.sequencer = server.sequencer
+        self.path = path
+        self.query = query
+        self.sequencer.publish()
+        self.day = self.sequencer.day
+
+    def product(self, symbol: str | None = None, field: str = "symbol") -> Product:
+        known = self.day.venue.product_named
+        return known[_find(self.path[field] if symbol is None else symbol, known, "class", field)]
+
+    def participant(self, name: str | None = None, field: str = "id") -> Participant:
+        known = self.day.venue.participants
+        return known[_find(self.path[field] if name is None else name, known, "participant", field)]
+
+    def market(self, name: str | None = None, field: str = "market") -> str:
+        known = [market.name for market in self.sequencer.config.away_markets]
+        return _find(self.path[field] if name is None else name, known, "away market", field)
+
+    def instrument(self, series: str | None = None, field: str = "series") -> Instrument:
+        symbol = option_symbol(self.path[field] if series is None else series, field)
+        instrument = self.day.venue.instrument_named.get(symbol)
+        if instrument is None or instrument.instrument_id not in self.day.venue.instruments:
+            raise ApiError(404, f"{symbol} is not listed", field)
+        return instrument
+
+    def number(self, field: str) -> int:
+        text = self.path[field]
+        if not re.fullmatch(r"[0-9]{1,20}", text):
+            raise ApiError(400, f"expected a whole number, got {text[:40]!r}", field)
+        return int(text)
+
+
+def option_symbol(text: str, field: str) -> OptionSymbol:
+    try:
+        return OptionSymbol.parse(text[:40])
+    except ValueError as error:
+        raise ApiError(400, str(error), field) from None
+
+
+def to_cents(price: Decimal | None, field: str) -> int:
+    cent = Decimal("0.01")
+    if price is None or not price.is_finite() or not cent <= price <= MAX_CENTS * cent or price % cent:
+        raise ApiError(400, 'expected a price in whole cents from "0.01" to "99999.99"', field)
+    return int(price * 100)
+
+
+def _find(name: str, known: Iterable[str], kind: str, field: str) -> str:
+    if name in known:
+        return name
+    for each in known:
+        if each.upper() == name.upper():
+            return each
+    raise ApiError(404, f"there is no {kind} {name[:40]!r}{did_you_mean(name, list(known))}", field)

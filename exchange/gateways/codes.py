@@ -1,0 +1,47 @@
+"""Wire codes and units that several gateways share."""
+
+from typing import Final
+
+from exchange.matching.terms import BUY, SELL, Capacity, Liquidity
+from protocol import otto
+
+CENT_IN_P6: Final = 10_000  # a cent, in a price with six implied decimals
+CENT_IN_P4: Final = 100
+MAX_CENTS: Final = 9_999_999
+MAX_QUANTITY: Final[int] = otto.MAX_QUANTITY
+NS_PER_SECOND: Final = 1_000_000_000
+MAX_SHORT: Final = 0xFFFF  # a feed uses the short form when every price, in cents, and size fits
+MAX_LONG: Final = 0xFFFF_FFFF  # a total beyond this is sent as this
+
+SIDE_CODES: Final = {BUY: b"B", SELL: b"S"}
+
+CAPACITIES: Final = {
+    b"C": Capacity.PUBLIC_CUSTOMER,
+    b"P": Capacity.PROFESSIONAL,
+    b"M": Capacity.MARKET_MAKER,
+    b"O": Capacity.AWAY_MARKET_MAKER,
+    b"F": Capacity.FIRM,
+    b"B": Capacity.BROKER_DEALER_CUSTOMER,
+    b"K": Capacity.BROKER_DEALER_FIRM,
+    b"J": Capacity.JOINT_BACK_OFFICE,
+}
+
+LIQUIDITY_CODES: Final[dict[Liquidity, int]] = {
+    Liquidity.MAKER: otto.Liquidity.MAKER.value,
+    Liquidity.TAKER: otto.Liquidity.TAKER.value,
+    Liquidity.OPENING: otto.Liquidity.OPENING.value,
+    Liquidity.EXPOSED: otto.Liquidity.EXPOSED_ORDER.value,
+    Liquidity.RESPONSE: otto.Liquidity.EXPOSURE_RESPONSE.value,
+    Liquidity.ROUTED: otto.Liquidity.ROUTED_OUT.value,
+}
+
+
+def to_cents(price: int, cent: int) -> int:
+    """A wire price in whole cents, or 0 if it is not a price at which one can trade."""
+    cents = price // cent
+    return cents if 0 < cents <= MAX_CENTS and cents * cent == price else 0
+
+
+def printable(text: bytes) -> bytes:
+    """A client's text, made fit to be sent back in a reject."""
+    return bytes(byte if 32 <= byte <= 126 else 63 for byte in text)

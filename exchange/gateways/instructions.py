@@ -1,0 +1,84 @@
+"""An order's one-letter fields, checked once for each combination and then shared."""
+
+from functools import cache
+from typing import Final
+
+from exchange.gateways.codes import CAPACITIES
+from exchange.matching.terms import BUY, SELL, Routing, TimeInForce
+from protocol.otto import RejectCode
+
+_TIMES_IN_FORCE: Final = {
+    b"D": TimeInForce.DAY,
+    b"I": TimeInForce.IOC,
+    b"F": TimeInForce.FOK,
+    b"G": TimeInForce.GTC,
+}
+_ROUTINGS: Final = {b"": Routing.DNR, b"N": Routing.DNR, b"K": Routing.SEEK, b"H": Routing.SRCH}
+
+
+class Invalid(Exception):
+    """A field of an OTTO request is invalid. The one argument is the reject code."""
+
+
+class Instructions:
+    """The arguments are OTTO's fields. `routing` is empty unless the order came in the routable request."""
+
+    def __init__(
+        self,
+        iso: bytes,
+        side: bytes,
+        order_type: bytes,
+        tif: bytes,
+        capacity: bytes,
+        auction_type: bytes,
+        price_protection: bytes,
+        position_effect_mask: int,
+        routing: bytes,
+    ) -> None:
+        require(iso in (b"N", b"I"), RejectCode.INVALID_ISO)
+        require(side in (b"B", b"S"), RejectCode.INVALID_SIDE)
+        require(order_type in (b"L", b"M"), RejectCode.INVALID_ORDER_TYPE)
+        require(tif in _TIMES_IN_FORCE and (tif != b"G" or routing != b""), RejectCode.INVALID_TIF)
+        require(capacity in CAPACITIES, RejectCode.INVALID_CAPACITY)
+        require(auction_type == b"N" or (auction_type, tif) == (b"O", b"I"), RejectCode.INVALID_AUCTION_TYPE)
+        require(price_protection in (b"L", b"N"), RejectCode.INVALID_PRICE_PROTECTION)
+        require(position_effect_mask <= 1, RejectCode.INVALID_POSITION_EFFECT)  # other bits are for legs
+        require(routing in _ROUTINGS, RejectCode.INVALID_FORMAT)
+
+        self.iso_code = iso
+        self.side_code = side
+        self.order_type = order_type
+        self.tif_code = tif
+        self.capacity_code = capacity
+        self.auction_type = auction_type
+        self.price_protection = price_protection
+        self.position_effect_mask = position_effect_mask
+        self.routing_code = routing
+
+        self.iso = iso == b"I"
+        self.side = BUY if side == b"B" else SELL
+        self.market = order_type == b"M"
+        self.tif = TimeInForce.OPENING_ONLY if auction_type == b"O" else _TIMES_IN_FORCE[tif]
+        self.capacity = CAPACITIES[capacity]
+        self.routing = _ROUTINGS[routing]
+
+    def replaced(self, order_type: bytes, tif: bytes, price_protection: bytes) -> "Instructions":
+        return instructions(
+            self.iso_code,
+            self.side_code,
+            order_type,
+            tif,
+            self.capacity_code,
+            self.auction_type if tif == b"I" else b"N",
+            price_protection,
+            self.position_effect_mask,
+            self.routing_code,
+        )
+
+
+instructions: Final = cache(Instructions)  # only valid combinations are kept, and they are few
+
+
+def require(condition: bool, code: int) -> None:
+    if not condition:
+        raise Invalid(code)

@@ -1,0 +1,1 @@
+"""The running exchange: sequencer, class tasks, publisher, clock, journal, streams and servers."""

@@ -1,0 +1,276 @@
+"""One SoupBinTCP connection, on any of the four ports."""
+
+from __future__ import annotations
+
+import asyncio
+from time import monotonic
+from typing import TYPE_CHECKING, Final, Literal, cast
+
+import structlog
+
+from exchange.runtime import inputs
+from exchange.runtime.cursor import Cursor
+from exchange.runtime.logins import WINDOW_SECONDS
+from exchange.runtime.session import Session
+from protocol import soup, top
+from protocol.framing import Framer
+
+if TYPE_CHECKING:
+    from exchange.runtime.server import Server
+
+PortName = Literal["otto", "sqf", "top", "depth"]
+
+HEARTBEAT_SECONDS: Final = 1
+SILENCE_SECONDS: Final = 15
+LOGIN_SECONDS: Final = 30
+CLOSING_SECONDS: Final = 5  # without progress, before a closing connection is cut
+
+# A client is read in slices, with everyone else's turn between them. A slice that took long shrinks the next.
+_LEAST_SLICE: Final = 1 << 7
+_FIRST_SLICE: Final = 1 << 12
+_MOST_SLICE: Final = 1 << 15
+_LONG_TURN_SECONDS: Final = 0.02
+
+_UNSEQUENCED: Final = soup.UNSEQUENCED[0]
+_LOGIN_LENGTHS: Final = (47, 52)
+
+log = structlog.get_logger()
+
+
+class Connection(asyncio.Protocol):
+    def __init__(self, server: Server, port: PortName, number: int) -> None:
+        self.port = port
+        self.number = number
+        self.address = ""
+        self.login = ""
+        self.cursor: Cursor | None = None
+        self.closing = False
+        self._server = server
+        self._sequencer = server.sequencer
+        self._session: Session | None = None  # while the sequencer counts it as connected
+        self._transport: asyncio.Transport
+        self._framer = Framer()
+        self._unread = b""
+        self._slice = _FIRST_SLICE
+        self._silence_seconds: float = SILENCE_SECONDS
+        self._opened = self._heard = self._sent = monotonic()
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        self.address = (transport.get_extra_info("peername") or ("",))[0]
+        self._server.admit(self)
+
+    def data_received(self, data: bytes) -> None:
+        if self.closing:
+            return
+        self._heard = monotonic()
+        if self._unread or len(data) > self._slice or self._sequencer.disk_error is not None:
+            waiting, self._unread = self._unread, self._unread + data
+            if not waiting:
+                self._transport.pause_reading()
+                self._read_slice(0)
+        else:
+            self._read(data)
+
+    def connection_lost(self, _: Exception | None) -> None:
+        self.closing = True
+        self._server.forget(self)
+        if self.cursor is not None:
+            self.cursor.detach()
+        self._leave()
+        if self.login:
+            log.info("disconnected", port=self.port, login=self.login, connection=self.number)
+
+    def pause_writing(self) -> None:
+        if self.cursor is not None:
+            self.cursor.paused = True
+
+    def resume_writing(self) -> None:
+        if self.cursor is not None:
+            self.cursor.paused = False
+            self.cursor.pump()
+
+    def tick(self, now: float, check_silence: bool) -> None:
+        """Heartbeats and time-outs. They run on real time, whatever the market's clock does."""
+        if self.closing:
+            if now - self._sent > CLOSING_SECONDS:
+                self.cut()
+        elif self.cursor is None:
+            if check_silence and now - self._opened > LOGIN_SECONDS:
+                self.fault(f"no Login Request within {LOGIN_SECONDS} seconds")
+        elif check_silence and not self._unread and now - self._heard > self._silence_seconds:
+            self.fault(
+                f"nothing received for {self._silence_seconds:g} seconds: send a heartbeat each second"
+            )
+        elif now - self._sent >= HEARTBEAT_SECONDS and self.cursor.caught_up() and not self.cursor.paused:
+            self._write(soup.packet(soup.SERVER_HEARTBEAT))
+
+    def fault(self, text: str) -> None:
+        """Names a protocol fault in a Debug packet, after the replies to all that came before, and closes."""
+        if not self.closing:
+            log.warning("protocol fault", port=self.port, login=self.login, address=self.address, fault=text)
+            self._sequencer.publish()
+            self._close(soup.packet(soup.DEBUG, text.encode("ascii", "replace")))
+
+    def end_session(self) -> None:
+        if self.cursor is not None and not self.closing:
+            self._session = None
+            self._close(soup.packet(soup.END_OF_SESSION))
+
+    def cut(self) -> None:
+        self.closing = True
+        self._transport.abort()
+
+    def _read_slice(self, began: float) -> None:
+        if self.closing:
+            return
+        loop = asyncio.get_running_loop()
+        if self._sequencer.disk_error is not None:
+            loop.call_later(0.1, self._read_slice, 0)
+            return
+        now = monotonic()
+        if began:
+            slow = now - began > _LONG_TURN_SECONDS
+            self._slice = max(self._slice // 2, _LEAST_SLICE) if slow else min(self._slice * 2, _MOST_SLICE)
+        if not self._unread:
+            self._heard = now
+            self._transport.resume_reading()
+            return
+        data, self._unread = self._unread[: self._slice], self._unread[self._slice :]
+        self._read(data)
+        loop.call_soon(self._read_slice, now)
+
+    def _read(self, data: bytes) -> None:
+        requests: list[bytes] = []
+        for packet in self._framer.feed(data):
+            if packet and packet[0] == _UNSEQUENCED and self._session is not None:
+                requests.append(packet[1:])
+                continue
+            if requests:
+                self._submit(requests)
+                requests = []
+            if self.closing:
+                return
+            self._session_packet(packet)
+        if requests:
+            self._submit(requests)
+        elif self.cursor is None and not self.closing:
+            self._check_unfinished()
+
+    def _submit(self, requests: list[bytes]) -> None:
+        if self._session is not None:
+            port = cast(inputs.Port, self.port)
+            fault = self._sequencer.submit(
+                self._session, inputs.Requests(self.login, port, self.number, requests)
+            )
+            if fault is not None:
+                self.fault(fault)
+
+    def _session_packet(self, packet: bytes) -> None:
+        kind = packet[:1]
+        if kind == soup.LOGIN_REQUEST and self.cursor is None:
+            self._log_in(packet[1:])
+        elif kind in (soup.CLIENT_HEARTBEAT, soup.LOGOUT) and len(packet) > 1:
+            self.fault(f"a packet of type {kind.decode()} must have length 1, not {len(packet)}")
+        elif kind == soup.LOGOUT:
+            self._sequencer.publish()
+            self._close(b"", at_once=True)
+        elif kind not in (soup.CLIENT_HEARTBEAT, soup.DEBUG):
+            self.fault(self._unexpected(kind))
+
+    def _unexpected(self, kind: bytes) -> str:
+        if kind == soup.LOGIN_REQUEST:
+            return "a second Login Request on one connection"
+        if kind == soup.UNSEQUENCED:
+            return "a market data port takes no requests" if self.login else "data before a Login Request"
+        if not kind:
+            return "a packet has length 0: the length counts the type byte"
+        return f"unknown SoupBinTCP packet type {kind!r}"
+
+    def _check_unfinished(self) -> None:
+        """What cannot become a login is refused now, rather than after the length that it claims."""
+        head = self._framer.head()
+        length, kind = int.from_bytes(head[:2]), head[2:]
+        if kind == soup.LOGIN_REQUEST and length not in _LOGIN_LENGTHS:
+            self.fault(f"a Login Request must have length 47, or 52 with a heartbeat timeout, not {length}")
+        elif kind not in (b"", soup.LOGIN_REQUEST, soup.DEBUG):
+            self.fault(self._unexpected(kind))
+
+    def _log_in(self, payload: bytes) -> None:
+        try:
+            request = soup.LoginRequest.decode(payload)
+        except soup.DecodeError as error:
+            self.fault(str(error))
+            return
+        self._sequencer.publish()
+        username, logins, session = request.username.upper(), self._server.logins, self._sequencer.session
+        if logins.locked_out(self.address, username):
+            self.fault(f"too many failed logins as this user: wait {WINDOW_SECONDS} seconds")
+        elif not logins.authorized(self.address, username, request.password):
+            self._reject_login(soup.NOT_AUTHORIZED, "not authorized")
+        elif request.session not in ("", session.name):
+            self._reject_login(soup.SESSION_NOT_AVAILABLE, "session not available")
+        elif (refusal := self._server.refusal_for(username)) is not None:
+            self.fault(refusal)
+        else:
+            self._accept(username, request, session)
+
+    def _reject_login(self, code: bytes, reason: str) -> None:
+        # Not the username: a client that misplaces its fields sends part of the password there.
+        log.warning("login rejected", port=self.port, address=self.address, reason=reason)
+        self._close(soup.packet(soup.LOGIN_REJECTED, code))
+
+    def _accept(self, username: str, request: soup.LoginRequest, session: Session) -> None:
+        self.login = username
+        self._silence_seconds = request.heartbeat_timeout_ms / 1000 or SILENCE_SECONDS
+        is_feed = self.port in ("top", "depth")
+        stream = session.streams[self.port if is_feed else f"{self.port}-{username}"]
+        sequence = request.sequence if 1 <= request.sequence <= stream.count else stream.count + 1
+        self._write(soup.packet(soup.LOGIN_ACCEPTED, soup.LoginAccepted(session.name, sequence).encode()))
+        self.cursor = Cursor(stream, stream.offset_of(sequence), self.number, self._write, self._give_up)
+        log.info("logged in", port=self.port, login=username, connection=self.number, sequence=sequence)
+        if is_feed and self._sequencer.config.feeds.replay_only:
+            end_of_replay = top.EndOfReplay(sequence=str(stream.count + 1))
+            self.cursor.finish(soup.packet(soup.SEQUENCED, end_of_replay.encode()), None)
+        self.cursor.pump()
+        if not is_feed:
+            self._session = session
+            self._sequencer.submit(
+                session, inputs.Connected(username, cast(inputs.Port, self.port), self.number)
+            )
+
+    def _give_up(self, text: str) -> None:
+        # Not at once: the cursor is being pumped from within a flush.
+        asyncio.get_running_loop().call_soon(self.fault, text)
+
+    def _write(self, data: bytes) -> None:
+        if not self._transport.is_closing():
+            self._sent = monotonic()
+            self._transport.write(data)
+
+    def _close(self, last_packet: bytes, at_once: bool = False) -> None:
+        self.closing = True
+        self._sent = monotonic()
+        self._unread = b""
+        if not self._transport.is_closing():
+            self._transport.resume_reading()
+        if self.cursor is None:
+            self._write(last_packet)
+            self._hang_up()
+        elif at_once:
+            self.cursor.detach()
+            self._hang_up()
+        else:
+            self.cursor.finish(last_packet, self._hang_up)
+        self._leave()
+
+    def _hang_up(self) -> None:
+        """Closing with bytes unread would reset the connection, and the client could lose the last packet."""
+        if not self._transport.is_closing():
+            self._transport.write_eof()
+
+    def _leave(self) -> None:
+        session, self._session = self._session, None
+        if session is not None:
+            port = cast(inputs.Port, self.port)
+            self._sequencer.submit(session, inputs.Disconnected(self.login, port, self.number))

@@ -1,0 +1,72 @@
+"""The data folder: a lock, and one folder for each session with its journal and its streams."""
+
+import fcntl
+import os
+import re
+import shutil
+from pathlib import Path
+from urllib.parse import quote
+
+from exchange.runtime.day_start import DayStart
+from exchange.runtime.journal import DataError, heading
+
+_SESSION = re.compile(r"(\d{6,})-\d{4}-\d\d-\d\d")
+
+
+class DataFolder:
+    """Holds the folder's lock until it is closed, or the process ends."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            self._lock = os.open(path, os.O_RDONLY)
+        except OSError as error:
+            raise DataError(f"{path} cannot be used as the data folder: {error.strerror}") from None
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            os.close(self._lock)
+            raise DataError(f"the data folder {path} is in use by another bxsim server") from None
+
+    def create(self, start: DayStart, sync: bool) -> Path:
+        """A session's folder appears whole, with its start in the journal, or not at all."""
+        draft = self.path / ".new-session"
+        draft.mkdir(exist_ok=True)
+        write_file(journal_path(draft), heading(start), sync)
+        session = draft.rename(self.path / f"{start.number:06}-{start.date}")
+        if sync:
+            os.fsync(self._lock)
+        return session
+
+    def prune(self, keep: int) -> None:
+        for session in sessions(self.path)[:-keep]:
+            shutil.rmtree(session, ignore_errors=True)
+
+    def close(self) -> None:
+        os.close(self._lock)
+
+
+def sessions(folder: Path) -> list[Path]:
+    """The oldest first."""
+    found = [(int(name[1]), path) for path in folder.iterdir() if (name := _SESSION.fullmatch(path.name))]
+    return [path for _, path in sorted(found)]
+
+
+def journal_path(session: Path) -> Path:
+    return session / "journal"
+
+
+def stream_path(session: Path, name: str) -> Path:
+    return session / f"{quote(name, safe='')}.stream"
+
+
+def write_file(path: Path, content: bytes, sync: bool = False) -> None:
+    """The file appears whole, and only its owner can read it."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
+        file.write(content)
+        if sync:
+            file.flush()
+            os.fsync(file.fileno())
+    draft.replace(path)

@@ -1,0 +1,218 @@
+"""Takes the classes' events in the order of their inputs, assigns ids, and has the gateways encode them."""
+
+from collections.abc import Callable
+from typing import Any, Final
+
+from exchange.gateways.announcements import Announcements
+from exchange.gateways.codes import LIQUIDITY_CODES
+from exchange.gateways.depth_feed import DepthFeed
+from exchange.gateways.executions import Execution
+from exchange.gateways.otto_reports import OttoReports
+from exchange.gateways.sqf_reports import SqfReports
+from exchange.gateways.top_feed import TopFeed
+from exchange.gateways.venue import Job, Product, Venue
+from exchange.matching import events
+from exchange.matching.multi_trigger import MultiTrigger
+from exchange.matching.terms import (
+    BUY,
+    NS_PER_MS,
+    Liquidity,
+    PurgeReason,
+    Request,
+    TradeCondition,
+    TradingState,
+)
+from exchange.runtime.classes import OptionClass
+from exchange.runtime.inputs import MultiTriggerPurge, TimerDue
+from exchange.runtime.ledger import Ledger
+from exchange.runtime.schedule import Schedule
+
+_OPENINGS: Final = (TradeCondition.OPENING, TradeCondition.REOPENING)
+_ROUTED: Final = Liquidity.ROUTED
+
+
+class Publisher:
+    def __init__(
+        self, venue: Venue, classes: list[OptionClass], schedule: Schedule, groups: dict[str, MultiTrigger]
+    ) -> None:
+        self.otto = OttoReports(venue)
+        self.sqf = SqfReports(venue)
+        self.announcements = Announcements(venue)
+        self.ledger = Ledger()
+        self._top = TopFeed(venue)
+        self._depth = DepthFeed(venue)
+        self._venue = venue
+        self._classes = classes
+        self._schedule = schedule
+        self._groups = groups
+        self._last_match_id = 0
+        self._last_auction_id = 0
+        self._finished: list[int] = []
+        self._handlers: dict[type[events.Event], Callable[[Product, Any], None]] = {
+            events.Accepted: self._accepted,
+            events.Rejected: self._rejected,
+            events.Replaced: self._replaced,
+            events.Pending: self._pending,
+            events.Cancelled: self._cancelled,
+            events.Exposed: self._exposed,
+            events.TimerStarted: self._timer_started,
+            events.Traded: self._traded,
+            events.Executed: self._executed,
+            events.Imbalance: self._imbalance,
+            events.QuoteRemoved: self._quote_removed,
+            events.Purged: self._purged,
+            events.Reentered: self.sqf.reentered,
+            events.Posted: self._depth.posted,
+            events.QuotePosted: self._depth.quote_posted,
+            events.Reduced: self._depth.reduced,
+            events.Changed: self._depth.changed,
+            events.Deleted: self._depth.deleted,
+            events.QuoteDeleted: self._depth.quote_deleted,
+            events.TopChanged: self._top_changed,
+            events.StateChanged: self._state_changed,
+        }
+
+    def publish(self, jobs: list[Job]) -> None:
+        venue = self._venue
+        for job in jobs:
+            venue.timestamp = job.time
+            product = job.product
+            if product is None:
+                assert job.action is not None
+                job.action()
+                continue
+            try:
+                for event in job.events:
+                    handler = self._handlers.get(type(event))
+                    if handler is not None:
+                        handler(product, event)
+            except Exception:
+                self._classes[product.product_id - 1].fail(job.command)
+                self.announcements.state_changed(product, TradingState.HALTED)
+        # Only now: a later job may have been a cancel that came too late, and its reject needs the ticket.
+        for order_id in self._finished:
+            venue.tickets.pop(order_id, None)
+        self._finished.clear()
+
+    def bust(self, product: Product, cross_id: int) -> None:
+        self.ledger.busted.add(cross_id)
+        executions = self.ledger.cross(cross_id)
+        for execution in executions:
+            if execution.login:
+                self.otto.trade_details(
+                    self._venue.logins[execution.login], product.product_id, execution, b"B"
+                )
+        first = executions[0]
+        if not first.market:  # a fill at an away market was on no feed
+            volume = sum(each.quantity for each in executions if each.side == BUY)
+            self._top.broken(first.instrument_id, cross_id, first.price, volume)
+
+    def _accepted(self, _: Product, event: events.Accepted) -> None:
+        ticket = self._venue.tickets[event.order_id]
+        if ticket.sweep:
+            self.sqf.sweep_accepted(ticket)
+        else:
+            self.otto.accepted(ticket)
+
+    def _rejected(self, _: Product, event: events.Rejected) -> None:
+        ticket = self._venue.tickets[event.order_id]
+        if ticket.sweep:
+            self.sqf.sweep_rejected(ticket, event)
+        else:
+            self.otto.rejected(ticket, event)
+        if event.request is not Request.CANCEL:
+            self._finished.append(ticket.order_id)
+
+    def _replaced(self, _: Product, event: events.Replaced) -> None:
+        old, new = self._venue.tickets[event.order_id], self._venue.tickets[event.new_order_id]
+        new.auction_id = old.auction_id
+        self.otto.replaced(old, new, event)
+        self._finished.append(old.order_id)
+
+    def _pending(self, _: Product, event: events.Pending) -> None:
+        self.otto.pending(self._venue.tickets[event.order_id], event)
+
+    def _cancelled(self, _: Product, event: events.Cancelled) -> None:
+        ticket = self._venue.tickets.get(event.order_id)
+        if ticket is None:  # an away market's sweep
+            return
+        if ticket.sweep:
+            self.sqf.sweep_cancelled(ticket, event)
+        else:
+            self.otto.cancelled(ticket, event)
+        self._finished.append(ticket.order_id)
+
+    def _exposed(self, _: Product, event: events.Exposed) -> None:
+        ticket = self._venue.tickets[event.order_id]
+        if not event.update:
+            ticket.auction_id = self._next_auction_id()
+        self._depth.exposed(event, ticket.auction_id)
+        self.sqf.exposed(ticket, event)
+
+    def _timer_started(self, product: Product, event: events.TimerStarted) -> None:
+        due = self._venue.timestamp + event.delay_ms * NS_PER_MS
+        self._schedule.add(due, TimerDue(product.symbol, event.timer))
+
+    def _traded(self, _: Product, event: events.Traded) -> None:
+        cross_id = self.ledger.begin_cross()
+        self._top.traded(event, cross_id)
+        if event.condition in _OPENINGS:
+            self._last_match_id += 1
+            self._depth.opening_trade(event, cross_id, self._last_match_id)
+
+    def _executed(self, product: Product, event: events.Executed) -> None:
+        cross_id = self.ledger.begin_cross() if event.liquidity is _ROUTED else self.ledger.last_cross_id
+        self._last_match_id += 1
+        execution = Execution(
+            self._venue.timestamp,
+            cross_id,
+            self._last_match_id,
+            event.series,
+            event.participant,
+            event.side,
+            event.price,
+            event.quantity,
+            LIQUIDITY_CODES[event.liquidity],
+            b"M",
+            event.paragraph or "",
+            event.market,
+            event.order_id,
+        )
+        self.ledger.add(execution)
+        self._depth.executed(product, event, cross_id, self._last_match_id)
+        ticket = self._venue.tickets.get(event.order_id)
+        if ticket is None:
+            if event.quote_id is not None:
+                self.sqf.quote_executed(execution, event.quote_id)
+            else:  # an away market's sweep
+                execution.capacity = b"K"
+            return
+        if ticket.sweep:
+            self.sqf.sweep_executed(ticket, execution)
+        else:
+            self.otto.executed(ticket, execution)
+        if not event.open and not event.away:
+            self._finished.append(ticket.order_id)
+
+    def _imbalance(self, _: Product, event: events.Imbalance) -> None:
+        self._depth.imbalance(event, self._next_auction_id())
+
+    def _quote_removed(self, _: Product, event: events.QuoteRemoved) -> None:
+        self.sqf.quote_removed(event)
+
+    def _purged(self, product: Product, event: events.Purged) -> None:
+        self.sqf.purged(product, event)
+        group = self._groups.get(event.participant)
+        now = self._venue.timestamp
+        if group is not None and event.reason is PurgeReason.THRESHOLD and group.trigger(now):
+            self._schedule.add(now, MultiTriggerPurge(group.members))
+
+    def _top_changed(self, _: Product, event: events.TopChanged) -> None:
+        self._top.top_changed(event)
+
+    def _state_changed(self, product: Product, event: events.StateChanged) -> None:
+        self.announcements.state_changed(product, event.state)
+
+    def _next_auction_id(self) -> int:
+        self._last_auction_id += 1
+        return self._last_auction_id

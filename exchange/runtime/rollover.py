@@ -1,0 +1,61 @@
+"""How a session's start is made: from the config, or from the session before it."""
+
+import datetime as dt
+
+from msgspec.structs import replace
+
+from exchange.config import Config
+from exchange.listing import calendar
+from exchange.runtime.carried_orders import open_orders
+from exchange.runtime.day_start import Carry, DayStart
+from exchange.runtime.trading_day import TradingDay
+from protocol.symbols import OptionSymbol
+
+
+def first_day(config: Config, builtin: bool, number: int, date: dt.date, instant: int) -> DayStart:
+    series = {each.symbol: _unexpired(list(each.series), date) for each in config.classes}
+    return DayStart(
+        number=number,
+        date=date,
+        half_day=calendar.is_half_day(date),
+        instant=instant,
+        config=without_passwords(config),
+        builtin=builtin,
+        carry=Carry(series=series),
+    )
+
+
+def next_day(day: TradingDay, instant: int) -> DayStart:
+    date = calendar.next_business_day(day.start.date)
+    carry = carry_of(day)
+    carry = replace(
+        carry,
+        series={symbol: _unexpired(series, date) for symbol, series in carry.series.items()},
+        orders=[order for order in carry.orders if order.tif == "G"],
+    )
+    half_day = calendar.is_half_day(date)
+    return replace(
+        day.start, number=day.start.number + 1, date=date, half_day=half_day, instant=instant, carry=carry
+    )
+
+
+def carry_of(day: TradingDay) -> Carry:
+    venue = day.venue
+    return Carry(
+        series={
+            product.symbol: [str(each.symbol) for each in product.instruments.values()]
+            for product in venue.products
+        },
+        orders=[order for product in venue.products for order in open_orders(venue, day.state_of(product))],
+        last_order_id=venue.last_order_id,
+    )
+
+
+def without_passwords(config: Config) -> Config:
+    return replace(
+        config, logins=tuple(replace(each, password="", password_env=None) for each in config.logins)
+    )
+
+
+def _unexpired(series: list[str], date: dt.date) -> list[str]:
+    return [each for each in series if OptionSymbol.parse(each).expiration >= date]

@@ -1,0 +1,211 @@
+"""Gives every input its place and its time, fires what the clock makes due, and rolls the day over."""
+
+import asyncio
+from collections.abc import Callable
+from typing import Final
+
+import structlog
+
+from exchange.config import Config
+from exchange.listing import calendar
+from exchange.runtime import inputs, rollover
+from exchange.runtime.clock import MINUTE, SECOND, Clock, eastern, midnight, since_midnight
+from exchange.runtime.day_start import DayStart
+from exchange.runtime.folder import DataFolder, journal_path, sessions
+from exchange.runtime.inputs import Input
+from exchange.runtime.recovery import Progress, record_stop, recover
+from exchange.runtime.schedule import NEVER
+from exchange.runtime.session import Session, streams_of
+from exchange.runtime.tasks import ClassTasks
+from exchange.runtime.trading_day import OPENING, TradingDay
+
+_EVENING: Final = MINUTE  # how long the running clock stays after the close
+
+log = structlog.get_logger()
+
+
+class Sequencer:
+    def __init__(
+        self,
+        config: Config,
+        builtin: bool,
+        clock: Clock,
+        folder: DataFolder,
+        progress: Progress | None = None,
+    ) -> None:
+        self.config = config
+        self.clock = clock
+        self.disk_error: str | None = None  # while it is set, no input is taken and nothing is sent
+        self.on_session_end: list[Callable[[], None]] = []
+        self.on_session_start: list[Callable[[], None]] = []
+        self._builtin = builtin
+        self._folder = folder
+        self._loop = asyncio.get_running_loop()
+        self._callback: asyncio.TimerHandle | None = None
+        self._callback_due = NEVER
+        self._nightfall = NEVER
+        self._closed = False
+
+        earlier = sessions(folder.path)
+        if earlier:
+            found, instant = recover(earlier[-1], config, progress)
+            clock.set(instant)
+        else:
+            found = self._fresh_start(1)
+        self._adopt(found if isinstance(found, Session) else self._create(found))
+        for cut in list(self.day.connections.values()):  # the stop or the crash cut these
+            self.session.sequence(
+                self.day.venue.now, inputs.Disconnected(cut.login, cut.port, cut.connection)
+            )
+        self.publish()
+
+    def time(self) -> int:
+        """Nanoseconds since the session's midnight. It never goes back, and is 0 the evening before."""
+        return max(self.clock.now() - self.day.midnight, self.day.venue.now)
+
+    def submit(self, session: Session, request: Input) -> str | None:
+        """A client's input, for the class tasks. Returns the client's protocol fault, if it made one."""
+        time = self.time()
+        if time >= self.day.schedule.next_due:
+            self.publish()
+            time = self.time()
+        if session is not self.session or self._closed:  # its End of Session is on the way
+            return None
+        fault = session.sequence(time, request)
+        self._tasks.wake()
+        return fault
+
+    def act(self, *actions: Input) -> None:
+        """Staff's inputs. It returns when their effects have been published."""
+        for action in actions:
+            self.session.sequence(self.time(), action)
+        self.publish()
+
+    def advance_to(self, instant: int) -> None:
+        """Moves the manual clock, through everything that is due on the way."""
+        self.day.settle()
+        self.clock.set(instant)
+        self.publish()
+        self.act(inputs.ClockMoved(instant))
+
+    def reset(self) -> None:
+        self.publish()
+        now = self.clock.now()
+        try:
+            self._change_session(self._fresh_start(self.day.start.number + 1))
+        except OSError as error:
+            self.clock.set(now)
+            self._disk_failed(error)
+            raise
+        self.publish()
+
+    def publish(self) -> None:
+        """Publishes every input so far, and all that is due by now, and sends it."""
+        if self._closed:
+            return
+        self.day.settle()
+        try:
+            if self.disk_error is not None:
+                self.session.store()
+                log.warning("the data folder can be written again")
+                self.disk_error = None
+            self._catch_up()
+            self.session.flush()
+        except OSError as error:
+            self._disk_failed(error)
+        else:
+            self._call_back_when_due()
+
+    def store(self) -> None:
+        """Writes the streams' tails, or tries again after a disk error. Called about once a second."""
+        self.publish()
+        try:
+            self.session.store()
+        except OSError as error:
+            self._disk_failed(error)
+
+    def close(self) -> None:
+        self.publish()
+        self._closed = True
+        if self._callback is not None:
+            self._callback.cancel()
+        self._tasks.stop()
+        try:
+            now = self.clock.now()
+            self.session.sequence(self.time(), inputs.ClockMoved(now))
+            self.session.store()
+            record_stop(self.session, now)
+        except OSError as error:
+            log.error("the last inputs could not be recorded, and were never answered", cause=str(error))
+        self.session.close()
+
+    def _catch_up(self) -> None:
+        now = self.clock.now()
+        while True:
+            day = self.day
+            if day.over:
+                self._change_session(rollover.next_day(day, day.midnight + day.venue.now))
+            elif day.schedule.next_due <= max(now - day.midnight, day.venue.now):
+                self.session.sequence(max(day.schedule.next_due, day.venue.now), day.schedule.first())
+                day.settle()
+            elif self.clock.kind == "running" and not 0 <= now - day.midnight < self._nightfall:
+                date = day.start.date if now < day.midnight else calendar.next_business_day(day.start.date)
+                now = midnight(date) + min(since_midnight(self.config.venue.start), OPENING)
+                self.clock.set(now)
+            else:
+                return
+
+    def _call_back_when_due(self) -> None:
+        due = min(self.day.schedule.next_due, self._nightfall)
+        if due == self._callback_due or self.clock.kind == "manual":
+            return
+        if self._callback is not None:
+            self._callback.cancel()
+        self._callback_due = due
+        delay = (self.day.midnight + due - self.clock.now()) / SECOND
+        self._callback = self._loop.call_later(max(delay, 0.001), self._called_back)
+
+    def _called_back(self) -> None:
+        self._callback_due = NEVER
+        self.publish()
+
+    def _disk_failed(self, error: OSError) -> None:
+        if self.disk_error is None:
+            log.error("the data folder cannot be written: taking no input until it can", cause=str(error))
+        self.disk_error = error.strerror or str(error)
+
+    def _fresh_start(self, number: int) -> DayStart:
+        venue = self.config.venue
+        date = venue.date
+        if date is None or self.clock.kind == "wall":
+            date = calendar.business_day_on_or_after(eastern(Clock("wall").now()).date())
+        self.clock.set(midnight(date) + since_midnight(venue.start))
+        return rollover.first_day(self.config, self._builtin, number, date, self.clock.now())
+
+    def _create(self, start: DayStart) -> Session:
+        sync = self.config.storage.sync
+        folder = self._folder.create(start, sync)
+        day = TradingDay(start)
+        return Session(day, folder, streams_of(day, folder, sync), journal_path(folder).stat().st_size, sync)
+
+    def _adopt(self, session: Session) -> None:
+        self.session = session
+        self.day = day = session.day
+        self._tasks = ClassTasks(day, self.publish)
+        self._callback_due = NEVER
+        if self.clock.kind == "running":
+            began = min(max(day.start.instant - day.midnight, 0), 24 * 60 * MINUTE)
+            self._nightfall = max(day.last_close(), began) + _EVENING
+
+    def _change_session(self, start: DayStart) -> None:
+        self.session.store()
+        new = self._create(start)
+        for tell in self.on_session_end:
+            tell()
+        self._tasks.stop()
+        self.session.close()
+        self._adopt(new)
+        self._folder.prune(self.config.storage.keep_days)
+        log.info("session started", session=new.name, date=str(start.date))
+        for tell in self.on_session_start:
+            tell()

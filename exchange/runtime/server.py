@@ -1,0 +1,83 @@
+"""The four SoupBinTCP ports, their connections and the limits on them."""
+
+import asyncio
+from functools import partial
+from itertools import count
+from time import monotonic
+from typing import Final
+
+from exchange.runtime.connection import Connection, PortName
+from exchange.runtime.logins import Logins
+from exchange.runtime.sequencer import Sequencer
+
+PORTS: Final[tuple[PortName, ...]] = ("otto", "sqf", "top", "depth")
+
+_TICK_SECONDS: Final = 0.1
+_TICKS_PER_STORE: Final = 10
+
+
+class Server:
+    def __init__(self, sequencer: Sequencer) -> None:
+        self.sequencer = sequencer
+        self.logins = Logins(sequencer.config)
+        self.connections: dict[int, Connection] = {}
+        self._limits = sequencer.config.limits
+        self._numbers = count(1)
+        self._listeners: list[asyncio.Server] = []
+        self._ticker = asyncio.create_task(self._tick_forever(), name="heartbeats")
+        sequencer.on_session_end.append(self._end_session)
+
+    async def listen(self, name: PortName, host: str, port: int) -> int:
+        """Returns the port, which the system chooses if it is given as 0."""
+        loop = asyncio.get_running_loop()
+        listener = await loop.create_server(partial(self._connection, name), host, port, backlog=1024)
+        self._listeners.append(listener)
+        return int(listener.sockets[0].getsockname()[1])
+
+    def close(self) -> None:
+        """Sends no End of Session: the session goes on at the next start."""
+        self._ticker.cancel()
+        for listener in self._listeners:
+            listener.close()
+        for connection in list(self.connections.values()):
+            connection.cut()
+
+    def admit(self, connection: Connection) -> None:
+        self.connections[connection.number] = connection
+        if len(self.connections) > self._limits.connections:
+            # The oldest without a login goes, so that idle sockets cannot keep a real client out.
+            refused = next(each for each in self.connections.values() if each.closing or not each.login)
+            refused.fault(f"the exchange takes at most {self._limits.connections} connections")
+            if refused is not connection or len(self.connections) > self._limits.connections + 64:
+                refused.cut()
+                self.forget(refused)
+
+    def forget(self, connection: Connection) -> None:
+        self.connections.pop(connection.number, None)
+
+    def refusal_for(self, login: str) -> str | None:
+        limit = self._limits.connections_per_login
+        if sum(each.login == login and not each.closing for each in self.connections.values()) >= limit:
+            return f"a login may have at most {limit} connections"
+        return None
+
+    def tick(self, now: float, check_silence: bool = True) -> None:
+        for connection in list(self.connections.values()):
+            connection.tick(now, check_silence)
+
+    def _connection(self, port: PortName) -> Connection:
+        return Connection(self, port, next(self._numbers))
+
+    def _end_session(self) -> None:
+        for connection in list(self.connections.values()):
+            connection.end_session()
+
+    async def _tick_forever(self) -> None:
+        for ticks in count(1):
+            before = monotonic()
+            await asyncio.sleep(_TICK_SECONDS)
+            now = monotonic()
+            # After a stall of our own, the clients' heartbeats may be waiting unread.
+            self.tick(now, check_silence=now - before < 5 * _TICK_SECONDS)
+            if not ticks % _TICKS_PER_STORE:
+                self.sequencer.store()

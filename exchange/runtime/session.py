@@ -1,0 +1,58 @@
+"""A trading day with its files: inputs go to the journal, and only then do their packets go out."""
+
+import os
+from pathlib import Path
+
+from exchange.runtime.folder import journal_path, stream_path
+from exchange.runtime.inputs import Input
+from exchange.runtime.journal import Journal
+from exchange.runtime.stream import TAIL, Stream
+from exchange.runtime.trading_day import TradingDay
+
+
+def streams_of(day: TradingDay, folder: Path, sync: bool) -> dict[str, Stream]:
+    venue = day.venue
+    outlets = [venue.top, venue.depth]
+    outlets += [outlet for login in venue.logins.values() for outlet in (login.otto, login.sqf)]
+    return {outlet.name: Stream(stream_path(folder, outlet.name), sync) for outlet in outlets}
+
+
+class Session:
+    def __init__(
+        self, day: TradingDay, folder: Path, streams: dict[str, Stream], journal_length: int, sync: bool
+    ) -> None:
+        self.day = day
+        self.name = day.start.session
+        self.folder = folder
+        self.streams = streams
+        self.journal = Journal(journal_path(folder), journal_length, sync)
+        for stream in streams.values():
+            if stream.path.exists():  # what a dropped record caused goes with it
+                os.truncate(stream.path, stream.stored)
+
+    def sequence(self, time: int, sequenced: Input) -> str | None:
+        self.journal.append(time, sequenced)
+        return self.day.apply(time, sequenced)
+
+    def flush(self) -> None:
+        """Sends what has been published. On an OSError nothing unrecorded has left; try again."""
+        self.journal.write()
+        filled = self.day.venue.filled
+        while filled:
+            outlet = filled.pop()
+            stream = self.streams[outlet.name]
+            stream.collect(outlet)
+            for cursor in stream.cursors:
+                cursor.pump()
+            if len(stream.tail) > TAIL:
+                stream.store()
+
+    def store(self) -> None:
+        """Brings every file up to date."""
+        self.flush()
+        for stream in self.streams.values():
+            stream.store()
+
+    def close(self) -> None:
+        self.journal.close()
+        self.day.publisher.ledger.close()

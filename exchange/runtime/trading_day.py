@@ -1,0 +1,176 @@
+"""One session as a state machine: the same start and inputs always give the same packets."""
+
+from collections.abc import Callable
+from typing import Any, Final
+
+import structlog
+
+from exchange.gateways.otto_requests import OttoRequests
+from exchange.gateways.sqf_replies import SqfReplies
+from exchange.gateways.sqf_requests import SqfRequests
+from exchange.gateways.venue import Instrument, Product, ProtocolFault, Venue
+from exchange.matching import commands
+from exchange.matching.multi_trigger import MultiTrigger
+from exchange.matching.state import ClassState
+from exchange.matching.terms import Phase, PurgeReason
+from exchange.runtime import inputs, staff
+from exchange.runtime.carried_orders import restore_order
+from exchange.runtime.classes import OptionClass
+from exchange.runtime.clock import HOUR, MINUTE, midnight
+from exchange.runtime.day_start import DayStart
+from exchange.runtime.inputs import Input
+from exchange.runtime.publisher import Publisher
+from exchange.runtime.schedule import Schedule
+from protocol.symbols import OptionSymbol
+from protocol.values import EventCode
+
+OPENING: Final = 9 * HOUR + 30 * MINUTE
+
+
+class TradingDay:
+    def __init__(self, start: DayStart) -> None:
+        config = start.config
+        self.start = start
+        self.midnight = midnight(start.date)
+        self.close = (13 if start.half_day else 16) * HOUR
+        self.over = False
+        self.clock_moved_to = start.instant
+        self.connections: dict[int, inputs.Connected] = {}
+        self.venue = venue = Venue(config, start.carry.last_order_id)
+        self.schedule = Schedule()
+        self.classes = [OptionClass(product, config) for product in venue.products]
+        self.groups: dict[str, MultiTrigger] = {}  # by member
+        for each in config.multi_triggers:
+            self.groups |= dict.fromkeys(
+                each.members, MultiTrigger(each.members, each.triggers, each.interval_ms)
+            )
+        self.publisher = Publisher(venue, self.classes, self.schedule, self.groups)
+        self._otto = OttoRequests(venue, self.publisher.otto)
+        self._sqf = SqfRequests(venue, SqfReplies(), self.publisher.sqf)
+        self._handlers: dict[type[Input], Callable[[TradingDay, Any], None]] = {
+            inputs.Requests: TradingDay._requests,
+            inputs.Connected: TradingDay._connected,
+            inputs.Disconnected: TradingDay._disconnected,
+            inputs.SystemEventDue: TradingDay._system_event,
+            inputs.TimerDue: TradingDay._timer,
+            inputs.MultiTriggerPurge: TradingDay._multi_trigger_purge,
+            **staff.HANDLERS,
+        }
+        self._begin()
+
+    def apply(self, time: int, sequenced: Input) -> str | None:
+        """Hands an input's commands to the classes. Returns the client's protocol fault, if it made one."""
+        if not isinstance(sequenced, inputs.Requests):
+            self.settle()  # so that it finds the same state however the requests before it were batched
+        self.venue.now = time
+        try:
+            self._handlers[type(sequenced)](self, sequenced)
+        except ProtocolFault as fault:
+            return str(fault)
+        except Exception:  # it is in the journal by now, so it must not stop every recovery as well
+            structlog.get_logger().exception("internal error", input=type(sequenced).__name__)
+            return "the exchange had an internal error while reading this request"
+        return None
+
+    def settle(self) -> None:
+        """Publishes every job, first matching any that its class's task has not come to."""
+        venue = self.venue
+        if not venue.jobs:
+            return
+        jobs, venue.jobs = venue.jobs, []
+        for product in venue.waking:
+            self.classes[product.product_id - 1].drain()
+        venue.waking.clear()
+        self.publisher.publish(jobs)
+
+    def state_of(self, product: Product) -> ClassState:
+        return self.classes[product.product_id - 1].engine.state
+
+    def last_close(self) -> int:
+        late = any(product.config.late_close for product in self.venue.products)
+        return self.close + (15 * MINUTE if late else 0)
+
+    def list_series(self, product: Product, symbols: list[str]) -> list[Instrument]:
+        """Lists series in the class and in every directory."""
+        instruments = [self.venue.add_instrument(product, OptionSymbol.parse(each)) for each in symbols]
+        calls = tuple(each.instrument_id for each in instruments if each.symbol.right == "C")
+        puts = tuple(each.instrument_id for each in instruments if each.symbol.right == "P")
+        self.venue.submit(product, commands.ListSeries(calls, puts))
+        self.settle()
+        self.publisher.announcements.directory(product, instruments, True)
+        return instruments
+
+    def _begin(self) -> None:
+        venue, publisher = self.venue, self.publisher
+        publisher.announcements.system_event(EventCode.START_OF_MESSAGES)
+        for product in venue.products:
+            self.list_series(product, self.start.carry.series.get(product.symbol, []))
+        for login in venue.logins.values():
+            publisher.sqf.permissions(login)
+        for product in venue.products:
+            for each in self.state_of(product).settings.market_makers:
+                publisher.sqf.rapid_fire_settings(venue.participants[each.participant], product, each.risk)
+                publisher.sqf.risk_parameters(venue.participants[each.participant], product, each.risk)
+        for order in self.start.carry.orders:
+            restore_order(venue, order)
+        self.settle()
+        for time, code in (
+            (7 * HOUR, EventCode.START_OF_SYSTEM_HOURS),
+            (OPENING, EventCode.OPENING_PROCESS),
+            (self.close, EventCode.END_OF_NORMAL_HOURS),
+            (self.close + 15 * MINUTE, EventCode.END_OF_LATE_HOURS),
+            (17 * HOUR + 30 * MINUTE, EventCode.END_OF_SYSTEM_HOURS),
+            (17 * HOUR + 35 * MINUTE, EventCode.END_OF_MESSAGES),
+        ):
+            self.schedule.add(time, inputs.SystemEventDue(code.value))
+
+    def _requests(self, requests: inputs.Requests) -> None:
+        login = self.venue.logins[requests.login]
+        if requests.port == "otto":
+            self._otto.read(login, requests.messages)
+        else:
+            self._sqf.read(login, requests.connection, requests.messages)
+
+    def _connected(self, connected: inputs.Connected) -> None:
+        self.connections[connected.connection] = connected
+        login = self.venue.logins[connected.login]
+        if connected.port == "otto":
+            self._otto.connected(login)
+        else:
+            self._sqf.connected(login)
+
+    def _disconnected(self, disconnected: inputs.Disconnected) -> None:
+        del self.connections[disconnected.connection]
+        login = self.venue.logins[disconnected.login]
+        if disconnected.port == "otto":
+            self._otto.disconnected(login)
+        else:
+            self._sqf.disconnected(login)
+
+    def _system_event(self, due: inputs.SystemEventDue) -> None:
+        self.schedule.done(due)
+        code = EventCode(due.event_code)
+        self.venue.then(lambda: self.publisher.announcements.system_event(code))
+        self.over = code is EventCode.END_OF_MESSAGES
+        for product in self.venue.products:
+            close = (
+                EventCode.END_OF_LATE_HOURS if product.config.late_close else EventCode.END_OF_NORMAL_HOURS
+            )
+            phases = {
+                EventCode.START_OF_SYSTEM_HOURS: Phase.PRE_OPEN,
+                EventCode.OPENING_PROCESS: Phase.OPEN,
+                close: Phase.CLOSED,
+                EventCode.END_OF_SYSTEM_HOURS: Phase.SYSTEM_CLOSED,
+            }
+            if code in phases:
+                self.venue.submit(product, commands.BeginPhase(phases[code]))
+
+    def _timer(self, due: inputs.TimerDue) -> None:
+        self.schedule.done(due)
+        self.venue.submit(self.venue.product_named[due.symbol], commands.TimerExpired(due.timer))
+
+    def _multi_trigger_purge(self, due: inputs.MultiTriggerPurge) -> None:
+        self.schedule.done(due)
+        for member in due.members:
+            for product in self.venue.participants[member].products.values():
+                self.venue.submit(product, commands.Purge(member, PurgeReason.MULTI_TRIGGER))
