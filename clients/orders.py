@@ -229,6 +229,9 @@ class OrderClient(Client):
         order = self._orders.by_id[terms.id] = self._orders.by_id.pop(message.orig_cl_ord_id, terms)
         order.id, order.order_id, order.price, order.tif = terms.id, terms.order_id, terms.price, terms.tif
         order.account, order.quantity, order.pending = terms.account, order.filled + terms.open, False
+        request = self._requests.find(terms.id)
+        if request and isinstance(request.message, otto.ReplaceOrder):
+            order.quantity = request.message.quantity  # a GTC order may have fills from an earlier day
         self._orders.leave(order, terms.open)
         return order
 

@@ -2,9 +2,11 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
+
+from exchange.cli.usage import fail
 
 if TYPE_CHECKING:
     from collections.abc import Coroutine
@@ -62,7 +64,7 @@ def order(
     from clients.order_terms import OrderTerms, new_order
 
     if port not in (None, Address().otto) and not (participant or ready_file):
-        _exit(2, "--port needs --participant: the default participant is learnt from the venue's SQF port")
+        fail("--port needs --participant: the default participant is learnt from the venue's SQF port")
     terms = OrderTerms(
         capacity=capacity, routing=routing, min_quantity=min_quantity, iso=iso, opening_only=opening_only
     )
@@ -71,7 +73,7 @@ def order(
     try:
         new_order(participant or "", 0, "", side, quantity, price, terms).encode()  # before connecting
     except ValueError as error:
-        _exit(2, error)
+        fail(error)
     symbol, address = _series(symbol), _address(host, ready_file, "otto", port)
     client = OrderClient(address, user, password, participant=participant, reconnect_for=terminal.PATIENCE)
     _run(terminal.order(client, side, symbol, quantity, price, terms, wait))
@@ -134,18 +136,13 @@ def watch(
     _run(terminal.watch(client, wanted, count))
 
 
-def _exit(status: int, message: object) -> NoReturn:
-    typer.echo(f"error: {message}", err=True)
-    raise typer.Exit(status)
-
-
 def _series(text: str) -> str:
     from protocol.symbols import OptionSymbol
 
     try:
         return str(OptionSymbol.parse(text))
     except ValueError as error:
-        _exit(2, error)
+        fail(error)
 
 
 def _quote_side(name: str, text: str) -> "tuple[Decimal | None, int]":
@@ -155,11 +152,11 @@ def _quote_side(name: str, text: str) -> "tuple[Decimal | None, int]":
         return None, 0
     size, _, price = text.partition("@")
     try:
-        if size.isdecimal():
-            return dollars(price), int(size)
+        if not size.isdecimal():
+            raise ValueError
+        return dollars(price), int(size)
     except ValueError:
-        pass
-    _exit(2, f"the {name} must be SIZE@PRICE, such as 10@1.05, or 0 for none, not {text!r}")
+        fail(f"the {name} must be SIZE@PRICE, such as 10@1.05, or 0 for none, not {text!r}")
 
 
 def _address(host: str, ready_file: Path | None, service: str, port: int | None) -> "Address":
@@ -170,9 +167,9 @@ def _address(host: str, ready_file: Path | None, service: str, port: int | None)
     try:
         address = Address.from_ready_file(ready_file, host) if ready_file else Address(host=host)
     except OSError as error:
-        _exit(2, f"cannot read the ready file {ready_file}: {error.strerror}")
+        fail(f"cannot read the ready file {ready_file}: {error.strerror}")
     except ValueError as error:
-        _exit(2, error)
+        fail(error)
     return replace(address, **{service: port}) if port else address
 
 
@@ -182,6 +179,6 @@ def _run(command: "Coroutine[Any, Any, None]") -> None:
     try:
         terminal.run(command)
     except ClientError as error:
-        _exit(1, error)
+        fail(error, 1)
     except ValueError as error:  # a value that does not fit its field
-        _exit(2, error)
+        fail(error)
