@@ -57,6 +57,8 @@ def _locked_or_crossed(state: ClassState, side: BookSide) -> None:
         hidden_above = interest.price > max(away, interest.display) and not interest.iso
         if hidden_above or (may_route(interest) and not interest.route_timer):
             work_again(state, interest, may_join=False)
+        elif interest.exposed_at:  # so that the next rise has its alert
+            interest.exposed_at = away
 
 
 def _set_side(side: BookSide, market: str, price: int, size: int) -> bool:
