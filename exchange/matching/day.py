@@ -71,7 +71,7 @@ def _begin(state: ClassState, reopening: bool) -> None:
     if state.phase is Phase.OPEN:
         _open(state, reopening)
     else:
-        state.emit(StateChanged(TradingState.PRE_OPEN))
+        state.emit(StateChanged(TradingState.CLOSED if state.closed() else TradingState.PRE_OPEN))
 
 
 def _open(state: ClassState, reopening: bool) -> None:
