@@ -10,7 +10,7 @@ from exchange.matching.protections import check_price
 from exchange.matching.removal import cancel, check_thresholds, wait_for_answers, withdraw
 from exchange.matching.state import ClassState
 from exchange.matching.terms import NO_LIMIT, CancelReason, Capacity, Refusal, Request, Routing, TimeInForce
-from exchange.matching.working import arrive, expose
+from exchange.matching.working import arrive, expose, work_again
 
 _PUBLIC_CUSTOMER: Final = Capacity.PUBLIC_CUSTOMER
 _MARKET_MAKER: Final = Capacity.MARKET_MAKER
@@ -94,7 +94,7 @@ def replace_order(state: ClassState, command: ReplaceOrder) -> None:
     elif (
         replacement.limit == order.limit
         and order.executed < command.quantity <= order.quantity
-        and replacement.immediate == order.immediate
+        and (replacement.immediate == order.immediate or not state.trading)
         and not command.amended
     ):
         _amend(state, order, replacement)
@@ -204,10 +204,12 @@ def _amend(state: ClassState, order: Interest, terms: Interest) -> None:
         if order.shown_size:
             order.shown_size = order.open
             state.emit(Reduced(order.side.book.series, order.serial, reduction))
-        if (
-            order.exposed_at
-        ):  # Sec. 11(a)(1): "An order exposure alert may be sent if the order size is modified"
+        if order.exposed_at:  # Sec. 11(a)(1): an alert "may be sent if the order size is modified"
             expose(state, order, True)
+    if order.immediate != terms.immediate:  # before an opening: it is now held, or no longer
+        withdraw(state, order)
+        order.immediate = terms.immediate
+        work_again(state, order)
 
 
 def _replace(state: ClassState, order: Interest, replacement: Interest) -> None:
