@@ -58,7 +58,10 @@ def show_quote(
         series = old_bid.side.book.series
         state.emit(QuoteDeleted(series, _take_reference(old_bid), _take_reference(old_ask)))
     else:
-        for new, old in ((bid, old_bid), (ask, old_ask)):
+        sides = [(bid, old_bid), (ask, old_ask)]
+        if bid is not None and old_ask is not None and bid.display >= old_ask.shown_price:
+            sides.reverse()  # or the new bid would cross the old offer for one message
+        for new, old in sides:
             if new is None:
                 hide(state, old)
             else:

@@ -74,6 +74,16 @@ def test_a_quote_may_move_through_its_own_past(market):
     assert market.shown == ["replace M quote: 5 at 110 / 5 at 115", "top 5 at 110 / 5 at 115"]
 
 
+def test_the_depth_feed_never_shows_a_quote_crossing_its_own_past(market):
+    market.quote("M", ask=(5, 105))
+    market.quote("M", (5, 110), (5, 115))
+    assert market.shown == [
+        "post M ask: ask 5 at 115 for M ask",
+        "post M bid: bid 5 at 110",
+        "top 5 at 110 / 5 at 115",
+    ]
+
+
 def test_a_quote_trades_and_posts_the_rest(market):
     market.sell("S", 3, 105)
     assert market.quote("M", (5, 110), (5, 115)) == ["M quoted", "M buys at 105: S 3"]
