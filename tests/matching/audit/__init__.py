@@ -17,8 +17,8 @@ class Audit:
         self.prices.receive(command)
         for event in events:
             self.ledger.apply(command, event)
-            self.prices.apply(command, event)
             self.feed.apply(event)
+            self.prices.apply(command, event)
         self.ledger.compare(self.state)
         self.feed.compare(self.state)
         self.prices.compare(self.state)

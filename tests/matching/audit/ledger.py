@@ -98,7 +98,8 @@ class Ledger:
             case ev.Rejected(order_id, request):
                 if request is Request.CANCEL:
                     self.pending_cancels.discard(order_id)
-                self.pending_replaces.pop(order_id, None)
+                else:
+                    self.pending_replaces.pop(order_id, None)
             case ev.Exposed(order_id=order_id):
                 order = self.orders[order_id]
                 assert (event.series, event.side, event.size) == (order.series, order.side, order.open)

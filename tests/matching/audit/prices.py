@@ -40,6 +40,10 @@ class Prices:
         if isinstance(command, commands.AwayQuote):
             self.away_quotes[command.series, BUY, command.market] = [command.bid, command.bid_size]
             self.away_quotes[command.series, SELL, command.market] = [-command.ask, command.ask_size]
+        elif isinstance(command, commands.DelistSeries):
+            self.away_quotes = {
+                key: each for key, each in self.away_quotes.items() if key[0] != command.series
+            }
         elif isinstance(command, commands.TimerExpired):
             entry = self.posting.pop(command.timer, None)
             if entry is not None and entry.threshold is not None:
@@ -65,6 +69,8 @@ class Prices:
                 entry = self.ledger.entry(event)
                 assert entry.threshold in (None, event.price * event.side)
                 entry.threshold = event.price * event.side
+            case ev.Posted() | ev.QuotePosted() | ev.Changed() if not self.opened:
+                self._shown(event.series)
             case ev.Routed():
                 self._route(event)
             case ev.Exposed(series, _, side, price):
@@ -139,6 +145,10 @@ class Prices:
                 if entry.iso:
                     self.isos.setdefault((entry.series, entry.side), []).append(entry.limit)
 
+    def _shown(self, series):
+        (bid, _), (offer, _) = self.feed.best(series, BUY), self.feed.best(series, SELL)
+        assert self.state is not TradingState.TRADING or not offer or bid < offer, "the feed is crossed"
+
     def _route(self, event):
         order = self.ledger.orders[event.order_id]
         price = event.price * order.side
@@ -192,7 +202,9 @@ class Prices:
         if not bands or reference == NO_LIMIT:
             return NO_LIMIT
         threshold = reference + max(bands)[1]
-        return NO_LIMIT if reference < 0 <= threshold else self._on_increment(threshold)
+        if reference < 0 <= threshold:
+            return NO_LIMIT
+        return self._on_increment(threshold) or self.settings.mpv.below
 
     def _on_increment(self, price):
         while price % (self.settings.mpv.below if abs(price) < 300 else self.settings.mpv.above):
