@@ -59,7 +59,7 @@ def show_quote(
         state.emit(QuoteDeleted(series, _take_reference(old_bid), _take_reference(old_ask)))
     else:
         sides = [(bid, old_bid), (ask, old_ask)]
-        if bid is not None and old_ask is not None and bid.display >= old_ask.shown_price:
+        if bid is not None and old_ask is not None and _shown(old_ask) and bid.display >= old_ask.shown_price:
             sides.reverse()  # or the new bid would cross the old offer for one message
         for new, old in sides:
             if new is None:

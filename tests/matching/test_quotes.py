@@ -84,6 +84,13 @@ def test_the_depth_feed_never_shows_a_quote_crossing_its_own_past(market):
     ]
 
 
+def test_nor_when_the_old_bid_traded_on_arrival_and_was_never_shown(market):
+    market.sell("S", 5, 110)
+    market.quote("M", (5, 110), (5, 115))
+    market.quote("M", (5, 116), (5, 120))
+    assert market.shown[:2] == ["post M ask: ask 5 at 120 for M ask", "post M bid: bid 5 at 116"]
+
+
 def test_a_quote_trades_and_posts_the_rest(market):
     market.sell("S", 3, 105)
     assert market.quote("M", (5, 110), (5, 115)) == ["M quoted", "M buys at 105: S 3"]
