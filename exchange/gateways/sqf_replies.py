@@ -85,14 +85,23 @@ class BlockReply:
 
     def __init__(self, caller: Caller) -> None:
         self.caller = caller
+        self.detailed = caller.request[1:2].islower()
         self.outcomes: list[Job | Status] = []
+        self._references: dict[Job, tuple[int, int]] = {}
         self._notice: Notice | None = None
 
     def take_place(self) -> None:
         self._notice = self.caller.login.sqf.notify(b"", self.caller.connection)
 
+    def note_references(self, quote: Job) -> None:
+        """Runs straight after the quote's events: a later quote of the block may take it off the feed."""
+        event = quote.events[0]
+        if isinstance(event, QuoteAccepted) and quote.product is not None:
+            shown = quote.product.references
+            self._references[quote] = (shown.get(event.bid_reference, 0), shown.get(event.ask_reference, 0))
+
     def write(self) -> None:
-        detailed = self.caller.request[1:2].islower()
+        detailed = self.detailed
         entries: list[bytes] = []
         valid = 0
         for outcome in self.outcomes:
@@ -103,9 +112,8 @@ class BlockReply:
             elif isinstance(event := outcome.events[0], QuoteAccepted):
                 valid += 1
                 sequence = event.sequence
-                if detailed and outcome.product is not None:
-                    bid_reference = outcome.product.references.get(event.bid_reference, 0)
-                    ask_reference = outcome.product.references.get(event.ask_reference, 0)
+                if detailed:
+                    bid_reference, ask_reference = self._references[outcome]
             elif isinstance(event, QuoteRejected):
                 status = STATUSES[event.reason].encode()
             entries.append(

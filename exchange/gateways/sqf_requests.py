@@ -98,9 +98,10 @@ class SqfRequests:
             else:
                 quote_id = message_id
                 instrument_id, bid, bid_size, ask, ask_size, reentry = fields
-            reply.outcomes.append(
-                self._quote(participant, quote_id, instrument_id, bid, bid_size, ask, ask_size, reentry)
-            )
+            outcome = self._quote(participant, quote_id, instrument_id, bid, bid_size, ask, ask_size, reentry)
+            reply.outcomes.append(outcome)
+            if reply.detailed and isinstance(outcome, Job):
+                self._venue.then(partial(reply.note_references, outcome))
         self._venue.then(reply.write)
 
     def _quote(
