@@ -18,6 +18,7 @@ from exchange.config.model import (
     ParticipantConfig,
     VenueConfig,
 )
+from exchange.config.related import allocate_related_options
 from exchange.listing import calendar
 from protocol.symbols import OptionSymbol
 
@@ -58,6 +59,7 @@ def check(config: Config) -> Config:
     symbols = _Names("class", "classes", "symbol", [c.symbol for c in config.classes])
     ids = _Names("participant", "participants", "id", [p.id for p in config.participants])
     usernames = _Names("login", "logins", "username", [login.username for login in config.logins])
+    config = allocate_related_options(config)
     participants = {
         p.id: _participant(p, symbols, usernames, "participants", i)
         for i, p in enumerate(config.participants)
@@ -142,6 +144,8 @@ def _class(
     _no_repeats_in(option_class.programs, *key, "programs")
     _check_series(option_class, day, *key, "series")
     if option_class.lmm is None:
+        if option_class.lmm_until is not None:
+            raise Mistake("a term needs an LMM: give lmm too", *key, "lmm_until")
         return option_class
     lmm = ids.find(option_class.lmm, *key, "lmm")
     if option_class.symbol not in participants[lmm].market_maker:

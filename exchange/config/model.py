@@ -97,8 +97,20 @@ class LimitsConfig(Table, frozen=True, kw_only=True):
     open_orders: Annotated[int, Whole(1, 10_000_000)] = 1_000_000  # of one login in one class
 
 
+class MoldConfig(Table, frozen=True, kw_only=True):
+    """One feed over MoldUDP64."""
+
+    address: Annotated[str, values.ipv4_address]  # unicast or multicast
+    port: _Port
+    request_port: Annotated[int, Whole(0, _U2)] = 0  # of the re-request server; 0: the system chooses
+    interface: Annotated[str, values.ipv4_address] | None = None  # the local address to send multicast from
+    ttl: Annotated[int, Whole(0, 255)] = 1
+
+
 class FeedsConfig(Table, frozen=True, kw_only=True):
     replay_only: bool = False
+    top: MoldConfig | None = None
+    depth: MoldConfig | None = None
 
 
 class ClassConfig(Table, frozen=True, kw_only=True):
@@ -108,6 +120,9 @@ class ClassConfig(Table, frozen=True, kw_only=True):
     algorithm: Literal["price_time", "pro_rata"] = "price_time"
     mpv: Literal["penny_all", "penny", "nickel"] = "penny"
     lmm: Annotated[str, _one_lmm] | None = None
+    lmm_until: dt.date | None = None  # the last day of the LMM's term; None: until staff change it
+    related_to: _Symbol | None = None  # the class whose LMM a class on a Related Security goes to
+    legal_width: _Amount = Decimal("5.00")
     late_close: bool = False  # trades until 16:15
     atr: tuple[AtrBand, ...] | None = None  # None: the venue's
     series: tuple[Annotated[str, values.series_symbol], ...] = ()  # OCC symbols, unpadded once loaded
@@ -133,6 +148,7 @@ class ParticipantConfig(Table, frozen=True, kw_only=True):
     id: Annotated[str, Name(4)]
     market_maker: tuple[_Symbol, ...] = ()
     risk: RiskConfig | None = None
+    approved_lmm: bool = False  # may be appointed; a class's `lmm` is approved without it
     account: _Label | None = None  # shared by participants, for anti-internalization
     firm: _Label | None = None
     clearing_login: str | None = None  # gets a copy of Multi-Trigger notifications

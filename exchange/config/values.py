@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from ipaddress import IPv4Address
 
 from exchange.config.errors import Mistake, did_you_mean, show
 from protocol.symbols import OptionSymbol
@@ -202,3 +203,10 @@ def _written_time(written: str) -> dt.time | None:
         return dt.time(hour, minute, second, int((match[4] or "").ljust(6, "0")))
     except ValueError:
         return None
+
+
+def ipv4_address(value: object) -> str:
+    try:
+        return str(IPv4Address(text(value)))
+    except ValueError:
+        raise Mistake(f'expected an IPv4 address such as "127.0.0.1", got {show(value)}') from None
