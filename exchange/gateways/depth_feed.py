@@ -58,6 +58,8 @@ class DepthFeed:
         self._venue = venue
         self._outlet = venue.depth
         self._last_reference = 0
+        self._bulk_print = b""
+        self._unreported = 0  # the contracts, bought and sold, that the opening's bulk print waits for
 
     def posted(self, product: Product, event: events.Posted) -> None:
         time, series, price, size = self._venue.timestamp, event.series, event.price, event.size
@@ -113,30 +115,34 @@ class DepthFeed:
     def executed(self, product: Product, event: events.Executed, cross_id: int, match_id: int) -> None:
         time, series, volume = self._venue.timestamp, event.series, event.quantity
         price = event.price * CENT_IN_P4
-        if not event.reference:
-            if event.liquidity in _RESTING:  # a bid below the lowest increment is never displayed
-                self._outlet.send(
-                    _hidden_trade(time, series, cross_id, match_id, b"N", price, volume, b"Y", b"E")
-                )
-            return
-        reference = product.references[event.reference]
-        if not event.open:
-            del product.references[event.reference]
         opening = event.liquidity is _OPENING
-        if event.display == event.price and not opening:
-            self._outlet.send(_executed(time, series, reference, volume, cross_id, match_id))
-        else:
-            printable = b"N" if opening else b"Y"
+        if event.reference:
+            reference = product.references[event.reference]
+            if not event.open:
+                del product.references[event.reference]
+            if event.display == event.price and not opening:
+                packet = _executed(time, series, reference, volume, cross_id, match_id)
+            else:
+                printable = b"N" if opening else b"Y"
+                packet = _executed_with_price(
+                    time, series, reference, cross_id, match_id, printable, price, volume
+                )
+            self._outlet.send(packet)
+        elif event.liquidity in _RESTING:  # a bid below the lowest increment is never displayed
             self._outlet.send(
-                _executed_with_price(time, series, reference, cross_id, match_id, printable, price, volume)
+                _hidden_trade(time, series, cross_id, match_id, b"N", price, volume, b"Y", b"E")
             )
+        if opening:
+            self._unreported -= volume
+            if not self._unreported:
+                self._outlet.send(self._bulk_print)
 
     def opening_trade(self, event: events.Traded, cross_id: int, match_id: int) -> None:
+        """Depth of Market 4.5.2: the bulk print follows the executions that it totals."""
         price, volume = event.price * CENT_IN_P4, min(event.quantity, MAX_LONG)
-        self._outlet.send(
-            _hidden_trade(
-                self._venue.timestamp, event.series, cross_id, match_id, b"A", price, volume, b"Y", b"E"
-            )
+        self._unreported = 2 * event.quantity
+        self._bulk_print = _hidden_trade(
+            self._venue.timestamp, event.series, cross_id, match_id, b"A", price, volume, b"Y", b"E"
         )
 
     def exposed(self, event: events.Exposed, auction_id: int) -> None:
