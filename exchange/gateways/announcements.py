@@ -30,6 +30,7 @@ _STATE_CODES: Final = {
     TradingState.REOPENING: b"R",
     TradingState.CLOSED: b"X",
 }
+_RESUMED: Final = (TradingState.PRE_OPEN, TradingState.TRADING)
 
 
 class Announcements:
@@ -80,8 +81,9 @@ class Announcements:
         self._to_feeds(for_feeds)
 
     def state_changed(self, product: Product, state: TradingState) -> None:
-        was_halted = product.state is TradingState.HALTED or product.state is TradingState.REOPENING
+        was_halted = product.halted
         product.state = state
+        product.halted = state is TradingState.HALTED or (was_halted and state not in _RESUMED)
         self.trading_action(product, list(product.instruments), was_halted)
 
     def trading_action(self, product: Product, series: list[int], was_halted: bool) -> None:
@@ -90,8 +92,8 @@ class Announcements:
         if state is None:
             return
         self._to_feeds([_feed_action(0, time, each, _STATE_CODES[state]) for each in series])
-        resumed = state is TradingState.TRADING or (was_halted and state is TradingState.PRE_OPEN)
-        if state is TradingState.HALTED or (was_halted and resumed):
+        resumed = was_halted and state in _RESUMED
+        if resumed or state is TradingState.HALTED:
             code = b"T" if resumed else b"H"
             seconds, nanoseconds = divmod(time, NS_PER_SECOND)
             for_otto = [_otto_action(time, product.product_id, each, code) for each in series]

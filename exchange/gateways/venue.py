@@ -45,6 +45,7 @@ class Product:
         self.inbox: list[Job] = []
         self.references: dict[int, int] = {}  # the depth feed's, by the class's own
         self.state: TradingState | None = None  # as last published
+        self.halted = False  # as OTTO and SQF were last told
 
 
 class Instrument:
