@@ -218,6 +218,7 @@ class OttoRequests:
         firm_id, _, instrument_type, scope, product_id, instrument_id, symbol = _unpack_mass_cancel(request)
         venue = self._venue
         participant = _participant(login, firm_id)
+        require(not participant.killed, RejectCode.KILL_SWITCH)  # OTTO 5.8: it blocks deleting orders too
         require(instrument_type in (b"A", b"O"), RejectCode.INVALID_INSTRUMENT_TYPE)
         require(scope in (b"F", b"P", b"I"), RejectCode.INVALID_SCOPE)
         require(scope == b"P" or not product_id, RejectCode.INVALID_PRODUCT)
