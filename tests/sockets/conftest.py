@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.sockets.orders import accepted
-from tests.sockets.terms import BUYING, SELLING
+from tests.sockets.orders import accepted, order
+from tests.sockets.terms import BUYING, SELLING, XYZ_CALL
 from tests.venue import CALL
 
 
@@ -19,9 +19,13 @@ class Floor:
 
     async def rest(self, *orders, ms=0):
         """Enters orders of BRK1 or BRK2 that are accepted and do not trade."""
-        for order in orders:
-            wire = self.broker if order.firm_id == "BRK1" else self.other
-            assert await wire.ask(order) == [accepted(order, ms)]
+        for each in orders:
+            wire = self.broker if each.firm_id == "BRK1" else self.other
+            assert await wire.ask(each) == [accepted(each, ms)]
+
+    async def take(self, side, quantity, price, series=XYZ_CALL):
+        """BRK1 sends an IOC order, in a test that is about what it hits."""
+        await self.broker.ask(order(next(self.venue.ids), side, quantity, price, series=series, tif="I"))
 
     async def away(self, market, side, size, price, series=CALL):
         """Gives an away market a one-sided quote."""

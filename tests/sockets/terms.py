@@ -4,8 +4,8 @@ import datetime as dt
 from decimal import Decimal
 from typing import NamedTuple
 
-XYZ_CALL, XYZ_PUT, ABC = 1, 2, 3  # instrument ids, in the config's order
-PRODUCT_IDS = {XYZ_CALL: 1, XYZ_PUT: 1, ABC: 2}
+XYZ_CALL, XYZ_PUT, ABC, DEF = 1, 2, 3, 4  # instrument ids, in the config's order; DEF is in few venues
+PRODUCT_IDS = {XYZ_CALL: 1, XYZ_PUT: 1, ABC: 2, DEF: 3}
 MAKER, TAKER, OPENING, EXPOSED, RESPONSE, ROUTED = 1, 2, 6, 8, 9, 10  # liquidity codes
 
 
