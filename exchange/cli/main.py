@@ -4,13 +4,14 @@ from typing import Annotated
 
 import typer
 
-from exchange.cli import serve, trading
+from exchange.cli import report, serve, trading
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(serve.serve)
 app.command()(trading.order)
 app.command()(trading.quote)
 app.command()(trading.watch)
+app.command()(report.report)
 
 
 def _show_version(wanted: bool) -> None:

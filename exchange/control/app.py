@@ -1,5 +1,6 @@
 """The HTTP server: the token, JSON in and out, and errors that name their field."""
 
+import asyncio
 import hmac
 import inspect
 import re
@@ -11,11 +12,11 @@ import msgspec
 import structlog
 from aiohttp import web
 
-from exchange.control import books, market_makers, markets, venue
-from exchange.control.calls import ApiError, Body, Call, Route
+from exchange.control import books, market_makers, markets, oversight, venue
+from exchange.control.calls import ApiError, Body, Call, Route, Text
 from exchange.runtime.server import Server
 
-ROUTES: Final = [*venue.routes, *books.routes, *markets.routes, *market_makers.routes]
+ROUTES: Final = [*venue.routes, *books.routes, *markets.routes, *market_makers.routes, *oversight.routes]
 MAX_BODY: Final = 4 << 20
 
 _Next = Callable[[web.Request], Awaitable[web.StreamResponse]]
@@ -59,8 +60,10 @@ def _check_caller(request: web.Request, token: str) -> None:
 
 
 async def _answer(server: Server, route: Route, request: web.Request) -> web.StreamResponse:
-    arguments = [] if route.body is None else [_decode(await request.read(), route.body)]
-    call = Call(server, request.match_info, request.query)
+    arguments = [] if route.body is None else [_decode(await request.read(), route.body, True)]
+    if route.query is not None:
+        arguments.append(_decode(msgspec.json.encode(dict(request.query)), route.query, False))
+    call = Call(server, request.match_info)
     changes = route.method != "GET"
     if changes and server.sequencer.disk_error is not None:
         raise ApiError(
@@ -71,12 +74,21 @@ async def _answer(server: Server, route: Route, request: web.Request) -> web.Str
         result = await result
     if changes and server.sequencer.disk_error is not None:
         raise ApiError(507, "the data folder cannot be written; this call takes effect once it can")
-    return result if isinstance(result, web.StreamResponse) else _json(result, 200)
+    return await _pages(request, result) if isinstance(result, Text) else _json(result, 200)
 
 
-def _decode(content: bytes, body: type[Body]) -> Body:
+async def _pages(request: web.Request, text: Text) -> web.StreamResponse:
+    response = web.StreamResponse(headers={"Content-Type": f"{text.content_type}; charset=utf-8"})
+    await response.prepare(request)
+    for page in text.pages:
+        await response.write(page.encode())
+        await asyncio.sleep(0)
+    return response
+
+
+def _decode(content: bytes, body: type[Body], strict: bool) -> Body:
     try:
-        return msgspec.json.decode(content.strip() or b"{}", type=body)
+        return msgspec.json.decode(content.strip() or b"{}", type=body, strict=strict)
     except msgspec.ValidationError as error:
         problem, _, where = str(error).partition(" - at `$")
         named = re.search(r"field `(.*)`", problem)

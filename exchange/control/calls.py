@@ -24,20 +24,29 @@ class ApiError(Exception):
 
 
 class Body(msgspec.Struct, forbid_unknown_fields=True):
-    """A request's JSON."""
+    """A request's JSON, or its query."""
+
+
+class Text(NamedTuple):
+    """An answer that is sent a page at a time, with trading going on between the pages."""
+
+    content_type: str
+    pages: Iterable[str]
 
 
 class Route(NamedTuple):
     method: str
     path: str
-    handler: Callable[..., Any]  # takes a Call and perhaps a body; its docstring describes the call
+    handler: Callable[..., Any]  # takes a Call, and perhaps a body or a query; its docstring is the summary
     body: type[Body] | None
+    query: type[Body] | None
 
 
 class Routes(list[Route]):
     def __call__(self, method: str, path: str) -> Callable[[Handler], Handler]:
         def declare(handler: Handler) -> Handler:
-            self.append(Route(method, path, handler, get_type_hints(handler).get("body")))
+            hints = get_type_hints(handler)
+            self.append(Route(method, path, handler, hints.get("body"), hints.get("query")))
             return handler
 
         return declare
@@ -46,11 +55,10 @@ class Routes(list[Route]):
 class Call:
     """The exchange as it stands, with everything so far published, and the request's parameters."""
 
-    def __init__(self, server: Server, path: Mapping[str, str], query: Mapping[str, str]) -> None:
+    def __init__(self, server: Server, path: Mapping[str, str]) -> None:
         self.server = server
         self.sequencer = server.sequencer
         self.path = path
-        self.query = query
         self.sequencer.publish()
         self.day = self.sequencer.day
 

@@ -66,7 +66,6 @@ def _settings(option_class: ClassConfig, config: Config) -> ClassSettings:
     return ClassSettings(
         pro_rata=option_class.algorithm == "pro_rata",
         mpv=_MPVS[option_class.mpv],
-        lmm=option_class.lmm or "",
         market_makers=tuple(
             _registration(each, venue.anti_internalization)
             for each in config.participants

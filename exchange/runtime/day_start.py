@@ -3,9 +3,10 @@
 import datetime as dt
 from typing import Final
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from exchange.config import Config
+from exchange.oversight.records import OversightRecord
 
 FORMAT: Final = 1
 
@@ -38,6 +39,7 @@ class Carry(Struct, frozen=True, kw_only=True):
     series: dict[str, list[str]] = {}  # OCC symbols, by class
     orders: list[CarriedOrder] = []  # in time priority
     last_order_id: int = 0
+    oversight: OversightRecord = field(default_factory=OversightRecord)
 
 
 class DayStart(Struct, frozen=True, kw_only=True):

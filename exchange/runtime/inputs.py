@@ -4,6 +4,7 @@ They are stored by class name and field order: add fields only at the end, with 
 Prices are in cents, and a series is its instrument id.
 """
 
+import datetime as dt
 from typing import Literal
 
 from msgspec import Struct
@@ -101,6 +102,29 @@ class KillSwitchReleased(_Input, frozen=True):
     participant: str
 
 
+class LmmApproved(_Input, frozen=True):
+    participant: str
+
+
+class LmmAppointed(_Input, frozen=True):
+    symbol: str
+    lmm: str
+    until: dt.date | None
+    withdraws: dt.date | None
+
+
+class WidthSet(_Input, frozen=True):
+    symbol: str
+    width: int
+    waiver: bool
+    opening_multiplier: int
+
+
+class OutageDeclared(_Input, frozen=True):
+    symbol: str  # empty for every class
+    active: bool
+
+
 Input = (
     Requests
     | Connected
@@ -117,4 +141,8 @@ Input = (
     | StaffPurge
     | StaffReentry
     | KillSwitchReleased
+    | LmmApproved
+    | LmmAppointed
+    | WidthSet
+    | OutageDeclared
 )

@@ -25,6 +25,7 @@ from exchange.matching.terms import (
 from exchange.runtime.classes import OptionClass
 from exchange.runtime.inputs import MultiTriggerPurge, TimerDue
 from exchange.runtime.ledger import Ledger
+from exchange.runtime.oversight_desk import OversightDesk
 from exchange.runtime.schedule import Schedule
 
 _OPENINGS: Final = (TradeCondition.OPENING, TradeCondition.REOPENING)
@@ -33,7 +34,12 @@ _ROUTED: Final = Liquidity.ROUTED
 
 class Publisher:
     def __init__(
-        self, venue: Venue, classes: list[OptionClass], schedule: Schedule, groups: dict[str, MultiTrigger]
+        self,
+        venue: Venue,
+        classes: list[OptionClass],
+        schedule: Schedule,
+        groups: dict[str, MultiTrigger],
+        oversight: OversightDesk,
     ) -> None:
         self.otto = OttoReports(venue)
         self.sqf = SqfReports(venue)
@@ -45,6 +51,7 @@ class Publisher:
         self._classes = classes
         self._schedule = schedule
         self._groups = groups
+        self._oversight = oversight
         self._last_match_id = 0
         self._last_auction_id = 0
         self._finished: list[int] = []
@@ -59,9 +66,10 @@ class Publisher:
             events.Traded: self._traded,
             events.Executed: self._executed,
             events.Imbalance: self._imbalance,
+            events.QuoteAccepted: oversight.quote_accepted,
             events.QuoteRemoved: self._quote_removed,
             events.Purged: self._purged,
-            events.Reentered: self.sqf.reentered,
+            events.Reentered: self._reentered,
             events.Posted: self._depth.posted,
             events.QuotePosted: self._depth.quote_posted,
             events.Reduced: self._depth.reduced,
@@ -88,7 +96,7 @@ class Publisher:
                         handler(product, event)
             except Exception:
                 self._classes[product.product_id - 1].fail(job.command)
-                self.announcements.state_changed(product, TradingState.HALTED)
+                self._state_changed(product, events.StateChanged(TradingState.HALTED))
         # Only now: a later job may have been a cancel that came too late, and its reject needs the ticket.
         for order_id in self._finished:
             venue.tickets.pop(order_id, None)
@@ -98,6 +106,7 @@ class Publisher:
         self.ledger.busted.add(cross_id)
         executions = self.ledger.cross(cross_id)
         for execution in executions:
+            self._oversight.count_volume(execution, -1)
             if execution.login:
                 self.otto.trade_details(
                     self._venue.logins[execution.login], product.product_id, execution, b"B"
@@ -179,11 +188,14 @@ class Publisher:
             event.order_id,
         )
         self.ledger.add(execution)
+        self._oversight.count_volume(execution, 1)
         self._depth.executed(product, event, cross_id, self._last_match_id)
         ticket = self._venue.tickets.get(event.order_id)
         if ticket is None:
             if event.quote_id is not None:
                 self.sqf.quote_executed(execution, event.quote_id)
+                if not event.open:
+                    self._oversight.side_traded_out(product, event)
             else:  # an away market's sweep
                 execution.capacity = b"K"
             return
@@ -197,11 +209,17 @@ class Publisher:
     def _imbalance(self, _: Product, event: events.Imbalance) -> None:
         self._depth.imbalance(event, self._next_auction_id())
 
-    def _quote_removed(self, _: Product, event: events.QuoteRemoved) -> None:
+    def _quote_removed(self, product: Product, event: events.QuoteRemoved) -> None:
         self.sqf.quote_removed(event)
+        self._oversight.quote_removed(product, event)
+
+    def _reentered(self, product: Product, event: events.Reentered) -> None:
+        self.sqf.reentered(product, event)
+        self._oversight.reentered(product, event)
 
     def _purged(self, product: Product, event: events.Purged) -> None:
         self.sqf.purged(product, event)
+        self._oversight.purged(product, event)
         group = self._groups.get(event.participant)
         now = self._venue.timestamp
         if group is not None and event.reason is PurgeReason.THRESHOLD and group.trigger(now):
@@ -212,6 +230,7 @@ class Publisher:
 
     def _state_changed(self, product: Product, event: events.StateChanged) -> None:
         self.announcements.state_changed(product, event.state)
+        self._oversight.state_changed(product, event.state)
 
     def _next_auction_id(self) -> int:
         self._last_auction_id += 1

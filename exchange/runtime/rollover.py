@@ -8,6 +8,7 @@ from exchange.config import Config
 from exchange.listing import calendar
 from exchange.runtime.carried_orders import open_orders
 from exchange.runtime.day_start import Carry, DayStart
+from exchange.runtime.oversight_desk import first_record
 from exchange.runtime.trading_day import TradingDay
 from protocol.symbols import OptionSymbol
 
@@ -21,7 +22,7 @@ def first_day(config: Config, builtin: bool, number: int, date: dt.date, instant
         instant=instant,
         config=without_passwords(config),
         builtin=builtin,
-        carry=Carry(series=series),
+        carry=Carry(series=series, oversight=first_record(config)),
     )
 
 
@@ -48,6 +49,7 @@ def carry_of(day: TradingDay) -> Carry:
         },
         orders=[order for product in venue.products for order in open_orders(venue, day.state_of(product))],
         last_order_id=venue.last_order_id,
+        oversight=day.oversight.record(venue.now),
     )
 
 

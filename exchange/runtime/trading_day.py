@@ -1,6 +1,7 @@
 """One session as a state machine: the same start and inputs always give the same packets."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Final
 
 import structlog
@@ -19,6 +20,7 @@ from exchange.runtime.classes import OptionClass
 from exchange.runtime.clock import HOUR, MINUTE, midnight
 from exchange.runtime.day_start import DayStart
 from exchange.runtime.inputs import Input
+from exchange.runtime.oversight_desk import OversightDesk
 from exchange.runtime.publisher import Publisher
 from exchange.runtime.schedule import Schedule
 from protocol.symbols import OptionSymbol
@@ -44,17 +46,19 @@ class TradingDay:
             self.groups |= dict.fromkeys(
                 each.members, MultiTrigger(each.members, each.triggers, each.interval_ms)
             )
-        self.publisher = Publisher(venue, self.classes, self.schedule, self.groups)
+        self.oversight = OversightDesk(start, venue)
+        self.publisher = Publisher(venue, self.classes, self.schedule, self.groups, self.oversight)
         self._otto = OttoRequests(venue, self.publisher.otto)
         self._sqf = SqfRequests(venue, SqfReplies(), self.publisher.sqf)
-        self._handlers: dict[type[Input], Callable[[TradingDay, Any], None]] = {
-            inputs.Requests: TradingDay._requests,
-            inputs.Connected: TradingDay._connected,
-            inputs.Disconnected: TradingDay._disconnected,
-            inputs.SystemEventDue: TradingDay._system_event,
-            inputs.TimerDue: TradingDay._timer,
-            inputs.MultiTriggerPurge: TradingDay._multi_trigger_purge,
-            **staff.HANDLERS,
+        self._handlers: dict[type[Input], Callable[[Any], None]] = {
+            inputs.Requests: self._requests,
+            inputs.Connected: self._connected,
+            inputs.Disconnected: self._disconnected,
+            inputs.SystemEventDue: self._system_event,
+            inputs.TimerDue: self._timer,
+            inputs.MultiTriggerPurge: self._multi_trigger_purge,
+            **{kind: partial(handler, self) for kind, handler in staff.HANDLERS.items()},
+            **self.oversight.handlers,
         }
         self._begin()
 
@@ -64,7 +68,7 @@ class TradingDay:
             self.settle()  # so that it finds the same state however the requests before it were batched
         self.venue.now = time
         try:
-            self._handlers[type(sequenced)](self, sequenced)
+            self._handlers[type(sequenced)](sequenced)
         except ProtocolFault as fault:
             return str(fault)
         except Exception:  # it is in the journal by now, so it must not stop every recovery as well
@@ -98,6 +102,7 @@ class TradingDay:
         self.venue.submit(product, commands.ListSeries(calls, puts))
         self.settle()
         self.publisher.announcements.directory(product, instruments, True)
+        self.oversight.series_listed(product, instruments)
         return instruments
 
     def _begin(self) -> None:

@@ -1,0 +1,23 @@
+"""`bxsim report`."""
+
+from typing import Annotated, Literal
+
+import typer
+
+from exchange.cli.api import Token, print_answer
+from exchange.cli.trading import Host, Port, ReadyFile
+
+
+def report(
+    name: Annotated[Literal["obligations", "trades", "small-orders"], typer.Argument(help="Which report.")],
+    form: Annotated[Literal["table", "csv", "json"], typer.Option("--format")] = "table",
+    period: Annotated[Literal["day", "month"], typer.Option(help="Of the obligations.")] = "day",
+    participant: Annotated[str | None, typer.Option(help="Only this participant's rows.")] = None,
+    host: Host = "127.0.0.1",
+    port: Port = None,
+    ready_file: ReadyFile = None,
+    token: Token = None,
+) -> None:
+    """Print a running venue's quoting obligations, trades, or review of small orders."""
+    query = {"format": form, "period": period, "participant": participant}
+    print_answer(f"/api/reports/{name}", query, host, port, ready_file, token)

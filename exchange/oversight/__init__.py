@@ -1,0 +1,1 @@
+"""Chapter VII: LMM appointments, quoting obligations and their reports. No I/O and no clock."""

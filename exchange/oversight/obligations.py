@@ -1,0 +1,166 @@
+"""Sec. 6(d) and 14(f): one class's quoting time, measured as the day runs.
+
+Each market maker has a count of its series in each state. Time is added only when a count is about to
+change, so a quote costs a constant and nothing is polled.
+"""
+
+import calendar
+import datetime as dt
+from typing import Final
+
+from exchange.oversight.records import Role, Tally
+from exchange.oversight.widths import LegalWidth
+
+# In the order of Tally's fields.
+_QUOTED: Final = 0
+_NO_QUOTE: Final = 1
+_ONE_SIDE: Final = 2
+_TOO_WIDE: Final = 3
+_PURGED: Final = 4
+
+
+def is_long_term(today: dt.date, expiration: dt.date) -> bool:
+    """Sec. 14(f)(4): "a time to expiration of nine months or greater"."""
+    year, month = divmod(today.year * 12 + today.month - 1 + 9, 12)
+    return expiration >= dt.date(year, month + 1, min(today.day, calendar.monthrange(year, month + 1)[1]))
+
+
+class _Quote:
+    def __init__(self) -> None:
+        self.bid = 0
+        self.ask = 0
+        self.for_opening = False
+        self.state = _NO_QUOTE
+
+
+class _Maker:
+    def __init__(self, role: Role) -> None:
+        self.role = role
+        self.quotes: dict[int, _Quote] = {}
+        self.counts = [0, 0, 0, 0, 0]
+        self.times: dict[Role, list[int]] = {"lmm": [0, 0, 0, 0, 0], "market_maker": [0, 0, 0, 0, 0]}
+        self.counted_to = 0  # on the class's open time
+
+
+class ClassObligations:
+    def __init__(
+        self, symbol: str, market_makers: list[str], lmm: str, width: LegalWidth, began: int
+    ) -> None:
+        self.symbol = symbol
+        self.width = width
+        self.trading = False
+        self.outage = False
+        self._makers = {name: _Maker("lmm" if name == lmm else "market_maker") for name in market_makers}
+        self._strikes: dict[int, int] = {}  # of the series that count, in mills; a put's is negative
+        self._open_time = 0
+        self._since = began  # nobody could quote before the venue started
+
+    def set_open(self, now: int, trading: bool, outage: bool) -> None:
+        """Halts, and Sec. 14(f)(1)(i)'s failures of the exchange's systems, are not open time."""
+        self._open_time, self._since = self._open_time_at(now), max(now, self._since)
+        self.trading, self.outage = trading, outage
+
+    def add_series(self, now: int, strikes: dict[int, int]) -> None:
+        self._strikes.update(strikes)
+        for maker in self._makers.values():
+            self._count(now, maker)
+            maker.counts[_NO_QUOTE] += len(strikes)
+
+    def remove_series(self, now: int, series: int) -> None:
+        if series not in self._strikes:
+            return
+        for name, maker in self._makers.items():
+            self.quote_removed(now, name, series)
+            self._count(now, maker)
+            maker.counts[_NO_QUOTE if maker.counts[_NO_QUOTE] else _PURGED] -= 1
+        del self._strikes[series]
+
+    def quoted(self, now: int, participant: str, series: int, bid: int, ask: int) -> None:
+        """An empty side's price is 0."""
+        maker = self._makers[participant]
+        if maker.counts[_PURGED]:
+            self.reentered(now, participant)
+        quote = maker.quotes.get(series)
+        if quote is None:
+            if series not in self._strikes:
+                return
+            quote = maker.quotes[series] = _Quote()
+        quote.bid, quote.ask, quote.for_opening = bid, ask, not self.trading
+        self._judge(now, maker, series, quote)
+
+    def side_traded_out(self, now: int, participant: str, series: int, is_bid: bool) -> None:
+        maker = self._makers[participant]
+        quote = maker.quotes.get(series)
+        if quote is not None:
+            quote.bid, quote.ask = (0, quote.ask) if is_bid else (quote.bid, 0)
+            self._judge(now, maker, series, quote)
+
+    def quote_removed(self, now: int, participant: str, series: int) -> None:
+        maker = self._makers[participant]
+        quote = maker.quotes.pop(series, None)
+        if quote is not None:
+            self._move(now, maker, quote.state, _NO_QUOTE, 1)
+
+    def purged(self, now: int, participant: str) -> None:
+        """The series that it was quoting count as purged until it re-enters or quotes again."""
+        maker = self._makers[participant]
+        maker.quotes.clear()
+        for state in (_QUOTED, _ONE_SIDE, _TOO_WIDE):
+            self._move(now, maker, state, _PURGED, maker.counts[state])
+
+    def reentered(self, now: int, participant: str) -> None:
+        maker = self._makers[participant]
+        self._move(now, maker, _PURGED, _NO_QUOTE, maker.counts[_PURGED])
+
+    def appoint(self, now: int, lmm: str) -> None:
+        for name, maker in self._makers.items():
+            self._count(now, maker)
+            maker.role = "lmm" if name == lmm else "market_maker"
+        self.judge_again(now)
+
+    def judge_again(self, now: int) -> None:
+        """After the legal width, or the LMM, has changed."""
+        for maker in self._makers.values():
+            if maker.role == "lmm" or maker.counts[_TOO_WIDE]:
+                for series, quote in maker.quotes.items():
+                    self._judge(now, maker, series, quote)
+
+    def tallies(self, now: int, period: str) -> list[Tally]:
+        """The day so far. It changes nothing."""
+        found = []
+        for name, maker in self._makers.items():
+            elapsed = self._open_time_at(now) - maker.counted_to
+            for role, times in maker.times.items():
+                running = elapsed if role == maker.role else 0
+                totals = [time + count * running for time, count in zip(times, maker.counts, strict=True)]
+                if any(totals):
+                    found.append(Tally(period, name, role, self.symbol, *totals))
+        return found
+
+    def _judge(self, now: int, maker: _Maker, series: int, quote: _Quote) -> None:
+        state = _QUOTED
+        if not quote.bid or not quote.ask:
+            state = _ONE_SIDE if quote.bid or quote.ask else _NO_QUOTE
+        elif maker.role == "lmm":
+            strike = self._strikes[series]
+            if not self.width.allows(quote.ask - quote.bid, strike > 0, abs(strike), quote.for_opening):
+                state = _TOO_WIDE
+        if state != quote.state:
+            self._move(now, maker, quote.state, state, 1)
+            quote.state = state
+
+    def _move(self, now: int, maker: _Maker, was: int, state: int, series: int) -> None:
+        self._count(now, maker)
+        maker.counts[was] -= series
+        maker.counts[state] += series
+
+    def _count(self, now: int, maker: _Maker) -> None:
+        elapsed = self._open_time_at(now) - maker.counted_to
+        if elapsed:
+            maker.counted_to += elapsed
+            times = maker.times[maker.role]
+            for state, count in enumerate(maker.counts):
+                times[state] += count * elapsed
+
+    def _open_time_at(self, now: int) -> int:
+        return self._open_time + (max(now - self._since, 0) if self.trading and not self.outage else 0)
