@@ -146,3 +146,16 @@ def test_of_any_two(new_market):
         "M.1 cancelled 5: anti_internalization",
         "M.2 cancelled 5: anti_internalization",
     ]
+
+
+def test_an_order_stays_if_the_quote_that_crossed_it_has_gone_already(new_market):
+    market = new_market(phase=Phase.PRE_OPEN)
+    market.quote("M", (5, 100))
+    market.sell("M.1", 5, 100)
+    market.buy("M.2", 5, 110)
+    market.quote("M", (5, 100), (5, 110))  # its bid is the oldest of all, and its offer the newest
+    assert market.open()[1:-1] == [
+        "M quote removed: anti_internalization",
+        "M.1 cancelled 5: anti_internalization",
+    ]
+    assert market.top == "5 at 110 / -"

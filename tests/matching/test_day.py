@@ -26,6 +26,7 @@ def test_the_states_of_a_day(new_market):
     assert market.halt() == ["halted"]
     assert market.halt() == []
     assert market.resume() == ["reopening", "trading"]
+    assert market.resume() == []
     assert market.close() == ["closed"]
     assert market.halt() == []
     assert market.begin(Phase.SYSTEM_CLOSED) == []
