@@ -1,6 +1,6 @@
 """An order's one-letter fields, checked once for each combination and then shared."""
 
-from functools import cache
+from functools import lru_cache
 from typing import Final
 
 from exchange.gateways.codes import CAPACITIES
@@ -42,7 +42,7 @@ class Instructions:
         require(capacity in CAPACITIES, RejectCode.INVALID_CAPACITY)
         require(auction_type == b"N" or (auction_type, tif) == (b"O", b"I"), RejectCode.INVALID_AUCTION_TYPE)
         require(price_protection in (b"L", b"N"), RejectCode.INVALID_PRICE_PROTECTION)
-        require(position_effect_mask <= 1, RejectCode.INVALID_POSITION_EFFECT)  # other bits are for legs
+        require(position_effect_mask < 1 << 10, RejectCode.INVALID_POSITION_EFFECT)  # a bit for each leg
         require(routing in _ROUTINGS, RejectCode.INVALID_FORMAT)
 
         self.iso_code = iso
@@ -76,7 +76,7 @@ class Instructions:
         )
 
 
-instructions: Final = cache(Instructions)  # only valid combinations are kept, and they are few
+instructions: Final = lru_cache(maxsize=4096)(Instructions)
 
 
 def require(condition: bool, code: int) -> None:

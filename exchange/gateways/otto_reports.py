@@ -142,7 +142,7 @@ class OttoReports:
             ticket.clearing,
         )
         execution.capacity, execution.auction_type = terms.capacity_code, terms.auction_type
-        execution.opens = terms.position_effect_mask == 1
+        execution.opens = terms.position_effect_mask & 1 == 1
         product_id = ticket.instrument.product.product_id
         ticket.login.otto.send(
             _executed(

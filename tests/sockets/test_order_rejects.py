@@ -45,7 +45,7 @@ IN_EVERY_FORM = [
     ({"capacity": " "}, 23),
     ({"capacity": "M"}, 23),
     ({"price_protection": " "}, 29),
-    ({"position_effect_mask": 2}, 36),
+    ({"position_effect_mask": 1024}, 36),
     ({"cl_ord_id": ""}, 39),
     ({"auction_type": "O", "tif": "I"}, 111),
 ]

@@ -30,7 +30,7 @@ def subscribed(request_id):
 
 async def test_the_long_forms_echo_every_field_and_pass_clearing_through(floor):
     clearing = {"cmta": 561, "clearing_account": "AB12", "occ_account": 792, "cust_acct": "ACCOUNT 10"}
-    others = {"disclosure_mask": 7, "price_protection": "N", "persist_inst": "P", "position_effect_mask": 0}
+    others = {"disclosure_mask": 7, "price_protection": "N", "persist_inst": "P", "position_effect_mask": 2}
     offer = sell(1, 999_999, "99999.99", form=LONG, capacity="K", **clearing, **others)
     bid = buy(2, 70_000, "99999.99", "BRK2", routing="K", tif="G", iso="I", capacity="P", cmta=9)
     await floor.advance(1500)
