@@ -1,6 +1,7 @@
 """The business calendar. US options markets close on the days that the New York Stock Exchange does."""
 
 import datetime as dt
+from calendar import monthrange
 from collections.abc import Mapping
 from functools import cache
 from zoneinfo import ZoneInfo
@@ -12,8 +13,10 @@ __all__ = [
     "closed_reason",
     "is_business_day",
     "is_half_day",
+    "months_later",
     "next_business_day",
     "previous_business_day",
+    "quarter_start",
 ]
 
 EASTERN = ZoneInfo("America/New_York")
@@ -63,3 +66,13 @@ def next_business_day(day: dt.date) -> dt.date:
 
 def previous_business_day(day: dt.date) -> dt.date:
     return business_day_on_or_before(day - _DAY)
+
+
+def months_later(day: dt.date, months: int) -> dt.date:
+    """The same day of the month, or the month's last if it has no such day."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return dt.date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+
+
+def quarter_start(day: dt.date, quarters_later: int = 0) -> dt.date:
+    return months_later(day.replace(day=1), 3 * quarters_later - (day.month - 1) % 3)
