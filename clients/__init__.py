@@ -19,6 +19,7 @@ from clients.errors import (
 )
 from clients.feeds import BestBidAndOffer, DepthClient, FeedClient
 from clients.inbox import Received, Reconnected
+from clients.mold_feeds import MoldDepthClient, MoldFeedClient
 from clients.order import Fill, Order
 from clients.orders import OrderClient
 from clients.quotes import Quote, QuoteClient
@@ -26,6 +27,7 @@ from clients.quotes import Quote, QuoteClient
 __all__ = [
     "Address", "BestBidAndOffer", "Client", "ClientError", "ConnectionFailed", "ControlClient",
     "ControlError", "DepthBook", "DepthClient", "Directory", "FeedClient", "Fill", "Interest", "Level",
-    "LoginRejected", "MessagesLost", "NoReply", "Order", "OrderClient", "ProtocolError", "Quote",
-    "QuoteClient", "Received", "Reconnected", "Rejected", "Series", "SessionEnded", "UnknownSeries",
+    "LoginRejected", "MessagesLost", "MoldDepthClient", "MoldFeedClient", "NoReply", "Order", "OrderClient",
+    "ProtocolError", "Quote", "QuoteClient", "Received", "Reconnected", "Rejected", "Series", "SessionEnded",
+    "UnknownSeries",
 ]  # fmt: skip

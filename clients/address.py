@@ -18,10 +18,13 @@ class Address(msgspec.Struct, frozen=True, kw_only=True):
     top: Port = 9102
     depth: Port = 9103
     http: Port = 9180
+    top_request: Port | None = None  # MoldUDP64's re-request servers, if the venue has them
+    depth_request: Port | None = None
     token: str = ""
 
     def __repr__(self) -> str:
-        shown = (f"{name}={getattr(self, name)!r}" for name in self.__struct_fields__ if name != "token")
+        fields = msgspec.structs.asdict(self).items()
+        shown = (f"{name}={value!r}" for name, value in fields if name != "token" and value is not None)
         return f"Address({', '.join(shown)})"
 
     @classmethod

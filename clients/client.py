@@ -10,12 +10,14 @@ from clients.connection import Connection
 from clients.directory import Directory
 from clients.errors import ConnectionFailed, LoginRejected, NoReply, ProtocolError, SessionEnded
 from clients.inbox import Inbox, Received, Reconnected
+from clients.mold_connection import MoldConnection
 from clients.requests import Request, Requests
 from protocol import soup
 from protocol.message import Message
 
 _FIRST_RETRY, _LONGEST_RETRY = 0.02, 1.0  # seconds
 _M = TypeVar("_M", bound=Received)
+_Link = Connection | MoldConnection
 
 
 class Options(TypedDict, total=False):
@@ -89,7 +91,7 @@ class Client:
         self._usable = asyncio.Event()  # caught up, or failed for good
         self._error: Exception | None = None
         self._started = False
-        self._connection: Connection | None = None
+        self._connection: _Link | None = None
         self._reader: asyncio.Task[None] | None = None
 
     async def __aenter__(self) -> Self:
@@ -193,7 +195,7 @@ class Client:
         if not self._started:
             raise RuntimeError("the client is not connected: use `async with`, or await connect()")
 
-    async def _ready(self) -> Connection:
+    async def _ready(self) -> _Link:
         """Waits out a reconnect. Look up instrument ids only after this, as the session may have changed."""
         self._check_started()
         while not self._usable.is_set():
@@ -229,12 +231,12 @@ class Client:
 
     # The session.
 
-    async def _open(self, session: str, sequence: int) -> Connection:
+    async def _open(self, session: str, sequence: int) -> _Link:
         login = soup.LoginRequest(self.user, self._password, session, sequence)
         host, port = self.address.host, getattr(self.address, self._PORT)
         return await Connection.open(host, port, login, self._timeout, self._heartbeat, self._silence)
 
-    async def _resume(self) -> Connection | None:
+    async def _resume(self) -> _Link | None:
         """A connection at our next sequence number, or None if the server no longer has our session."""
         try:
             connection = await self._open(self.session, self.next_sequence)
@@ -268,7 +270,7 @@ class Client:
             request.allow(None if request.pending else self._timeout)
         self._usable.set()
 
-    async def _catch_up(self, connection: Connection) -> None:
+    async def _catch_up(self, connection: _Link) -> None:
         if barrier := await self._barrier():
             self._submit(barrier)
             try:
@@ -279,7 +281,7 @@ class Client:
             if isinstance(outcome := barrier.outcome.result(), Exception):
                 raise outcome
 
-    def _handle(self, connection: Connection, kind: bytes, payload: bytes) -> None:
+    def _handle(self, connection: _Link, kind: bytes, payload: bytes) -> None:
         try:
             if kind not in (soup.SEQUENCED, soup.UNSEQUENCED):
                 raise ValueError(f"a packet of type {kind.decode('latin-1')!a}")

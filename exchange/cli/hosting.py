@@ -16,6 +16,7 @@ from exchange.control.app import application
 from exchange.runtime.clock import Clock, ClockKind
 from exchange.runtime.folder import DataFolder
 from exchange.runtime.journal import DataError
+from exchange.runtime.mold import MoldFeed
 from exchange.runtime.recovery import Progress, stored_sandbox
 from exchange.runtime.sequencer import Sequencer
 from exchange.runtime.server import PORTS, Server
@@ -71,6 +72,7 @@ async def host_venue(
         for name in PORTS:
             with _listening(name, host, wanted[name]):
                 ports[name] = await server.listen(name, host, wanted[name])
+        ports |= _start_mold(server, config, host, any_ports)
         runner = web.AppRunner(application(server, token), access_log=None, shutdown_timeout=0.5)
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
@@ -80,11 +82,26 @@ async def host_venue(
         yield Hosted(server, host, ports, token)
 
 
+def _start_mold(server: Server, config: Config, host: str, any_ports: bool) -> dict[str, int]:
+    ports = {}
+    for name, mold in (("top", config.feeds.top), ("depth", config.feeds.depth)):
+        if mold is None:
+            continue
+        try:
+            feed = server.mold_feeds[name] = MoldFeed(name, mold, server.sequencer)
+        except OSError as error:
+            raise CannotListen(f"cannot send feeds.{name} from {mold.interface}: {error.strerror}") from None
+        port = 0 if any_ports else mold.request_port
+        with _listening(f"{name}_request", host, port, f"feeds.{name}.request_port"):
+            ports[f"{name}_request"] = feed.listen(host, port)
+    return ports
+
+
 @contextmanager
-def _listening(name: str, host: str, port: int) -> Iterator[None]:
+def _listening(name: str, host: str, port: int, key: str = "[ports]") -> Iterator[None]:
     try:
         yield
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
-        hint = "; use --any-ports, or set [ports] in the config" if error.errno == errno.EADDRINUSE else ""
+        hint = f"; use --any-ports, or set {key} in the config" if error.errno == errno.EADDRINUSE else ""
         raise CannotListen(f"cannot listen for {name} on {host} port {port}: {cause}{hint}") from None

@@ -77,6 +77,7 @@ async def _serve(config: Config, options: Options) -> None:
 def _banner(hosted: Hosted, builtin: bool) -> str:
     sequencer, ports = hosted.server.sequencer, hosted.ports
     venue, clock, logins = sequencer.day.venue, sequencer.clock, sequencer.config.logins
+    feeds = sequencer.config.feeds
     # A token from the environment stays there. The sandbox's passwords are public.
     token = "from BXSIM_TOKEN" if os.environ.get("BXSIM_TOKEN", "").strip() else hosted.token
     names = [f"{each.username} / {each.password}" if builtin else each.username for each in logins]
@@ -87,6 +88,11 @@ def _banner(hosted: Hosted, builtin: bool) -> str:
             f"  orders       port {ports['otto']} (OTTO)",
             f"  quotes       port {ports['sqf']} (SQF)",
             f"  market data  port {ports['top']} (Top of Market), port {ports['depth']} (Depth of Market)",
+            *(
+                f"  MoldUDP64    {name} to {mold.address}:{mold.port}, requests {ports[f'{name}_request']}"
+                for name, mold in (("top", feeds.top), ("depth", feeds.depth))
+                if mold is not None
+            ),
             f"  control API  port {ports['http']}, token {token}",
             f"  log in as    {', '.join(names[:8])}{', ...' if len(names) > 8 else ''}"
             + ("" if builtin else " (passwords as in the config)"),

@@ -30,13 +30,13 @@ class OptionClass:
             command = job.command
             assert command is not None
             if self.failed:
-                job.events = _refusal(command)
+                job.events = refusal(command)
                 continue
             try:
                 job.events = self.engine.handle(command, job.time)
             except Exception:
                 self.fail(command)
-                job.events = [*_refusal(command), StateChanged(TradingState.HALTED)]
+                job.events = [*refusal(command), StateChanged(TradingState.HALTED)]
 
     def fail(self, command: Command | None) -> None:
         """Its books can no longer be trusted, so it trades no more today. The other classes go on."""
@@ -46,7 +46,8 @@ class OptionClass:
         )
 
 
-def _refusal(command: Command) -> list[Event]:
+def refusal(command: Command) -> list[Event]:
+    """What a failed class answers."""
     if isinstance(command, commands.NewOrder):
         return [Rejected(command.order_id, Request.ORDER, Refusal.CLASS_FAILED)]
     if isinstance(command, commands.ReplaceOrder):

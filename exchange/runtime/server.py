@@ -8,6 +8,7 @@ from typing import Final
 
 from exchange.runtime.connection import Connection, PortName
 from exchange.runtime.logins import Logins
+from exchange.runtime.mold import MoldFeed
 from exchange.runtime.sequencer import Sequencer
 
 PORTS: Final[tuple[PortName, ...]] = ("otto", "sqf", "top", "depth")
@@ -21,6 +22,7 @@ class Server:
         self.sequencer = sequencer
         self.logins = Logins(sequencer.config)
         self.connections: dict[int, Connection] = {}
+        self.mold_feeds: dict[str, MoldFeed] = {}
         self._limits = sequencer.config.limits
         self._numbers = count(1)
         self._listeners: list[asyncio.Server] = []
@@ -37,6 +39,8 @@ class Server:
     def close(self) -> None:
         """Sends no End of Session: the session goes on at the next start."""
         self._ticker.cancel()
+        for feed in self.mold_feeds.values():
+            feed.close()
         for listener in self._listeners:
             listener.close()
         for connection in list(self.connections.values()):
@@ -64,6 +68,8 @@ class Server:
     def tick(self, now: float, check_silence: bool = True) -> None:
         for connection in list(self.connections.values()):
             connection.tick(now, check_silence)
+        for feed in self.mold_feeds.values():
+            feed.tick(now)
 
     def _connection(self, port: PortName) -> Connection:
         return Connection(self, port, next(self._numbers))

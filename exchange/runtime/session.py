@@ -27,6 +27,7 @@ class Session:
         self.streams = streams
         self.journal = Journal(journal_path(folder), journal_length, sync)
         for stream in streams.values():
+            stream.recovered = stream.count
             if stream.path.exists():  # what a dropped record caused goes with it
                 os.truncate(stream.path, stream.stored)
 

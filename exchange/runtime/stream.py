@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from bisect import bisect_right
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
@@ -21,10 +22,12 @@ class Stream:
     def __init__(self, path: Path, sync: bool) -> None:
         self.path = path
         self.count = 0  # messages
+        self.recovered = 0  # the messages that an earlier server sent
         self.size = 0  # bytes
         self.stored = 0  # the bytes before the tail, which are in the file
         self.tail = bytearray()
         self.cursors: list[Cursor] = []
+        self.tap: Callable[[int, list[bytes]], None] | None = None  # gets new packets, and the first's number
         self._sync = sync
         self._marks = [(1, 0)]  # a message's number and its offset, now and then
 
@@ -34,6 +37,8 @@ class Stream:
             if self.cursors:
                 self._place_notices(outlet)
             outlet.notices = []
+        if self.tap is not None:
+            self.tap(self.count + 1, packets)
         for start in range(0, len(packets), _PACKETS_PER_MARK):
             part = packets[start : start + _PACKETS_PER_MARK]
             self.tail += b"".join(part)
