@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from exchange.cli import report, serve, trading
+from exchange.cli import report, series, serve, trading
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(serve.serve)
@@ -12,6 +12,7 @@ app.command()(trading.order)
 app.command()(trading.quote)
 app.command()(trading.watch)
 app.command()(report.report)
+app.add_typer(series.app, name="series")
 
 
 def _show_version(wanted: bool) -> None:

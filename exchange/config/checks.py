@@ -2,13 +2,15 @@
 
 import datetime as dt
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from msgspec.structs import asdict, replace
 
-from exchange.config import values
-from exchange.config.errors import Key, Mistake, did_you_mean, key_text, show
+from exchange.config import listing_checks, values
+from exchange.config.errors import Key, Mistake, did_you_mean, no_repeats, no_repeats_in, show
+from exchange.config.listing import estimate_series
 from exchange.config.model import (
+    EVERY_CLASS,
     ONE_LMM,
     AtrBand,
     ClassConfig,
@@ -20,7 +22,6 @@ from exchange.config.model import (
 )
 from exchange.config.related import allocate_related_options
 from exchange.listing import calendar
-from protocol.symbols import OptionSymbol
 
 MAX_CLASSES = 65_535  # OTTO's product_id has two bytes
 MAX_SERIES = 1_000_000
@@ -30,7 +31,7 @@ class _Names:
     """The names that a list of tables declares. Letter case does not tell two apart."""
 
     def __init__(self, noun: str, table: str, field: str, names: Sequence[str]) -> None:
-        _no_repeats((name.upper(), (table, index, field)) for index, name in enumerate(names))
+        no_repeats((name.upper(), (table, index, field)) for index, name in enumerate(names))
         self._noun = noun
         self._table = table
         self._spellings = {name.upper(): name for name in names}
@@ -44,21 +45,23 @@ class _Names:
 
     def find_all(self, names: Sequence[str], *key: str | int) -> tuple[str, ...]:
         found = tuple(self.find(name, *key, index) for index, name in enumerate(names))
-        _no_repeats_in(found, *key)
+        no_repeats_in(found, *key)
         return found
 
 
 def check(config: Config) -> Config:
     """Returns the config with references spelled as declared and passwords fetched, or raises a Mistake."""
-    _check_size(config)
-    day = _trading_day(config.venue)
+    day = trading_day(config.venue)
+    config = _with_every_class(listing_checks.with_named_etfs(config))
+    check_size(config, day)
     _check_atr(config.venue.atr, "venue", "atr")
     _check_ports(config)
-    _no_repeats((m.name.upper(), ("away_markets", i, "name")) for i, m in enumerate(config.away_markets))
+    no_repeats((m.name.upper(), ("away_markets", i, "name")) for i, m in enumerate(config.away_markets))
     _check_one_lmm(config.classes)
     symbols = _Names("class", "classes", "symbol", [c.symbol for c in config.classes])
     ids = _Names("participant", "participants", "id", [p.id for p in config.participants])
     usernames = _Names("login", "logins", "username", [login.username for login in config.logins])
+    listing_checks.check_listings(config.classes, day)
     config = allocate_related_options(config)
     participants = {
         p.id: _participant(p, symbols, usernames, "participants", i)
@@ -66,36 +69,38 @@ def check(config: Config) -> Config:
     }
     return replace(
         config,
-        classes=tuple(_class(c, day, ids, participants, "classes", i) for i, c in enumerate(config.classes)),
+        classes=tuple(_class(c, ids, participants, "classes", i) for i, c in enumerate(config.classes)),
         participants=tuple(participants.values()),
         multi_triggers=_multi_triggers(config.multi_triggers, ids, participants),
         logins=tuple(_login(login, ids, "logins", i) for i, login in enumerate(config.logins)),
     )
 
 
-def _no_repeats(items: Iterable[tuple[str, Key]], reason: str = "") -> None:
-    first: dict[str, Key] = {}
-    for item, key in items:
-        if item in first:
-            raise Mistake(f"{show(item)} is already given at {key_text(first[item])}{reason}", *key)
-        first[item] = key
-
-
-def _no_repeats_in(items: Sequence[str], *key: str | int) -> None:
-    _no_repeats((item, (*key, index)) for index, item in enumerate(items))
-
-
-def _check_size(config: Config) -> None:
+def check_size(config: Config, day: dt.date) -> None:
     if not config.classes:
-        raise Mistake("expected at least one [[classes]] table", "classes")
+        raise Mistake("expected at least one [[classes]] table, or classes_csv under [venue]", "classes")
     if len(config.classes) > MAX_CLASSES:
         raise Mistake(f"{len(config.classes):,} classes are above the limit of {MAX_CLASSES:,}", "classes")
-    series = sum(len(option_class.series) for option_class in config.classes)
-    if series > MAX_SERIES:
-        raise Mistake(f"{series:,} series are above the limit of {MAX_SERIES:,}", "classes")
+    series = 0
+    for count, option_class in enumerate(config.classes, 1):
+        series += estimate_series(option_class, day)
+        if series > MAX_SERIES:
+            these = "the classes" if count == len(config.classes) else f"the first {count:,} classes alone"
+            problem = f"{these} come to at least {series:,} series, above the limit of {MAX_SERIES:,}"
+            raise Mistake(problem, "classes")
 
 
-def _trading_day(venue: VenueConfig) -> dt.date:
+def _with_every_class(config: Config) -> Config:
+    symbols = tuple(each.symbol for each in config.classes)
+    participants = (
+        replace(each, market_maker=symbols) if EVERY_CLASS in each.market_maker else each
+        for each in config.participants
+    )
+    return replace(config, participants=tuple(participants))
+
+
+def trading_day(venue: VenueConfig) -> dt.date:
+    """The venue's first day."""
     if venue.date is None:
         return calendar.business_day_on_or_after(dt.datetime.now(calendar.EASTERN).date())
     if reason := calendar.closed_reason(venue.date):
@@ -135,14 +140,11 @@ def _check_one_lmm(classes: Sequence[ClassConfig]) -> None:
 
 def _class(
     option_class: ClassConfig,
-    day: dt.date,
     ids: _Names,
     participants: Mapping[str, ParticipantConfig],
     *key: str | int,
 ) -> ClassConfig:
     _check_atr(option_class.atr or (), *key, "atr")
-    _no_repeats_in(option_class.programs, *key, "programs")
-    _check_series(option_class, day, *key, "series")
     if option_class.lmm is None:
         if option_class.lmm_until is not None:
             raise Mistake("a term needs an LMM: give lmm too", *key, "lmm_until")
@@ -156,22 +158,6 @@ def _class(
             "lmm",
         )
     return replace(option_class, lmm=lmm)
-
-
-def _check_series(option_class: ClassConfig, day: dt.date, *key: str | int) -> None:
-    root = option_class.symbol
-    if not option_class.series:
-        example = f"{root}{day.year % 100 + 1:02}0115C00100000"
-        raise Mistake(f'expected at least one series, as in series = ["{example}"]', *key)
-    _no_repeats_in(option_class.series, *key)
-    for index, text in enumerate(option_class.series):
-        series = OptionSymbol.parse(text)
-        if series.root != root:
-            raise Mistake(
-                f"expected a series of {root}, got {text}, whose root is {series.root}", *key, index
-            )
-        if series.expiration < day:
-            raise Mistake(f"{text} expired on {series.expiration}, before the trading day {day}", *key, index)
 
 
 def _participant(
@@ -208,7 +194,7 @@ def _multi_triggers(
         if not participants[member].market_maker:
             problem = f"{show(member)} is no market maker, as a member must be (Chapter VI Sec. 18(c)(2)(C))"
             raise Mistake(problem, *place)
-    _no_repeats(places, ": a participant can be in only one Multi-Trigger group")
+    no_repeats(places, ": a participant can be in only one Multi-Trigger group")
     return tuple(checked)
 
 

@@ -3,7 +3,7 @@
 import datetime as dt
 import difflib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 
 Key = tuple[str | int, ...]
@@ -71,3 +71,15 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     spellings = {each.lower(): each for each in known}
     nearest = difflib.get_close_matches(word[:_LONGEST_SHOWN].lower(), spellings, n=1)
     return f'; did you mean "{spellings[nearest[0]]}"?' if nearest else ""
+
+
+def no_repeats(items: Iterable[tuple[str, Key]], reason: str = "") -> None:
+    first: dict[str, Key] = {}
+    for item, key in items:
+        if item in first:
+            raise Mistake(f"{show(item)} is already given at {key_text(first[item])}{reason}", *key)
+        first[item] = key
+
+
+def no_repeats_in(items: Sequence[str], *key: str | int) -> None:
+    no_repeats((item, (*key, index)) for index, item in enumerate(items))

@@ -9,8 +9,10 @@ from msgspec import Struct
 from exchange.config import values
 from exchange.config.errors import Mistake
 from exchange.config.values import Dollars, Name, Whole
+from exchange.listing.terms import CONTRACT_SIZE, Cycle, Kind, Program
 
 ONE_LMM = "a class has only one LMM (Chapter VII Sec. 13.A(a))"
+EVERY_CLASS = "*"
 
 _U2 = 2**16 - 1
 _U4 = 2**32 - 1
@@ -18,6 +20,8 @@ _U4 = 2**32 - 1
 _Amount = Annotated[Decimal, Dollars()]
 _Symbol = Annotated[str, values.class_symbol]
 _Label = Annotated[str, Name(32, "[ -~]", "printable ASCII characters")]
+_Series = Annotated[str, values.series_symbol]  # an OCC symbol, unpadded once loaded
+_Contracts = Annotated[int, Whole(0, _U4)]
 _Port = Annotated[int, Whole(1, _U2)]
 
 _ROUTE_TIMER = Whole(1, 1000, too_high="a Route Timer may not exceed one second (Chapter VI Sec. 11(a)(1))")
@@ -40,13 +44,15 @@ _MULTI_TRIGGER_PERIOD = Whole(
     1, 15_000, too_high="the period may not exceed 15 seconds (Chapter VI Sec. 18(c)(2)(C))"
 )
 
-Program = Literal["weekly", "quarterly", "leaps", "half_dollar", "one_dollar", "two_fifty", "five_dollar"]
-
 
 def _one_lmm(value: object) -> str:
     if isinstance(value, list | tuple):
         raise Mistake(f"expected one participant id, got a list: {ONE_LMM}")
     return values.text(value)
+
+
+def _class_or_all(value: object) -> str:
+    return EVERY_CLASS if value == EVERY_CLASS else values.class_symbol(value)
 
 
 class Table(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -75,6 +81,7 @@ class VenueConfig(Table, frozen=True, kw_only=True):
     atr_instances: Annotated[int, Whole(1, 1000)] = 5
     atr: tuple[AtrBand, ...] = DEFAULT_ATR
     anti_internalization: Literal["participant", "account", "firm"] = "participant"
+    classes_csv: str | None = None  # None once loaded: its rows are then among the classes
 
 
 class PortsConfig(Table, frozen=True, kw_only=True):
@@ -113,10 +120,17 @@ class FeedsConfig(Table, frozen=True, kw_only=True):
     depth: MoldConfig | None = None
 
 
+class AdjustedConfig(Table, frozen=True, kw_only=True):
+    """Series that a corporate action has left with a root of their own."""
+
+    series: tuple[_Series, ...]
+    contract_size: Annotated[int, Whole(1, _U2, too_high="OTTO's field holds no more")] = CONTRACT_SIZE
+
+
 class ClassConfig(Table, frozen=True, kw_only=True):
     symbol: _Symbol
     price: _Amount
-    kind: Literal["stock", "etf", "etn", "index_linked", "trust_receipt"] = "stock"
+    kind: Kind = "stock"
     algorithm: Literal["price_time", "pro_rata"] = "price_time"
     mpv: Literal["penny_all", "penny", "nickel"] = "penny"
     lmm: Annotated[str, _one_lmm] | None = None
@@ -125,10 +139,18 @@ class ClassConfig(Table, frozen=True, kw_only=True):
     legal_width: _Amount = Decimal("5.00")
     late_close: bool = False  # trades until 16:15
     atr: tuple[AtrBand, ...] | None = None  # None: the venue's
-    series: tuple[Annotated[str, values.series_symbol], ...] = ()  # OCC symbols, unpadded once loaded
+    series: tuple[_Series, ...] = ()  # none: the listing rules make the chain
     programs: tuple[Program, ...] = ()
+    selected_elsewhere: bool = False  # by another exchange, so it counts toward no program's limit
+    cycle: Cycle = "march"
+    previous_close: _Amount | None = None  # None: the price
     quarter_close: _Amount | None = None  # None: the price
-    average_daily_volume: Annotated[int, Whole(0, _U4)] | None = None  # contracts; None: not known
+    average_daily_volume: _Contracts | None = None  # in the last whole quarter; None: not known
+    earlier_daily_volume: _Contracts | None = None  # in the quarter before that; None: the same
+    first_listed: Annotated[dt.date, values.past_date] | None = None  # on any options market; None: long ago
+    volatility_index: bool = False
+    open_interest: Annotated[dict[str, int], values.open_interest] = {}
+    adjusted: tuple[AdjustedConfig, ...] = ()
 
 
 class AwayMarketConfig(Table, frozen=True, kw_only=True):
@@ -146,7 +168,7 @@ class RiskConfig(Table, frozen=True, kw_only=True):
 
 class ParticipantConfig(Table, frozen=True, kw_only=True):
     id: Annotated[str, Name(4)]
-    market_maker: tuple[_Symbol, ...] = ()
+    market_maker: tuple[Annotated[str, _class_or_all], ...] = ()  # no "*" once loaded
     risk: RiskConfig | None = None
     approved_lmm: bool = False  # may be appointed; a class's `lmm` is approved without it
     account: _Label | None = None  # shared by participants, for anti-internalization

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -21,6 +21,13 @@ _DECIMAL_POINT = re.compile(r"-?((\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?|\.\d+)", re
 _DECIMAL_COMMA = re.compile(r"-?(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+", re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})", re.ASCII)
+_DAY_MONTH = re.compile(r"(\d\d?)[-/. ]+([a-z]{3,9})[-/., ]+(\d{4})", re.ASCII | re.IGNORECASE)
+_MONTH_DAY = re.compile(r"([a-z]{3,9})[. ]+(\d\d?),? +(\d{4})", re.ASCII | re.IGNORECASE)
+_MIDNIGHT = re.compile(r"[T ]00?:00(:00(\.0+)?)?$")  # which a spreadsheet appends to a date
+_MONTHS = (
+    "january", "february", "march", "april", "may", "june", "july", "august", "september", "october",
+    "november", "december",
+)  # fmt: skip
 _TIME = re.compile(r"(\d\d?):(\d\d)(?::(\d\d)(?:\.(\d{1,6}))?)? *([ap]m)?", re.ASCII | re.IGNORECASE)
 _FLAGS = {"true": True, "yes": True, "false": False, "no": False}
 
@@ -125,6 +132,22 @@ def series_symbol(value: object) -> str:
         raise Mistake(str(error)) from None
 
 
+def open_interest(value: object) -> dict[str, int]:
+    """Contracts by OCC symbol."""
+    if not isinstance(value, Mapping):
+        raise _expected("a table such as { XYZ270115C00100000 = 25 }", value)
+    found: dict[str, int] = {}
+    for key, contracts in value.items():
+        try:
+            symbol = series_symbol(key)
+            if symbol in found:
+                raise Mistake(f"{symbol} is already given")
+            found[symbol] = Whole(0, 2**32 - 1)(contracts)
+        except Mistake as mistake:
+            raise Mistake(mistake.problem, str(key)) from None
+    return found
+
+
 def password(value: object) -> str:
     """No message from here may show the value."""
     if not isinstance(value, str):
@@ -157,15 +180,19 @@ def flag(value: object) -> bool:
     raise _expected("true or false", value)
 
 
-def date(value: object) -> dt.date:
-    day = _written_date(value.strip()) if isinstance(value, str) else value
+def date(value: object, years: range = _YEARS) -> dt.date:
+    day = _written_date(_MIDNIGHT.sub("", value.strip())) if isinstance(value, str) else value
     if isinstance(day, dt.datetime):
         raise _expected("a date with no time of day, such as 2026-12-21", value)
     if not isinstance(day, dt.date):
         raise _expected("a date, such as 2026-12-21", value)
-    if day.year not in _YEARS:
-        raise _expected(f"a date in the years {_YEARS[0]} to {_YEARS[-1]}", value)
+    if day.year not in years:
+        raise _expected(f"a date in the years {years[0]} to {years[-1]}", value)
     return day
+
+
+def past_date(value: object) -> dt.date:
+    return date(value, range(1900, _YEARS.stop))
 
 
 def _written_date(written: str) -> dt.date | None:
@@ -174,6 +201,10 @@ def _written_date(written: str) -> dt.date | None:
         readings = [match.group(1, 2, 3)]
     elif match := _YEAR_LAST.fullmatch(written):
         readings = [match.group(3, 1, 2), match.group(3, 2, 1)]
+    elif match := _DAY_MONTH.fullmatch(written):
+        readings = [(match[3], _month_number(match[2]), match[1])]
+    elif match := _MONTH_DAY.fullmatch(written):
+        readings = [(match[3], _month_number(match[1]), match[2])]
     days = set()
     for year, month, day in readings:
         with suppress(ValueError):
@@ -181,6 +212,10 @@ def _written_date(written: str) -> dt.date | None:
     if len(days) > 1:
         raise Mistake(f"{show(written)} is ambiguous; write {min(days)} or {max(days)}")
     return days.pop() if days else None
+
+
+def _month_number(name: str) -> str:
+    return str(next((number for number, each in enumerate(_MONTHS, 1) if each.startswith(name.lower())), 0))
 
 
 def time(value: object) -> dt.time:

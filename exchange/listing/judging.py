@@ -1,7 +1,7 @@
 """Whether the rules allow a series, and under which paragraph."""
 
 import datetime as dt
-from collections.abc import Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 from decimal import Decimal
 from typing import Final
 
@@ -79,18 +79,25 @@ class Bench:
         return Verdict(False, finest.paragraph, f"at that strike {self._symbol} has a {_described(finest)}")
 
 
-def judge(
-    underlying: Underlying,
-    day: dt.date,
-    expiration: dt.date,
-    strike: int | Decimal,
-    beside: Set[int] = frozenset(),
-) -> Verdict:
+def judge(underlying: Underlying, day: dt.date, expiration: dt.date, strike: int | Decimal) -> Verdict:
     """Whether a series could be listed on the day, whenever it was opened. `strike` is in cents."""
+    return judge_together(underlying, day, expiration, [Decimal(strike)])[Decimal(strike)]
+
+
+def judge_together(
+    underlying: Underlying, day: dt.date, expiration: dt.date, strikes: Iterable[Decimal]
+) -> dict[Decimal, Verdict]:
+    """Each strike beside those allowed before it, so that a limit on their number counts too."""
     term = expirations(underlying, day).get(expiration)
     if term is None:
-        return why_not_open(underlying, day, expiration)
-    return bench(underlying, day, expiration, term, NO_GROUNDS, first=True).judge(strike, beside)
+        return dict.fromkeys(strikes, why_not_open(underlying, day, expiration))
+    judging, verdicts = bench(underlying, day, expiration, term, NO_GROUNDS, first=True), {}
+    beside: set[int] = set()
+    for strike in dict.fromkeys(strikes):
+        verdicts[strike] = judging.judge(strike, beside)
+        if verdicts[strike].allowed:
+            beside.add(int(strike))
+    return verdicts
 
 
 def judge_addition(

@@ -24,6 +24,7 @@ Ground = Literal["customer_interest", "another_exchange", "unusual_conditions"]
 Strikes = Mapping[dt.date, Set[int]]
 """Strikes by expiration. Each stands for a call and a put."""
 
+CONTRACT_SIZE: Final = 100  # of a series that has not been adjusted
 HIGHEST_STRIKE: Final = 99_999_99  # an OCC symbol has five digits for the dollars
 NAMED_ETFS: Final = frozenset({"SPY", "IVV", "QQQ", "IWM", "DIA"})  # Sec. 5(e)
 
@@ -63,3 +64,8 @@ def cite(paragraph: str) -> str:
 
 def money(cents: int) -> str:
     return f"${cents // 100:,}.{cents % 100:02}"
+
+
+def adjusted_roots(symbol: str) -> list[str]:
+    """The roots that a class's adjusted series can have, within the five characters of OTTO's directory."""
+    return [root for digit in range(1, 10) if (root := f"{symbol[:4]}{digit}") != symbol]

@@ -5,6 +5,7 @@ import datetime as dt
 from msgspec.structs import replace
 
 from exchange.config import Config
+from exchange.config.listing import first_series
 from exchange.listing import calendar
 from exchange.runtime.carried_orders import open_orders
 from exchange.runtime.day_start import Carry, DayStart
@@ -14,7 +15,7 @@ from protocol.symbols import OptionSymbol
 
 
 def first_day(config: Config, builtin: bool, number: int, date: dt.date, instant: int) -> DayStart:
-    series = {each.symbol: _unexpired(list(each.series), date) for each in config.classes}
+    series = {each.symbol: first_series(each, date) for each in config.classes}
     return DayStart(
         number=number,
         date=date,

@@ -7,11 +7,23 @@ import tomllib
 from decimal import Decimal
 from pathlib import Path
 
+import msgspec
 import pytest
 from rich.pretty import pretty_repr
 
 import exchange.config
-from exchange.config import AtrBand, RiskConfig, builtin_config, load_config, parse_config
+from exchange.config import (
+    AtrBand,
+    Config,
+    FeedsConfig,
+    LimitsConfig,
+    MoldConfig,
+    RiskConfig,
+    StorageConfig,
+    builtin_config,
+    load_config,
+    parse_config,
+)
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "configs" / "venue.toml"
@@ -90,6 +102,9 @@ def test_any_saving_gives_the_same_config(tmp_path, saving):
         ("2026-12-21", '"2026/12/21"'),
         ("2026-12-21", '"12/21/2026"'),
         ("2026-12-21", '"21.12.2026"'),
+        ("2026-12-21", '"21-Dec-2026"'),
+        ("2026-12-21", '"December 21, 2026"'),
+        ("2026-12-21", '"2026-12-21 00:00:00"'),
         ("09:30:00", '"09:30:00"'),
         ("09:30:00", '"9:30"'),
         ("09:30:00", '"9:30 AM"'),
@@ -140,10 +155,59 @@ def test_times(tmp_path, written, time):
 
 
 def test_listing_keys(tmp_path):
-    keys = 'kind = "ETF"\nprograms = ["Weekly", "two fifty"]\nquarter_close = 51\naverage_daily_volume = 800'
+    keys = (
+        'kind = "Stock"\nprograms = ["Weekly", "two fifty"]\nquarter_close = 51\naverage_daily_volume = 800'
+    )
     xyz = load(tmp_path, edited('lmm = "LMM1"', keys)).classes[0]
-    assert (xyz.kind, xyz.programs) == ("etf", ("weekly", "two_fifty"))
+    assert (xyz.kind, xyz.programs) == ("stock", ("weekly", "two_fifty"))
     assert (xyz.quarter_close, xyz.average_daily_volume) == (Decimal(51), 800)
+
+
+def test_storage_limits_and_feeds(tmp_path):
+    tables = """
+        [storage]
+        sync = true
+        keep_days = 30
+        [limits]
+        connections = 50
+        connections_per_login = 5
+        failed_logins = 3
+        open_orders = "10,000"
+        [feeds]
+        replay_only = true
+        top = { address = " 127.0.0.1 ", port = 9200, request_port = 9201, interface = "127.0.0.1", ttl = 0 }
+    """
+    config = load(tmp_path, TEXT + tables)
+    assert config.storage == StorageConfig(sync=True, keep_days=30)
+    assert config.limits == LimitsConfig(
+        connections=50, connections_per_login=5, failed_logins=3, open_orders=10_000
+    )
+    top = MoldConfig(address="127.0.0.1", port=9200, request_port=9201, interface="127.0.0.1", ttl=0)
+    assert config.feeds == FeedsConfig(replay_only=True, top=top, depth=None)
+
+
+def test_a_related_class_goes_to_the_existing_lmm_for_its_term(tmp_path):
+    text = edited('lmm = "LMM1"', 'lmm = "LMM1"\nlmm_until = 2027-06-30')
+    text = text.replace('id = "MM1"', 'id = "MM1"\napproved_lmm = true')
+    config = load(
+        tmp_path, text + '[[classes]]\nsymbol = "XYZB"\nprice = 9\nrelated_to = "xyz"\nlegal_width = 2'
+    )
+    xyz, _, related = config.classes
+    assert (related.lmm, related.lmm_until) == ("LMM1", dt.date(2027, 6, 30))
+    assert (xyz.legal_width, related.legal_width) == (Decimal(5), Decimal(2))
+    assert [(each.market_maker, each.approved_lmm) for each in config.participants[:2]] == [
+        (("XYZ", "ABC", "XYZB"), False),
+        (("XYZ", "ABC"), True),
+    ]
+
+
+def test_a_star_registers_a_market_maker_in_every_class(tmp_path):
+    assert load(tmp_path, edited('["XYZ", "ABC"]', '"*"')) == load_config(EXAMPLE)
+
+
+def test_a_loaded_config_survives_the_journal():
+    config = load_config(ROOT / "configs" / "chains.toml")
+    assert msgspec.json.decode(msgspec.json.encode(config), type=Config) == config
 
 
 def test_a_series_is_listed_on_its_last_day(tmp_path):

@@ -181,7 +181,50 @@ REFERENCES = [
     (PUT, '"ABC270115P00100000"', "11: classes[0].series[1]", "whose root is ABC"),
     (PUT, '"XYZ261218P00100000"', "11: classes[0].series[1]", "expired on 2026-12-18"),
     (PUT, '"XYZ 100 put"', "11: classes[0].series[1]", "not an OCC symbol"),
-    (AWAY, CLASS.replace("xyz", "abc") + AWAY, "14: classes[1].series", "at least one series"),
+]
+LMM = 'lmm = "LMM1"'
+OTHER = '[[classes]]\nsymbol = "ABC"\nprice = 1\n'
+LISTINGS = [
+    (
+        LMM,
+        'programs = ["quarterly"]',
+        "8: classes[0].programs",
+        '.04) is for the kind "etf", and XYZ is "stock"',
+    ),
+    (LMM, 'kind = "etn"\nprograms = "two_fifty"', "9: classes[0].programs", '.02) is for the kind "stock"'),
+    (LMM, 'programs = "one_dollar_leaps"', "8: classes[0].programs", 'needs "leaps" too'),
+    (LMM, 'programs = ["leaps", "LEAPS"]', "8: classes[0].programs[1]", "already given"),
+    (LMM, "first_listed = 2026-12-22", "8: classes[0].first_listed", "on or before the trading day"),
+    (LMM, "open_interest = 5", "8: classes[0].open_interest", "expected a table"),
+    (LMM, "open_interest = { XYZ = 5 }", "8: classes[0].open_interest.XYZ", "not an OCC symbol"),
+    (LMM, f"open_interest = {{ {PUT} = -1 }}", f"8: classes[0].open_interest.{PUT[1:-1]}", "a whole number"),
+    (LMM, "open_interest.A270115C00001000 = 1", "8: classes[0].open_interest.A270115C00001000", "root is A"),
+    (LMM, f"adjusted = [{{ series = {PUT} }}]", "8: classes[0].adjusted[0].series[0]", "from XYZ1 to XYZ9"),
+    (LMM, "adjusted = [{ series = [] }]", "8: classes[0].adjusted[0].series", "at least one"),
+    (
+        LMM,
+        'adjusted = [{ series = "XYZ1270115C00100000" },\n{ series = "XYZ1270115P00100000" }]',
+        "9: classes[0].adjusted[1].series",
+        "has one contract size",
+    ),
+    (TIMER, 'classes_csv = "absent.csv"', "3: venue.classes_csv", "there is no file 'absent.csv'"),
+]
+APPOINTMENTS = [
+    (LMM, "lmm_until = 2027-01-04", "8: classes[0].lmm_until", "a term needs an LMM"),
+    (LMM, "legal_width = 0", "8: classes[0].legal_width", "from 0.01"),
+    (LMM, 'related_to = "XYZ"', "8: classes[0].related_to", "not itself related"),
+    (AWAY, f'{OTHER}related_to = "XYY"\n{AWAY}', "17: classes[1].related_to", 'did you mean "XYZ"?'),
+    (AWAY, f'{OTHER}related_to = "XYZ"\nkind = "etf"\n{AWAY}', "17: classes[1].related_to", "Sec. 13.B(f)"),
+    (AWAY, f'{OTHER}related_to = "XYZ"\nlmm = "BRK1"\n{AWAY}', "18: classes[1].lmm", "Sec. 13.B(g)"),
+    ('"BRK1"', '"BRK1"\napproved_lmm = "soon"', "24: participants[1].approved_lmm", "true or false"),
+]
+OPERATIONS = [
+    (TIMER, "[storage]\nkeep_days = 0", "4: storage.keep_days", "from 1 to 100,000"),
+    (TIMER, "[limits]\nconnections = 0", "4: limits.connections", "from 1 to 100,000"),
+    (TIMER, "[limits]\nsync = true", "4: limits.sync", "it is a key of [storage]"),
+    (TIMER, "[feeds.top]\nport = 1", "3: feeds.top.address", "required"),
+    (TIMER, '[feeds.top]\naddress = "localhost"', "4: feeds.top.address", "an IPv4 address"),
+    (TIMER, "[feeds.depth]\nttl = 256", "4: feeds.depth.ttl", "from 0 to 255"),
 ]
 SHAPES = [
     ("route_timer_ms", "route_timer", "3: venue.route_timer", 'unknown key; did you mean "route_timer_ms"?'),
@@ -207,7 +250,16 @@ SHAPES = [
 
 @pytest.mark.parametrize(
     ("old", "new", "place", "cause"),
-    RULES + VALUES + WIDTHS + PASSWORDS + REPEATS + REFERENCES + SHAPES,
+    RULES
+    + VALUES
+    + WIDTHS
+    + PASSWORDS
+    + REPEATS
+    + REFERENCES
+    + LISTINGS
+    + APPOINTMENTS
+    + OPERATIONS
+    + SHAPES,
     ids=lambda value: value[:24],
 )
 def test_a_mistake_is_placed_and_explained(refuse, old, new, place, cause):
@@ -230,7 +282,7 @@ def test_with_no_date_series_are_held_against_today(refuse):
     ("content", "problem"),
     [
         (None, "cannot read the file: No such file or directory"),
-        ("", "classes: expected at least one [[classes]] table"),
+        ("", "classes: expected at least one [[classes]] table, or classes_csv under [venue]"),
         (b"PK\x03\x04\x00\x00", "not a text file; save it as plain text, in UTF-8"),
         (codecs.BOM_UTF16_LE + b"a\0b", "damaged UTF-16-LE text at byte 4; save the file as UTF-8"),
         ("a = " + "9" * 5000, "not valid TOML: a number has too many digits"),
@@ -253,7 +305,7 @@ def test_a_folder_and_an_oversized_file(refuse, tmp_path):
 
 def test_too_many_series_or_classes(refuse, monkeypatch):
     monkeypatch.setattr(checks, "MAX_SERIES", 1)
-    assert refuse(GOOD).endswith("classes: 2 series are above the limit of 1")
+    assert refuse(GOOD).endswith("classes: the classes come to at least 2 series, above the limit of 1")
     monkeypatch.setattr(checks, "MAX_CLASSES", 1)
     assert refuse(GOOD + CLASS).endswith("classes: 2 classes are above the limit of 1")
 
