@@ -4,13 +4,14 @@ from typing import Annotated
 
 import typer
 
-from exchange.cli import report, series, serve, trading
+from exchange.cli import explain, report, series, serve, trading
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(serve.serve)
 app.command()(trading.order)
 app.command()(trading.quote)
 app.command()(trading.watch)
+app.command()(explain.explain)
 app.command()(report.report)
 app.add_typer(series.app, name="series")
 

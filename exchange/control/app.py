@@ -12,11 +12,18 @@ import msgspec
 import structlog
 from aiohttp import web
 
-from exchange.control import books, market_makers, markets, oversight, venue
+from exchange.control import books, explain, market_makers, markets, oversight, venue
 from exchange.control.calls import ApiError, Body, Call, Route, Text
 from exchange.runtime.server import Server
 
-ROUTES: Final = [*venue.routes, *books.routes, *markets.routes, *market_makers.routes, *oversight.routes]
+ROUTES: Final = [
+    *venue.routes,
+    *books.routes,
+    *markets.routes,
+    *market_makers.routes,
+    *oversight.routes,
+    *explain.routes,
+]
 MAX_BODY: Final = 4 << 20
 
 _Next = Callable[[web.Request], Awaitable[web.StreamResponse]]
@@ -65,7 +72,8 @@ async def _answer(server: Server, route: Route, request: web.Request) -> web.Str
         arguments.append(_decode(msgspec.json.encode(dict(request.query)), route.query, False))
     call = Call(server, request.match_info)
     changes = route.method != "GET"
-    if changes and server.sequencer.disk_error is not None:
+    # Even a GET could show the effects of inputs that are not in the journal.
+    if route.path.startswith("/api/") and server.sequencer.disk_error is not None:
         raise ApiError(
             507, f"the data folder cannot be written ({server.sequencer.disk_error}); nothing was done"
         )

@@ -9,7 +9,7 @@ import msgspec
 
 from exchange.config.errors import did_you_mean
 from exchange.gateways.codes import MAX_CENTS
-from exchange.gateways.venue import Instrument, Participant, Product
+from exchange.gateways.venue import Instrument, Login, Participant, Product
 from exchange.runtime.server import Server
 from protocol.symbols import OptionSymbol
 
@@ -69,6 +69,10 @@ class Call:
     def participant(self, name: str | None = None, field: str = "id") -> Participant:
         known = self.day.venue.participants
         return known[_find(self.path[field] if name is None else name, known, "participant", field)]
+
+    def login(self, name: str, field: str = "login") -> Login:
+        known = self.day.venue.logins
+        return known[_find(name, known, "login", field)]
 
     def market(self, name: str | None = None, field: str = "market") -> str:
         known = [market.name for market in self.sequencer.config.away_markets]

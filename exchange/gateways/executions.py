@@ -2,6 +2,8 @@
 
 from msgspec import Struct
 
+from exchange.matching.events import Entitlement, ProRata
+
 
 class Execution(Struct, array_like=True, gc=False):
     time: int
@@ -15,6 +17,7 @@ class Execution(Struct, array_like=True, gc=False):
     liquidity: int  # OTTO's code
     capacity: bytes
     paragraph: str = ""
+    working: Entitlement | ProRata | None = None
     market: str = ""  # where a routed order was filled
     order_id: int = 0  # 0 for a quote
     login: str = ""  # set for an OTTO order, as are the rest

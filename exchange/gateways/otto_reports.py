@@ -35,7 +35,7 @@ _mass_cancel_response: Final = packer(otto.MassCancelResponse)
 _subscription_response: Final = packer(otto.SubscriptionResponse)
 _kill_switch: Final = packer(otto.KillSwitchNotification)
 
-_CANCEL_REASONS: Final = {
+CANCEL_REASONS: Final = {
     CancelReason.USER: b"U",
     CancelReason.IMMEDIATE_OR_CANCEL: b"I",
     CancelReason.NO_MARKET: b"I",
@@ -48,7 +48,7 @@ _CANCEL_REASONS: Final = {
     CancelReason.FAILED_REPLACE: b"Z",
 }
 
-_REJECT_CODES: Final = {
+REJECT_CODES: Final = {
     Refusal.SYSTEM_CLOSED: RejectCode.SYSTEM_CLOSED,
     Refusal.CLASS_CLOSED: RejectCode.INSTRUMENT_CLOSED,
     Refusal.CLASS_FAILED: RejectCode.HALTED,
@@ -76,7 +76,7 @@ class OttoReports:
         )
 
     def rejected(self, ticket: Ticket, event: Rejected) -> None:
-        code = ticket.fault if event.reason is Refusal.INVALID_TERMS else _REJECT_CODES[event.reason]
+        code = ticket.fault if event.reason is Refusal.INVALID_TERMS else REJECT_CODES[event.reason]
         self.reject(ticket.login, _request_type(ticket, event.request), ticket.cl_ord_id, code)
 
     def reject(self, login: Login, request_type: bytes, client_id: bytes, code: int) -> None:
@@ -129,7 +129,7 @@ class OttoReports:
                 ticket.instrument.instrument_id,
                 ticket.order_id,
                 ticket.cl_ord_id,
-                _CANCEL_REASONS[event.reason],
+                CANCEL_REASONS[event.reason],
             )
         )
 

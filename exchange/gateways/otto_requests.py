@@ -82,7 +82,7 @@ class OttoRequests:
             client_id = request[kind.id]
             try:
                 if kind.id_is_new:
-                    if client_id in login.ids:  # resent after a reconnect: dropped silently
+                    if login.has_used(client_id):  # resent after a reconnect: dropped silently
                         continue
                     if client_id == _BLANK_ID:
                         raise Invalid(RejectCode.INVALID_CLIENT_ORDER_ID)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Final
 
 from exchange.config import ClassConfig, Config, LoginConfig, ParticipantConfig
@@ -79,7 +79,11 @@ class Login:
         self.otto_subscription = b"SHT"
         self.sqf_subscription = b"UMFRHAZEQO"
         self.ids: dict[bytes, int] = {}  # every client id used today, with its order id or 0
+        self.old_ids: Container[bytes] | None = None  # used ids that the runtime has moved out of memory
         self.order_connections = 0
+
+    def has_used(self, client_id: bytes) -> bool:
+        return client_id in self.ids or (self.old_ids is not None and client_id in self.old_ids)
 
 
 class Ticket:

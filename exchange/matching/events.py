@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from exchange.matching.settings import Risk
 from exchange.matching.terms import (
     Bound,
     CancelReason,
@@ -33,6 +34,7 @@ class Rejected(Event):
     request: Request
     reason: Refusal
     prices: tuple[int, ...] = ()  # those of the Reference BBO that a price protection used
+    allowed: int = 0  # the furthest limit, or the widest spread, that it would have passed
 
 
 class Replaced(Event):
@@ -103,7 +105,7 @@ class TimerStarted(Event):
 # Trades
 
 
-class Entitlement(Struct, frozen=True, gc=False):
+class Entitlement(Struct, frozen=True, gc=False, tag=True, array_like=True):
     """The LMM gets the greater of the two shares, up to its size."""
 
     remaining: int  # after Public Customers
@@ -114,7 +116,7 @@ class Entitlement(Struct, frozen=True, gc=False):
     size: int
 
 
-class ProRata(Struct, frozen=True, gc=False):
+class ProRata(Struct, frozen=True, gc=False, tag=True, array_like=True):
     """`contracts * size / total`, rounded down, and perhaps one residual contract."""
 
     contracts: int
@@ -194,6 +196,7 @@ class Purged(Event):
     request_id: int | None = None
     percentage: int = 0  # the Issue Percentage and the volume that reached a threshold
     volume: int = 0
+    risk: Risk | None = None
 
 
 class Reentered(Event):

@@ -31,9 +31,10 @@ def _order_price_protection(order: Interest, request: Request) -> Rejected | Non
     if through <= 0 or contra == NOTHING:
         return None
     price = abs(contra)
-    if (through * 2 if price > _ONE_DOLLAR else through) <= price:
+    most = price // 2 if price > _ONE_DOLLAR else price
+    if through <= most:
         return None
-    return Rejected(order.order_id, request, Refusal.ORDER_PRICE_PROTECTION, (price,))
+    return Rejected(order.order_id, request, Refusal.ORDER_PRICE_PROTECTION, (price,), abs(most - contra))
 
 
 def _market_order_spread_protection(
@@ -42,9 +43,10 @@ def _market_order_spread_protection(
     """(a)(2). A missing bid counts as zero; a missing offer is too wide."""
     bid = max(reference_best(book.bids), 0)
     offer = 0 if reference_best(book.asks) == NOTHING else -reference_best(book.asks)
-    if offer and offer - bid <= state.settings.market_order_spread:
+    widest = state.settings.market_order_spread
+    if offer and offer - bid <= widest:
         return None
-    return Rejected(order.order_id, request, Refusal.MARKET_ORDER_SPREAD_PROTECTION, (bid, offer))
+    return Rejected(order.order_id, request, Refusal.MARKET_ORDER_SPREAD_PROTECTION, (bid, offer), widest)
 
 
 def first_trade_range(state: ClassState, interest: Interest) -> None:

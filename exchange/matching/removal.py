@@ -87,10 +87,11 @@ def remove_quotes(state: ClassState, maker: MarketMaker) -> None:
 def purge(state: ClassState, maker: MarketMaker, reason: PurgeReason, request_id: int | None = None) -> None:
     """(D): removes a market maker's quotes in all series of the class."""
     thresholds = maker.thresholds
-    percentage = volume = 0
+    purged = Purged(maker.participant, state.next_sequence(), reason, request_id)
     if reason is PurgeReason.THRESHOLD:
-        percentage, volume = thresholds.issue_percentage(), thresholds.volume
-    state.emit(Purged(maker.participant, state.next_sequence(), reason, request_id, percentage, volume))
+        purged.percentage, purged.volume = thresholds.issue_percentage(), thresholds.volume
+        purged.risk = thresholds.risk
+    state.emit(purged)
     remove_quotes(state, maker)
     thresholds.reset()  # (A), (B) and (E)
     if reason is PurgeReason.MULTI_TRIGGER:  # (F)

@@ -1,7 +1,10 @@
 """Takes the classes' events in the order of their inputs, assigns ids, and has the gateways encode them."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Final
+
+import structlog
 
 from exchange.gateways.announcements import Announcements
 from exchange.gateways.codes import LIQUIDITY_CODES
@@ -10,26 +13,32 @@ from exchange.gateways.executions import Execution
 from exchange.gateways.otto_reports import OttoReports
 from exchange.gateways.sqf_reports import SqfReports
 from exchange.gateways.top_feed import TopFeed
-from exchange.gateways.venue import Job, Product, Venue
+from exchange.gateways.venue import Job, Product, Ticket, Venue
 from exchange.matching import events
 from exchange.matching.multi_trigger import MultiTrigger
 from exchange.matching.terms import (
     BUY,
     NS_PER_MS,
+    CancelReason,
     Liquidity,
     PurgeReason,
+    Refusal,
     Request,
     TradeCondition,
     TradingState,
 )
-from exchange.runtime.classes import OptionClass
+from exchange.runtime.classes import OptionClass, refusal
 from exchange.runtime.inputs import MultiTriggerPurge, TimerDue
 from exchange.runtime.ledger import Ledger
+from exchange.runtime.notebook import Notebook, order_subject
 from exchange.runtime.oversight_desk import OversightDesk
 from exchange.runtime.schedule import Schedule
 
 _OPENINGS: Final = (TradeCondition.OPENING, TradeCondition.REOPENING)
 _ROUTED: Final = Liquidity.ROUTED
+# These share their code with another reason, or have figures, so an explanation needs a note of them.
+_NOTED_CANCELS: Final = (CancelReason.NO_MARKET, CancelReason.DELISTED)
+_PLAIN_REFUSALS: Final = (Refusal.NOT_FOUND, Refusal.INVALID_TERMS)
 
 
 class Publisher:
@@ -45,6 +54,7 @@ class Publisher:
         self.sqf = SqfReports(venue)
         self.announcements = Announcements(venue)
         self.ledger = Ledger()
+        self.notebook = Notebook()
         self._top = TopFeed(venue)
         self._depth = DepthFeed(venue)
         self._venue = venue
@@ -61,6 +71,9 @@ class Publisher:
             events.Replaced: self._replaced,
             events.Pending: self._pending,
             events.Cancelled: self._cancelled,
+            events.Repriced: self._repriced,
+            events.Routed: self._routing,
+            events.Returned: self._routing,
             events.Exposed: self._exposed,
             events.TimerStarted: self._timer_started,
             events.Traded: self._traded,
@@ -82,25 +95,34 @@ class Publisher:
 
     def publish(self, jobs: list[Job]) -> None:
         venue = self._venue
+        failed: list[Product] = []
         for job in jobs:
             venue.timestamp = job.time
             product = job.product
-            if product is None:
-                assert job.action is not None
-                job.action()
-                continue
             try:
-                for event in job.events:
-                    handler = self._handlers.get(type(event))
-                    if handler is not None:
-                        handler(product, event)
-            except Exception:
-                self._classes[product.product_id - 1].fail(job.command)
-                self._state_changed(product, events.StateChanged(TradingState.HALTED))
+                if product is None:
+                    assert job.action is not None
+                    job.action()
+                elif failed and product in failed:  # what it matched after the failure is not to be trusted
+                    assert job.command is not None
+                    self._report(product, refusal(job.command))
+                else:
+                    self._report(product, job.events)
+            except Exception:  # the rest of the batch is other clients' and other classes'
+                structlog.get_logger().exception("internal error while publishing")
+                if product is not None and product not in failed:
+                    failed.append(product)
+                    self._classes[product.product_id - 1].fail(job.command)
+                    with suppress(Exception):
+                        self._state_changed(product, events.StateChanged(TradingState.HALTED))
         # Only now: a later job may have been a cancel that came too late, and its reject needs the ticket.
         for order_id in self._finished:
             venue.tickets.pop(order_id, None)
         self._finished.clear()
+
+    def close(self) -> None:
+        self.ledger.close()
+        self.notebook.close()
 
     def bust(self, product: Product, cross_id: int) -> None:
         self.ledger.busted.add(cross_id)
@@ -116,6 +138,12 @@ class Publisher:
             volume = sum(each.quantity for each in executions if each.side == BUY)
             self._top.broken(first.instrument_id, cross_id, first.price, volume)
 
+    def _report(self, product: Product, happened: list[events.Event]) -> None:
+        for event in happened:
+            handler = self._handlers.get(type(event))
+            if handler is not None:
+                handler(product, event)
+
     def _accepted(self, _: Product, event: events.Accepted) -> None:
         ticket = self._venue.tickets[event.order_id]
         if ticket.sweep:
@@ -129,6 +157,8 @@ class Publisher:
             self.sqf.sweep_rejected(ticket, event)
         else:
             self.otto.rejected(ticket, event)
+        if event.reason not in _PLAIN_REFUSALS:
+            self._note_order(ticket, event)
         if event.request is not Request.CANCEL:
             self._finished.append(ticket.order_id)
 
@@ -136,10 +166,22 @@ class Publisher:
         old, new = self._venue.tickets[event.order_id], self._venue.tickets[event.new_order_id]
         new.auction_id = old.auction_id
         self.otto.replaced(old, new, event)
+        self._note_order(old, event)
         self._finished.append(old.order_id)
 
     def _pending(self, _: Product, event: events.Pending) -> None:
-        self.otto.pending(self._venue.tickets[event.order_id], event)
+        ticket = self._venue.tickets[event.order_id]
+        self.otto.pending(ticket, event)
+        self._note_order(ticket, event)
+
+    def _repriced(self, product: Product, event: events.Repriced) -> None:
+        if event.order_id:
+            self._note_order(self._venue.tickets[event.order_id], event)
+        else:
+            self._note(event.participant, product, event)
+
+    def _routing(self, _: Product, event: events.Routed | events.Returned) -> None:
+        self._note_order(self._venue.tickets[event.order_id], event)
 
     def _cancelled(self, _: Product, event: events.Cancelled) -> None:
         ticket = self._venue.tickets.get(event.order_id)
@@ -149,6 +191,8 @@ class Publisher:
             self.sqf.sweep_cancelled(ticket, event)
         else:
             self.otto.cancelled(ticket, event)
+            if event.reason in _NOTED_CANCELS:
+                self._note_order(ticket, event)
         self._finished.append(ticket.order_id)
 
     def _exposed(self, _: Product, event: events.Exposed) -> None:
@@ -157,10 +201,13 @@ class Publisher:
             ticket.auction_id = self._next_auction_id()
         self._depth.exposed(event, ticket.auction_id)
         self.sqf.exposed(ticket, event)
+        self._note_order(ticket, event)
 
     def _timer_started(self, product: Product, event: events.TimerStarted) -> None:
         due = self._venue.timestamp + event.delay_ms * NS_PER_MS
         self._schedule.add(due, TimerDue(product.symbol, event.timer))
+        if event.order_id:
+            self._note_order(self._venue.tickets[event.order_id], event)
 
     def _traded(self, _: Product, event: events.Traded) -> None:
         cross_id = self.ledger.begin_cross()
@@ -184,6 +231,7 @@ class Publisher:
             LIQUIDITY_CODES[event.liquidity],
             b"M",
             event.paragraph or "",
+            event.working,
             event.market,
             event.order_id,
         )
@@ -212,14 +260,17 @@ class Publisher:
     def _quote_removed(self, product: Product, event: events.QuoteRemoved) -> None:
         self.sqf.quote_removed(event)
         self._oversight.quote_removed(product, event)
+        self._note(event.participant, product, event)
 
     def _reentered(self, product: Product, event: events.Reentered) -> None:
         self.sqf.reentered(product, event)
         self._oversight.reentered(product, event)
+        self._note(event.participant, product, event)
 
     def _purged(self, product: Product, event: events.Purged) -> None:
         self.sqf.purged(product, event)
         self._oversight.purged(product, event)
+        self._note(event.participant, product, event)
         group = self._groups.get(event.participant)
         now = self._venue.timestamp
         if group is not None and event.reason is PurgeReason.THRESHOLD and group.trigger(now):
@@ -231,6 +282,13 @@ class Publisher:
     def _state_changed(self, product: Product, event: events.StateChanged) -> None:
         self.announcements.state_changed(product, event.state)
         self._oversight.state_changed(product, event.state)
+
+    def _note_order(self, ticket: Ticket, event: events.Event) -> None:
+        if not ticket.sweep:
+            self._note(order_subject(ticket.login.name, ticket.cl_ord_id), ticket.instrument.product, event)
+
+    def _note(self, subject: str, product: Product, event: events.Event) -> None:
+        self.notebook.write(subject, self._venue.timestamp, self._last_match_id, product.symbol, event)
 
     def _next_auction_id(self) -> int:
         self._last_auction_id += 1

@@ -1,0 +1,53 @@
+"""Calls that give the reason for an outcome."""
+
+from typing import Any, Literal
+
+from exchange.control.calls import ApiError, Body, Call, Routes, Text
+from exchange.runtime.explain.stories import Step, Story, locate, order_story, quotes_story
+
+routes = Routes()
+
+
+class Told(Body):
+    format: Literal["json", "text"] = "json"
+
+
+class OrderQuery(Told):
+    login: str | None = None  # needed only if two logins have used the client id
+
+
+@routes("GET", "/api/orders/{order_id}/explain")
+async def explain_order(call: Call, query: OrderQuery) -> Story | Text:
+    """What happened to an order, named by its exchange id or its client id, and under which rule."""
+    session, name = call.sequencer.session, call.path["order_id"][:40]
+    logins = list(call.day.venue.logins.values()) if query.login is None else [call.login(query.login)]
+    found = await locate(session, logins, name)
+    if len(found) > 1:
+        users = ", ".join(login.name for login, _ in found)
+        raise ApiError(409, f"{users} have each used the id {name!r}: name the login", "login")
+    story = await order_story(session, *found[0]) if found else None
+    if story is None or not story.steps:
+        raise ApiError(404, f"there is no order {name!r} in this session", "order_id")
+    if query.format == "json":
+        return story
+    heading = (
+        f"order {story.order_id or '(rejected)'}: {story.login}'s {story.cl_ord_id} {story.series or ''}"
+    )
+    return _text(heading.rstrip(), story.steps)
+
+
+@routes("GET", "/api/participants/{id}/explain")
+def explain_quotes(call: Call, query: Told) -> dict[str, Any] | Text:
+    """Why a market maker's quotes were purged, removed or re-priced: the latest thousand decisions."""
+    name = call.participant().name
+    steps = quotes_story(call.sequencer.session, name)
+    if query.format == "json":
+        return {"participant": name, "steps": steps}
+    return _text(f"{name}'s quotes{'' if steps else ': none was purged, removed or re-priced'}", steps)
+
+
+def _text(heading: str, steps: list[Step]) -> Text:
+    lines = [
+        f"{step.time[:12]}  {step.text}{f'  [{step.paragraph}]' if step.paragraph else ''}" for step in steps
+    ]
+    return Text("text/plain", ["\n".join([heading, *lines, ""])])
