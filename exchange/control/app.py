@@ -12,7 +12,7 @@ import msgspec
 import structlog
 from aiohttp import web
 
-from exchange.control import books, explain, market_makers, markets, oversight, venue
+from exchange.control import books, explain, listing, market_makers, markets, oversight, venue
 from exchange.control.calls import ApiError, Body, Call, Route, Text
 from exchange.runtime.server import Server
 
@@ -23,6 +23,7 @@ ROUTES: Final = [
     *market_makers.routes,
     *oversight.routes,
     *explain.routes,
+    *listing.routes,
 ]
 MAX_BODY: Final = 4 << 20
 

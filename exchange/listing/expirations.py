@@ -1,7 +1,7 @@
 """The expirations that a class has on a day."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from enum import StrEnum
 from functools import lru_cache
 from itertools import count, islice
@@ -53,6 +53,13 @@ def term_of(underlying: Underlying, day: dt.date, expiration: dt.date) -> Term:
     if "quarterly" in underlying.programs and expiration == quarterly_expiration(expiration):
         return Term.QUARTERLY
     return Term.WEEKLY
+
+
+def quarterlies_among(underlying: Underlying, dates: Iterable[dt.date]) -> list[dt.date]:
+    """A quarter's last day is a weekly's only in a class that has weeklies and no quarterlies."""
+    if "weekly" in underlying.programs and "quarterly" not in underlying.programs:
+        return []
+    return sorted(each for each in dates if each == quarterly_expiration(each))
 
 
 def why_not_open(underlying: Underlying, day: dt.date, expiration: dt.date) -> Verdict:

@@ -7,6 +7,7 @@ from msgspec import Struct, field
 
 from exchange.config import Config
 from exchange.oversight.records import OversightRecord
+from exchange.runtime.listing_record import ListingRecord
 
 FORMAT: Final = 1
 
@@ -40,6 +41,7 @@ class Carry(Struct, frozen=True, kw_only=True):
     orders: list[CarriedOrder] = []  # in time priority
     last_order_id: int = 0
     oversight: OversightRecord = field(default_factory=OversightRecord)
+    listing: dict[str, ListingRecord] = {}  # by class
 
 
 class DayStart(Struct, frozen=True, kw_only=True):

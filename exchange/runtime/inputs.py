@@ -125,6 +125,48 @@ class OutageDeclared(_Input, frozen=True):
     active: bool
 
 
+# From staff, about listing. Each holds what the rules decided, and names a series by its OCC symbol.
+
+
+class UnderlyingMoved(_Input, frozen=True):
+    symbol: str
+    price: int
+    bid: int  # 0 for both if they are not known
+    ask: int
+
+
+class QuarterSet(_Input, frozen=True):
+    symbol: str
+    close: int
+    volume: int
+
+
+class SeriesListed(_Input, frozen=True):
+    symbol: str
+    series: list[str]
+    quarterlies: list[dt.date]  # among their expirations
+
+
+class SeriesDelisted(_Input, frozen=True):
+    symbol: str
+    series: list[str]
+    withheld: bool
+
+
+class StrikeKept(_Input, frozen=True):
+    symbol: str
+    expiration: dt.date
+    strike: int
+    kept: bool
+
+
+class ClassAdjusted(_Input, frozen=True):
+    symbol: str
+    root: str
+    contract_size: int
+    price: int
+
+
 Input = (
     Requests
     | Connected
@@ -145,4 +187,10 @@ Input = (
     | LmmAppointed
     | WidthSet
     | OutageDeclared
+    | UnderlyingMoved
+    | QuarterSet
+    | SeriesListed
+    | SeriesDelisted
+    | StrikeKept
+    | ClassAdjusted
 )

@@ -9,13 +9,15 @@ from exchange.config.listing import first_series
 from exchange.listing import calendar
 from exchange.runtime.carried_orders import open_orders
 from exchange.runtime.day_start import Carry, DayStart
+from exchange.runtime.listing_decisions import overnight
+from exchange.runtime.listing_record import first_listing
 from exchange.runtime.oversight_desk import first_record
 from exchange.runtime.trading_day import TradingDay
-from protocol.symbols import OptionSymbol
 
 
 def first_day(config: Config, builtin: bool, number: int, date: dt.date, instant: int) -> DayStart:
     series = {each.symbol: first_series(each, date) for each in config.classes}
+    listing = {each.symbol: first_listing(each, series[each.symbol]) for each in config.classes}
     return DayStart(
         number=number,
         date=date,
@@ -23,18 +25,16 @@ def first_day(config: Config, builtin: bool, number: int, date: dt.date, instant
         instant=instant,
         config=without_passwords(config),
         builtin=builtin,
-        carry=Carry(series=series, oversight=first_record(config)),
+        carry=Carry(series=series, oversight=first_record(config), listing=listing),
     )
 
 
 def next_day(day: TradingDay, instant: int) -> DayStart:
     date = calendar.next_business_day(day.start.date)
     carry = carry_of(day)
-    carry = replace(
-        carry,
-        series={symbol: _unexpired(series, date) for symbol, series in carry.series.items()},
-        orders=[order for order in carry.orders if order.tif == "G"],
-    )
+    series, listing = overnight(day, date, carry.series, carry.listing)
+    orders = [order for order in carry.orders if order.tif == "G"]
+    carry = replace(carry, series=series, listing=listing, orders=orders)
     half_day = calendar.is_half_day(date)
     return replace(
         day.start, number=day.start.number + 1, date=date, half_day=half_day, instant=instant, carry=carry
@@ -51,6 +51,7 @@ def carry_of(day: TradingDay) -> Carry:
         orders=[order for product in venue.products for order in open_orders(venue, day.state_of(product))],
         last_order_id=venue.last_order_id,
         oversight=day.oversight.record(venue.now),
+        listing=day.listing.records(),
     )
 
 
@@ -58,7 +59,3 @@ def without_passwords(config: Config) -> Config:
     return replace(
         config, logins=tuple(replace(each, password="", password_env=None) for each in config.logins)
     )
-
-
-def _unexpired(series: list[str], date: dt.date) -> list[str]:
-    return [each for each in series if OptionSymbol.parse(each).expiration >= date]

@@ -7,6 +7,7 @@ from typing import Final
 import structlog
 
 from exchange.config import Config
+from exchange.config.listing import listing_warnings
 from exchange.listing import calendar
 from exchange.runtime import inputs, rollover
 from exchange.runtime.clock import MINUTE, SECOND, Clock, eastern, midnight, since_midnight
@@ -52,6 +53,8 @@ class Sequencer:
             clock.set(instant)
         else:
             found = self._fresh_start(1)
+            for warning in listing_warnings(config, found.date):
+                log.warning(warning)
         self._adopt(found if isinstance(found, Session) else self._create(found))
         for cut in list(self.day.connections.values()):  # the stop or the crash cut these
             self.session.sequence(
@@ -118,6 +121,8 @@ class Sequencer:
 
     def store(self) -> None:
         """Writes the streams' tails, or tries again after a disk error. Called about once a second."""
+        if self.clock.kind == "wall":  # the machine may have slept, or had its clock corrected
+            self.clock.set(self.clock.now())
         self.publish()
         try:
             self.session.store()

@@ -9,7 +9,7 @@ import structlog
 from exchange.gateways.otto_requests import OttoRequests
 from exchange.gateways.sqf_replies import SqfReplies
 from exchange.gateways.sqf_requests import SqfRequests
-from exchange.gateways.venue import Instrument, Product, ProtocolFault, Venue
+from exchange.gateways.venue import Product, ProtocolFault, Venue
 from exchange.matching import commands
 from exchange.matching.multi_trigger import MultiTrigger
 from exchange.matching.state import ClassState
@@ -20,10 +20,10 @@ from exchange.runtime.classes import OptionClass
 from exchange.runtime.clock import HOUR, MINUTE, midnight
 from exchange.runtime.day_start import DayStart
 from exchange.runtime.inputs import Input
+from exchange.runtime.listing_desk import ListingDesk
 from exchange.runtime.oversight_desk import OversightDesk
 from exchange.runtime.publisher import Publisher
 from exchange.runtime.schedule import Schedule
-from protocol.symbols import OptionSymbol
 from protocol.values import EventCode
 
 OPENING: Final = 9 * HOUR + 30 * MINUTE
@@ -48,6 +48,7 @@ class TradingDay:
             )
         self.oversight = OversightDesk(start, venue)
         self.publisher = Publisher(venue, self.classes, self.schedule, self.groups, self.oversight)
+        self.listing = ListingDesk(self)
         self._otto = OttoRequests(venue, self.publisher.otto)
         self._sqf = SqfRequests(venue, SqfReplies(), self.publisher.sqf)
         self._handlers: dict[type[Input], Callable[[Any], None]] = {
@@ -59,6 +60,7 @@ class TradingDay:
             inputs.MultiTriggerPurge: self._multi_trigger_purge,
             **{kind: partial(handler, self) for kind, handler in staff.HANDLERS.items()},
             **self.oversight.handlers,
+            **self.listing.handlers,
         }
         self._begin()
 
@@ -90,26 +92,16 @@ class TradingDay:
     def state_of(self, product: Product) -> ClassState:
         return self.classes[product.product_id - 1].engine.state
 
-    def last_close(self) -> int:
-        late = any(product.config.late_close for product in self.venue.products)
-        return self.close + (15 * MINUTE if late else 0)
+    def close_of(self, product: Product) -> int:
+        return self.close + (15 * MINUTE if product.config.late_close else 0)
 
-    def list_series(self, product: Product, symbols: list[str]) -> list[Instrument]:
-        """Lists series in the class and in every directory."""
-        instruments = [self.venue.add_instrument(product, OptionSymbol.parse(each)) for each in symbols]
-        calls = tuple(each.instrument_id for each in instruments if each.symbol.right == "C")
-        puts = tuple(each.instrument_id for each in instruments if each.symbol.right == "P")
-        self.venue.submit(product, commands.ListSeries(calls, puts))
-        self.settle()
-        self.publisher.announcements.directory(product, instruments, True)
-        self.oversight.series_listed(product, instruments)
-        return instruments
+    def last_close(self) -> int:
+        return max(map(self.close_of, self.venue.products))
 
     def _begin(self) -> None:
         venue, publisher = self.venue, self.publisher
         publisher.announcements.system_event(EventCode.START_OF_MESSAGES)
-        for product in venue.products:
-            self.list_series(product, self.start.carry.series.get(product.symbol, []))
+        self.listing.begin()
         for login in venue.logins.values():
             publisher.sqf.permissions(login)
         for product in venue.products:
@@ -169,6 +161,8 @@ class TradingDay:
             }
             if code in phases:
                 self.venue.submit(product, commands.BeginPhase(phases[code]))
+            if code is close:
+                self.listing.expire(product)
 
     def _timer(self, due: inputs.TimerDue) -> None:
         self.schedule.done(due)
