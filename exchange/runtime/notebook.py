@@ -10,12 +10,13 @@ from exchange.runtime.spool import Spool
 
 
 class Note(Struct, array_like=True):
+    subject: str
     time: int
     after_match_id: int  # its place among the executions
     symbol: str
     kind: str
     content: Raw
-    before: tuple[int, int]  # where the last note on the same subject lies
+    before: tuple[int, int]  # where the last note in the same bucket lies
 
     def event(self) -> Event:
         kind: type[Event] = getattr(events, self.kind)
@@ -30,25 +31,30 @@ class Notebook:
 
     def __init__(self) -> None:
         self._spool = Spool()
-        self._last: dict[str, tuple[int, int]] = {}
+        self._last: dict[int, tuple[int, int]] = {}  # by bucket, so that it does not grow with the day
 
     def write(self, subject: str, time: int, after_match_id: int, symbol: str, event: Event) -> None:
         start = self._spool.size
-        before = self._last.get(subject, (0, 0))
-        self._spool.append(_encode((time, after_match_id, symbol, type(event).__name__, event, before)))
-        self._last[subject] = (start, self._spool.size)
+        before = self._last.get(_bucket(subject), (0, 0))
+        self._spool.append(
+            _encode((subject, time, after_match_id, symbol, type(event).__name__, event, before))
+        )
+        self._last[_bucket(subject)] = (start, self._spool.size)
 
     def read(self, subject: str, most: int) -> list[Note]:
         """The latest notes, oldest first."""
         notes: list[Note] = []
-        start, end = self._last.get(subject, (0, 0))
+        start, end = self._last.get(_bucket(subject), (0, 0))
         while end and len(notes) < most:
-            notes.append(msgpack.decode(self._spool.read(start, end), type=Note))
-            start, end = notes[-1].before
+            note = msgpack.decode(self._spool.read(start, end), type=Note)
+            start, end = note.before
+            if note.subject == subject:
+                notes.append(note)
         return notes[::-1]
 
-    def close(self) -> None:
-        self._spool.close()
+
+def _bucket(subject: str) -> int:
+    return hash(subject) & 0xFFFF
 
 
 def order_subject(login: str, cl_ord_id: bytes) -> str:

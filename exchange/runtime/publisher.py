@@ -120,10 +120,6 @@ class Publisher:
             venue.tickets.pop(order_id, None)
         self._finished.clear()
 
-    def close(self) -> None:
-        self.ledger.close()
-        self.notebook.close()
-
     def bust(self, product: Product, cross_id: int) -> None:
         self.ledger.busted.add(cross_id)
         executions = self.ledger.cross(cross_id)
