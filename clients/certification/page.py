@@ -1,0 +1,68 @@
+"""A run as one HTML page, which loads nothing and runs no script."""
+
+import html
+import re
+from importlib import resources
+
+from clients.certification.results import Report, Result, printable
+from clients.certification.transcript import Line
+
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_SOURCES = {"program": "program →", "exchange": "← exchange", "grader": "grader"}
+_MESSAGE_NAME = re.compile(r"^(#\d+ )?([A-Z]\w+)", re.MULTILINE)
+
+
+def page(report: Report) -> bytes:
+    style = resources.files("clients.certification").joinpath("page.css").read_text(encoding="utf-8")
+    verdict, outcome = ("Failed", "fail") if report.failed else ("Passed", "pass")
+    output = f"<h2>The end of the program's output</h2>\n<pre>{_text(report.output)}</pre>"
+    checks = "\n".join(map(_check, report.results))
+    return f"""<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<title>{verdict}: bxsim certification, {report.suite}</title>
+<style>
+{style}</style>
+</head>
+<body>
+<h1>bxsim certification: {report.suite}</h1>
+<p class="verdict {outcome}"><span class="badge">{verdict}</span> {report.summary()}</p>
+{_failure(report.failed) if report.failed else ""}
+<h2>Checks</h2>
+{checks}
+{output if report.output else ""}
+<footer>bxsim is a simulator and is not affiliated with Nasdaq. This is not the exchange's own
+certification.</footer>
+</body>
+</html>
+""".encode()
+
+
+def _text(text: str) -> str:
+    return html.escape(printable(text))
+
+
+def _failure(result: Result) -> str:
+    return f'<p class="failure"><a href="#{result.name}">{result.name}</a>: {_text(result.failure)}</p>'
+
+
+def _check(result: Result) -> str:
+    rows = "\n".join(map(_row, result.lines))
+    nothing = "An earlier check failed." if result.outcome == "not reached" else "No messages."
+    return f"""<details id="{result.name}" class="{result.outcome.replace(" ", "-")}"\
+{" open" if result.failure else ""}>
+<summary><span class="badge">{result.outcome}</span><b>{result.name}</b>\
+<span class="step">{_text(result.step)}</span></summary>
+{f"<table>{rows}</table>" if rows else f'<p class="nothing">{nothing}</p>'}
+{f'<p class="failure">{_text(result.failure)}</p>' if result.failure else ""}
+</details>"""
+
+
+def _row(line: Line) -> str:
+    text = _MESSAGE_NAME.sub(r"\1<b>\2</b>", _text(line.text))
+    text = text.replace(" [instrument_id=", "\n  [instrument_id=").replace(" [quote_id=", "\n  [quote_id=")
+    cells = "".join(f"<td>{cell}</td>" for cell in (_SOURCES[line.source], line.channel, text))
+    return f'<tr class="{line.source}">{cells}</tr>'
