@@ -2,9 +2,12 @@
 #   make run ARGS="--config configs/venue.toml"
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+INSTALL := $(BIN)/python $(PIP_INSTALL)
+SOURCES := exchange protocol clients benchmarks configs docs examples tests \
+	pyproject.toml setup.py constraints.txt README.md LICENSE
 
-.PHONY: run install test lint bench
+.PHONY: run install test test-compiled lint bench compiled
 
 run: install
 	$(BIN)/bxsim serve $(ARGS)
@@ -20,8 +23,20 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: install
-	$(BIN)/python -m benchmarks $(ARGS)
+test-compiled: compiled
+	cd build/checkout && ../compiled/bin/python -m pytest $(ARGS)
+
+bench: .venv/.installed-bench compiled
+	$(BIN)/python -m benchmarks --python $(BIN)/python --python build/compiled/bin/python $(ARGS)
+
+# The mypyc build needs a C compiler. It is made from a copy, so that no binary shadows the source here.
+compiled: build/compiled/.installed
+
+build/compiled/.installed: $(shell find $(SOURCES) -type f ! -name '*.pyc')
+	rm -rf build/checkout && mkdir -p build/checkout && cp -R $(SOURCES) build/checkout
+	$(PYTHON) -m venv build/compiled
+	BXSIM_COMPILE=1 build/compiled/bin/python $(PIP_INSTALL) --editable 'build/checkout[test,bench]'
+	@touch $@
 
 # pip is the last thing that venv makes, so an attempt that failed half-way is made again.
 $(BIN)/pip:
@@ -34,4 +49,4 @@ $(BIN)/pip:
 
 .venv/.installed-%: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) --editable '.[$*]'
-	@touch .venv/.installed .venv/.installed-test $@
+	@touch .venv/.installed $@
