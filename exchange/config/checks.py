@@ -61,7 +61,7 @@ def check(config: Config) -> Config:
     symbols = _Names("class", "classes", "symbol", [c.symbol for c in config.classes])
     ids = _Names("participant", "participants", "id", [p.id for p in config.participants])
     usernames = _Names("login", "logins", "username", [login.username for login in config.logins])
-    listing_checks.check_listings(config.classes, day)
+    listing_checks.check_listings(config.classes, config.venue.date)
     config = allocate_related_options(config)
     participants = {
         p.id: _participant(p, symbols, usernames, "participants", i)

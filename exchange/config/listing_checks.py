@@ -19,7 +19,8 @@ def with_named_etfs(config: Config) -> Config:
     return replace(config, classes=tuple(classes))
 
 
-def check_listings(classes: Sequence[ClassConfig], day: dt.date) -> None:
+def check_listings(classes: Sequence[ClassConfig], day: dt.date | None) -> None:
+    """With no date in the config, time alone must not make it wrong, or its data folder would not open."""
     selected: Counter[Program] = Counter()
     roots: list[tuple[str, Key]] = [(each.symbol, ("classes", i, "symbol")) for i, each in enumerate(classes)]
     for index, each in enumerate(classes):
@@ -33,7 +34,7 @@ def check_listings(classes: Sequence[ClassConfig], day: dt.date) -> None:
             roots.append((own[-1], place))
         for symbol in each.open_interest:
             _check_one_series(symbol, own, day, *key, "open_interest", symbol)
-        if each.first_listed is not None and each.first_listed > day:
+        if day and each.first_listed and each.first_listed > day:
             problem = f"expected a date on or before the trading day {day}, got {each.first_listed}"
             raise Mistake(problem, *key, "first_listed")
     no_repeats(roots, ": a root belongs to one class, and has one contract size")
@@ -67,7 +68,7 @@ def _check_programs(option_class: ClassConfig, selected: Counter[Program], *key:
             )
 
 
-def _adjusted_root(symbol: str, series: Sequence[str], day: dt.date, *key: str | int) -> str:
+def _adjusted_root(symbol: str, series: Sequence[str], day: dt.date | None, *key: str | int) -> str:
     if not series:
         raise Mistake("expected at least one series", *key)
     root, possible = OptionSymbol.parse(series[0]).root, adjusted_roots(symbol)
@@ -77,16 +78,18 @@ def _adjusted_root(symbol: str, series: Sequence[str], day: dt.date, *key: str |
     return root
 
 
-def _check_series(series: Sequence[str], roots: Collection[str], day: dt.date, *key: str | int) -> None:
+def _check_series(
+    series: Sequence[str], roots: Collection[str], day: dt.date | None, *key: str | int
+) -> None:
     no_repeats_in(series, *key)
     for index, text in enumerate(series):
         _check_one_series(text, roots, day, *key, index)
 
 
-def _check_one_series(text: str, roots: Collection[str], day: dt.date, *key: str | int) -> None:
+def _check_one_series(text: str, roots: Collection[str], day: dt.date | None, *key: str | int) -> None:
     series = OptionSymbol.parse(text)
     if series.root not in roots:
         problem = f"expected a series of {' or '.join(roots)}, got {text}, whose root is {series.root}"
         raise Mistake(problem, *key)
-    if series.expiration < day:
+    if day and series.expiration < day:
         raise Mistake(f"{text} expired on {series.expiration}, before the trading day {day}", *key)

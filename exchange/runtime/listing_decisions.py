@@ -15,7 +15,7 @@ from exchange.listing.chains import Chain
 from exchange.listing.expirations import quarterlies_among
 from exchange.listing.terms import Ground, Strikes, Verdict
 from exchange.runtime import inputs
-from exchange.runtime.listing_record import ListingRecord, Strike, strike_of
+from exchange.runtime.listing_record import ListingRecord, Strike, by_expiration, strike_of
 from exchange.runtime.trading_day import TradingDay
 from protocol.symbols import OptionSymbol
 
@@ -54,7 +54,8 @@ class Decider:
 
     @cached_property
     def listed(self) -> dict[dt.date, set[int]]:
-        return self._standard(each.symbol for each in self._product.instruments.values())
+        strikes = self._day.listing.strikes(self._product)
+        return {date: set(each) for date, each in strikes.items() if date >= self._date}
 
     def follow_the_price(self) -> Outcome:
         """Sec. 5(c), .03(d) and .04(d): additional series, for which a weekly may first have to make room."""
@@ -93,7 +94,7 @@ class Decider:
     def monthly_review(self) -> list[inputs.SeriesDelisted]:
         """.01(d) and .04(f). An open order counts as its member's request to keep the strike."""
         ordered = self._standard(each.symbol for each in self._day.listing.with_orders(self._product))
-        kept = _by_expiration([*self._record.kept, *_flat(ordered)])
+        kept = by_expiration([*self._record.kept, *_flat(ordered)])
         gone = delisting.monthly_review(self.underlying, self._date, self.listed, self._held(), kept)
         return self._delisting(gone, withheld=True)
 
@@ -102,7 +103,7 @@ class Decider:
             return {}
         if chains.estimate(self.underlying, self._date) > self.room + len(self._product.instruments):
             raise TooManySeries
-        chain, withheld = chains.chain(self.underlying, self._date), _by_expiration(self._record.withheld)
+        chain, withheld = chains.chain(self.underlying, self._date), by_expiration(self._record.withheld)
         together = {date: strikes | self.listed.get(date, set()) for date, strikes in withheld.items()}
         far = delisting.under_review(self.underlying, self._date, together)
         away = {date: strikes & withheld[date] for date, strikes in far.items()}
@@ -118,7 +119,7 @@ class Decider:
 
     def _standard(self, series: Iterable[OptionSymbol]) -> dict[dt.date, set[int]]:
         root, date = self._product.symbol, self._date
-        return _by_expiration(
+        return by_expiration(
             strike_of(each) for each in series if each.root == root and each.expiration >= date
         )
 
@@ -191,13 +192,6 @@ def _next_record(record: ListingRecord, today: dt.date, date: dt.date, series: l
         kept=[each for each in record.kept if each[0] >= date],
         withheld=[each for each in record.withheld if each[0] >= date],
     )
-
-
-def _by_expiration(strikes: Iterable[Strike]) -> dict[dt.date, set[int]]:
-    found: dict[dt.date, set[int]] = {}
-    for expiration, strike in strikes:
-        found.setdefault(expiration, set()).add(strike)
-    return found
 
 
 def _flat(strikes: Strikes | Chain) -> list[Strike]:

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 from msgspec.structs import replace
 
 from exchange.gateways.venue import Instrument, Product
-from exchange.listing.terms import CONTRACT_SIZE
+from exchange.listing.terms import CONTRACT_SIZE, Strikes
 from exchange.matching import commands
 from exchange.matching.terms import CancelReason
 from exchange.runtime import inputs
-from exchange.runtime.listing_record import ListingRecord, first_listing
+from exchange.runtime.listing_record import ListingRecord, by_expiration, first_listing, strike_of
 from exchange.runtime.open_interest import OpenInterest
 from protocol.symbols import OptionSymbol
 
@@ -36,6 +36,7 @@ class ListingDesk:
         starting = {symbol: record.open_interest for symbol, record in self._records.items()}
         self.open_interest = OpenInterest(day.venue, day.publisher.ledger, starting)
         self._delisted_in_a_halt: set[int] = set()
+        self._strikes: dict[str, Strikes] = {}  # by class, until its listing changes
         # By class: the price steps at which, as things stand, the rules were found to change nothing.
         self.quiet_steps: dict[str, set[tuple[int, ...]]] = {symbol: set() for symbol in self._records}
         self.handlers: dict[type[inputs.Input], Callable[[Any], None]] = {
@@ -61,6 +62,14 @@ class ListingDesk:
             symbol: replace(record, open_interest=self.open_interest.of(symbol))
             for symbol, record in self._records.items()
         }
+
+    def strikes(self, product: Product) -> Strikes:
+        """Of the class's standard series."""
+        if product.symbol not in self._strikes:
+            series = (each.symbol for each in product.instruments.values())
+            standard = (strike_of(each) for each in series if each.root == product.symbol)
+            self._strikes[product.symbol] = by_expiration(standard)
+        return self._strikes[product.symbol]
 
     def with_orders(self, product: Product) -> list[Instrument]:
         series = {order.side.book.series for order in self._day.state_of(product).orders.values()}
@@ -111,6 +120,7 @@ class ListingDesk:
     def _store(self, symbol: str, record: ListingRecord) -> Product:
         self._records[symbol] = record
         self.quiet_steps[symbol].clear()
+        self._strikes.pop(symbol, None)
         return self._venue.product_named[symbol]
 
     def _list(self, product: Product, symbols: Iterable[str]) -> None:

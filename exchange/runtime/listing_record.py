@@ -1,6 +1,7 @@
 """What outlives a session of a class's listing, besides its series. Plain data, with prices in cents."""
 
 import datetime as dt
+from collections.abc import Iterable
 from typing import Self
 
 from msgspec import Struct
@@ -70,6 +71,13 @@ def first_listing(option_class: ClassConfig, series: list[str]) -> ListingRecord
 
 def strike_of(series: OptionSymbol) -> Strike:
     return series.expiration, int(series.strike * 100)
+
+
+def by_expiration(strikes: Iterable[Strike]) -> dict[dt.date, set[int]]:
+    found: dict[dt.date, set[int]] = {}
+    for expiration, strike in strikes:
+        found.setdefault(expiration, set()).add(strike)
+    return found
 
 
 def _strikes(series: list[str]) -> set[Strike]:

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exchange.config import ConfigError, checks, load_config, parse_config, text, toml
+from exchange.config.listing import listing_warnings
 
 GOOD = """\
 [venue]
@@ -274,8 +275,10 @@ def test_a_bad_password_in_the_environment_is_not_shown(refuse, monkeypatch):
     assert "in the environment variable BXSIM_PASSWORD, expected a password of 1 to 10" in message
 
 
-def test_with_no_date_series_are_held_against_today(refuse):
-    assert "expired on 2021-01-15" in refuse(edited("date = 2026-12-21", "").replace("XYZ27", "XYZ21"))
+def test_with_no_date_an_expired_series_is_only_warned_of():
+    config = parse_config(tomllib.loads(edited("date = 2026-12-21", "").replace("XYZ27", "XYZ21")), "data")
+    first, _ = listing_warnings(config, checks.trading_day(config.venue))
+    assert first.startswith("XYZ210115C00100000 is not listed: it expired on 2021-01-15")
 
 
 @pytest.mark.parametrize(
