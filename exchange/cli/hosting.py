@@ -9,15 +9,15 @@ from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from aiohttp import web
-
+from exchange.cli.http_port import HttpPort
 from exchange.config import Config
 from exchange.control.app import application
 from exchange.runtime.clock import Clock, ClockKind
 from exchange.runtime.folder import DataFolder
 from exchange.runtime.journal import DataError
 from exchange.runtime.mold import MoldFeed
-from exchange.runtime.recovery import Progress, stored_sandbox
+from exchange.runtime.recovery import stored_sandbox
+from exchange.runtime.replay import Progress
 from exchange.runtime.sequencer import Sequencer
 from exchange.runtime.server import PORTS, Server
 
@@ -73,12 +73,10 @@ async def host_venue(
             with _listening(name, host, wanted[name]):
                 ports[name] = await server.listen(name, host, wanted[name])
         ports |= _start_mold(server, config, host, any_ports)
-        runner = web.AppRunner(application(server, token), access_log=None, shutdown_timeout=0.5)
-        await runner.setup()
-        stack.push_async_callback(runner.cleanup)
+        http = HttpPort(application(server, token))
+        stack.push_async_callback(http.close)
         with _listening("http", host, wanted["http"]):
-            await web.TCPSite(runner, host, wanted["http"]).start()
-        ports["http"] = runner.addresses[0][1]
+            ports["http"] = await http.listen(host, wanted["http"])
         yield Hosted(server, host, ports, token)
 
 

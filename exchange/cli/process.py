@@ -18,9 +18,12 @@ from exchange.cli.hosting import CannotListen, Hosted, host_venue
 from exchange.cli.usage import fail
 from exchange.config import Config
 from exchange.runtime.clock import ClockKind, eastern
-from exchange.runtime.folder import write_file
+from exchange.runtime.folder import DataFolder, write_file
 from exchange.runtime.journal import DataError
-from exchange.runtime.recovery import Progress
+from exchange.runtime.replay import Progress
+from exchange.runtime.sequencer import Sequencer
+
+_SIGNALS = (signal.SIGTERM, signal.SIGINT)
 
 log = structlog.get_logger()
 
@@ -34,20 +37,30 @@ class Options(NamedTuple):
     data: Path | None
 
 
+class _Interrupted(Exception):
+    """A signal came during recovery, which has written nothing."""
+
+
 def run(config: Config, options: Options) -> None:
     _allow_connections(config.limits.connections)
     # Full collections walk every resting order, and trading makes almost no cyclic garbage.
     gc.set_threshold(50_000, 20, 20)
+    gc.freeze()
     try:
         uvloop.run(_serve(config, options))
+    except _Interrupted:
+        log.info("stopping")
     except (CannotListen, DataError) as error:
         fail(error)
 
 
 async def _serve(config: Config, options: Options) -> None:
+    loop = asyncio.get_running_loop()
     stop = asyncio.Event()
-    for number in (signal.SIGTERM, signal.SIGINT):
-        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    for number in _SIGNALS:  # the loop's own handlers would not run until recovery had ended
+        signal.signal(number, lambda *_: stop.set())
+    if options.data is not None:
+        DataFolder(options.data).close()  # if another server has the folder, the ready file may be its own
     ready_file = options.ready_file
     if ready_file is not None and ready_file.is_file():  # left by a server that was killed
         with suppress(OSError):
@@ -60,9 +73,13 @@ async def _serve(config: Config, options: Options) -> None:
         data=options.data,
         token=os.environ.get("BXSIM_TOKEN", "").strip(),
         builtin=options.builtin,
-        progress=_log_progress(),
+        progress=_log_progress(stop),
     ) as hosted:
-        print(_banner(hosted, options.builtin), flush=True)
+        for number in _SIGNALS:
+            loop.add_signal_handler(number, stop.set)
+        _collect_past_sessions(hosted.server.sequencer)
+        with suppress(OSError):
+            print(_banner(hosted, options), flush=True)
         if ready_file is not None:
             try:
                 write_file(ready_file, json.dumps(hosted.ready()).encode())
@@ -74,12 +91,15 @@ async def _serve(config: Config, options: Options) -> None:
             ready_file.unlink(missing_ok=True)
 
 
-def _banner(hosted: Hosted, builtin: bool) -> str:
+def _banner(hosted: Hosted, options: Options) -> str:
+    builtin = options.builtin
     sequencer, ports = hosted.server.sequencer, hosted.ports
     venue, clock, logins = sequencer.day.venue, sequencer.clock, sequencer.config.logins
     feeds = sequencer.config.feeds
-    # A token from the environment stays there. The sandbox's passwords are public.
-    token = "from BXSIM_TOKEN" if os.environ.get("BXSIM_TOKEN", "").strip() else hosted.token
+    # The banner may end up in a log, so it has the token only for the sandbox, or where nothing else has.
+    token = hosted.token if builtin or options.ready_file is None else f"in {options.ready_file}"
+    if os.environ.get("BXSIM_TOKEN", "").strip():
+        token = "from BXSIM_TOKEN"
     names = [f"{each.username} / {each.password}" if builtin else each.username for each in logins]
     return "\n".join(
         [
@@ -100,11 +120,26 @@ def _banner(hosted: Hosted, builtin: bool) -> str:
     )
 
 
-def _log_progress() -> Progress:
+def _collect_past_sessions(sequencer: Sequencer) -> None:
+    """A day's state is all cycles, and the collector would by itself come to it only after many days."""
+    due: asyncio.TimerHandle | None = None
+
+    def collect_soon() -> None:
+        nonlocal due
+        if due is not None:
+            due.cancel()
+        due = asyncio.get_running_loop().call_later(0.001, gc.collect)
+
+    sequencer.on_session_start.append(collect_soon)
+
+
+def _log_progress(stop: asyncio.Event) -> Progress:
     logged = monotonic()
 
     def progress(done: int, total: int) -> None:
         nonlocal logged
+        if stop.is_set():
+            raise _Interrupted
         if monotonic() - logged > 2:
             logged = monotonic()
             log.info("recovering", percent=100 * done // total)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import asyncio
+from contextlib import suppress
 from time import monotonic
 from typing import TYPE_CHECKING, Final, Literal, cast
 
 import structlog
 
 from exchange.runtime import inputs
-from exchange.runtime.cursor import Cursor
+from exchange.runtime.cursor import Cursor, unreadable
+from exchange.runtime.intake import Intake
 from exchange.runtime.logins import WINDOW_SECONDS
 from exchange.runtime.session import Session
 from protocol import soup, top
@@ -24,12 +26,6 @@ HEARTBEAT_SECONDS: Final = 1
 SILENCE_SECONDS: Final = 15
 LOGIN_SECONDS: Final = 30
 CLOSING_SECONDS: Final = 5  # without progress, before a closing connection is cut
-
-# A client is read in slices, with everyone else's turn between them. A slice that took long shrinks the next.
-_LEAST_SLICE: Final = 1 << 7
-_FIRST_SLICE: Final = 1 << 12
-_MOST_SLICE: Final = 1 << 15
-_LONG_TURN_SECONDS: Final = 0.02
 
 _UNSEQUENCED: Final = soup.UNSEQUENCED[0]
 _LOGIN_LENGTHS: Final = (47, 52)
@@ -50,31 +46,31 @@ class Connection(asyncio.Protocol):
         self._session: Session | None = None  # while the sequencer counts it as connected
         self._transport: asyncio.Transport
         self._framer = Framer()
-        self._unread = b""
-        self._slice = _FIRST_SLICE
+        self._intake: Intake
         self._silence_seconds: float = SILENCE_SECONDS
         self._opened = self._heard = self._sent = monotonic()
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
+        self._intake = Intake(self._transport, self._sequencer, self._read)
         self.address = (transport.get_extra_info("peername") or ("",))[0]
         self._server.admit(self)
 
     def data_received(self, data: bytes) -> None:
-        if self.closing:
-            return
-        self._heard = monotonic()
-        if self._unread or len(data) > self._slice or self._sequencer.disk_error is not None:
-            waiting, self._unread = self._unread, self._unread + data
-            if not waiting:
-                self._transport.pause_reading()
-                self._read_slice(0)
-        else:
-            self._read(data)
+        if not self.closing:
+            self._heard = monotonic()
+            self._intake.receive(data)
+
+    def eof_received(self) -> bool:
+        """A client that has only shut its own side down still gets the replies to what it sent."""
+        if not self.closing:
+            self._sequencer.publish()
+        return False
 
     def connection_lost(self, _: Exception | None) -> None:
         self.closing = True
         self._server.forget(self)
+        self._intake.discard()
         if self.cursor is not None:
             self.cursor.detach()
         self._leave()
@@ -92,13 +88,15 @@ class Connection(asyncio.Protocol):
 
     def tick(self, now: float, check_silence: bool) -> None:
         """Heartbeats and time-outs. They run on real time, whatever the market's clock does."""
+        if self._intake.unread:  # it is we who are not listening
+            self._opened = self._heard = now
         if self.closing:
             if now - self._sent > CLOSING_SECONDS:
                 self.cut()
         elif self.cursor is None:
             if check_silence and now - self._opened > LOGIN_SECONDS:
                 self.fault(f"no Login Request within {LOGIN_SECONDS} seconds")
-        elif check_silence and not self._unread and now - self._heard > self._silence_seconds:
+        elif check_silence and now - self._heard > self._silence_seconds:
             self.fault(
                 f"nothing received for {self._silence_seconds:g} seconds: send a heartbeat each second"
             )
@@ -120,25 +118,7 @@ class Connection(asyncio.Protocol):
     def cut(self) -> None:
         self.closing = True
         self._transport.abort()
-
-    def _read_slice(self, began: float) -> None:
-        if self.closing:
-            return
-        loop = asyncio.get_running_loop()
-        if self._sequencer.disk_error is not None:
-            loop.call_later(0.1, self._read_slice, 0)
-            return
-        now = monotonic()
-        if began:
-            slow = now - began > _LONG_TURN_SECONDS
-            self._slice = max(self._slice // 2, _LEAST_SLICE) if slow else min(self._slice * 2, _MOST_SLICE)
-        if not self._unread:
-            self._heard = now
-            self._transport.resume_reading()
-            return
-        data, self._unread = self._unread[: self._slice], self._unread[self._slice :]
-        self._read(data)
-        loop.call_soon(self._read_slice, now)
+        self._intake.discard()
 
     def _read(self, data: bytes) -> None:
         requests: list[bytes] = []
@@ -221,13 +201,18 @@ class Connection(asyncio.Protocol):
         self._close(soup.packet(soup.LOGIN_REJECTED, code))
 
     def _accept(self, username: str, request: soup.LoginRequest, session: Session) -> None:
-        self.login = username
-        self._silence_seconds = request.heartbeat_timeout_ms / 1000 or SILENCE_SECONDS
         is_feed = self.port in ("top", "depth")
         stream = session.streams[self.port if is_feed else f"{self.port}-{username}"]
         sequence = request.sequence if 1 <= request.sequence <= stream.count else stream.count + 1
+        try:
+            offset = stream.offset_of(sequence)
+        except OSError as error:
+            self.fault(unreadable(error))
+            return
+        self.login = username
+        self._silence_seconds = request.heartbeat_timeout_ms / 1000 or SILENCE_SECONDS
         self._write(soup.packet(soup.LOGIN_ACCEPTED, soup.LoginAccepted(session.name, sequence).encode()))
-        self.cursor = Cursor(stream, stream.offset_of(sequence), self.number, self._write, self._give_up)
+        self.cursor = Cursor(stream, offset, self.number, self._write, self._give_up)
         log.info("logged in", port=self.port, login=username, connection=self.number, sequence=sequence)
         if is_feed and self._sequencer.config.feeds.replay_only:
             end_of_replay = top.EndOfReplay(sequence=str(stream.count + 1))
@@ -251,9 +236,7 @@ class Connection(asyncio.Protocol):
     def _close(self, last_packet: bytes, at_once: bool = False) -> None:
         self.closing = True
         self._sent = monotonic()
-        self._unread = b""
-        if not self._transport.is_closing():
-            self._transport.resume_reading()
+        self._intake.discard()
         if self.cursor is None:
             self._write(last_packet)
             self._hang_up()
@@ -267,7 +250,8 @@ class Connection(asyncio.Protocol):
     def _hang_up(self) -> None:
         """Closing with bytes unread would reset the connection, and the client could lose the last packet."""
         if not self._transport.is_closing():
-            self._transport.write_eof()
+            with suppress(OSError):  # the client has reset it
+                self._transport.write_eof()
 
     def _leave(self) -> None:
         session, self._session = self._session, None

@@ -34,6 +34,7 @@ class Cursor:
         self._unsequenced_size = 0
         self._turn: asyncio.Handle | None = None
         self._attached = True
+        self._behind = False
         stream.cursors.append(self)
 
     def insert(self, offset: int, packet: bytes) -> None:
@@ -65,15 +66,20 @@ class Cursor:
             return
         if self.paused or self._turn is not None:
             return
+        offset = self.offset
         try:
             data = self._take()
         except OSError as error:
-            self.detach()
-            self._give_up(f"the stream can no longer be read: {error.strerror or error}")
+            self.offset = self._end = offset
+            self._unsequenced.clear()
+            if self._behind:  # perhaps inside a packet, which the client would complete with what came next
+                self.detach()
+            self._give_up(unreadable(error))
             return
         if data:
             self._write(data)
-        if not self.caught_up():
+        self._behind = not self.caught_up()
+        if self._behind:
             self._turn = asyncio.get_running_loop().call_soon(self._next_turn)
         elif self._at_end is not None:
             self.detach()
@@ -82,6 +88,7 @@ class Cursor:
     def detach(self) -> None:
         if self._attached:
             self._attached = False
+            self._unsequenced.clear()
             self.stream.cursors = [cursor for cursor in self.stream.cursors if cursor is not self]
 
     def _next_turn(self) -> None:
@@ -107,3 +114,7 @@ class Cursor:
             parts.append(part)
             room -= len(part)
         return b"".join(parts)
+
+
+def unreadable(error: OSError) -> str:
+    return f"the stream can no longer be read: {error.strerror or error}"

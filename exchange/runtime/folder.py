@@ -4,8 +4,9 @@ import fcntl
 import os
 import re
 import shutil
+from contextlib import suppress
 from pathlib import Path
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 from exchange.runtime.day_start import DayStart
 from exchange.runtime.journal import DataError, heading
@@ -32,8 +33,11 @@ class DataFolder:
     def create(self, start: DayStart, sync: bool) -> Path:
         """A session's folder appears whole, with its start in the journal, or not at all."""
         draft = self.path / ".new-session"
-        draft.mkdir(exist_ok=True)
+        shutil.rmtree(draft, ignore_errors=True)
+        draft.mkdir()
         write_file(journal_path(draft), heading(start), sync)
+        if sync:
+            _sync_folder(self.path.resolve().parent)  # the data folder may be new
         session = draft.rename(self.path / f"{start.number:06}-{start.date}")
         if sync:
             os.fsync(self._lock)
@@ -61,12 +65,30 @@ def stream_path(session: Path, name: str) -> Path:
     return session / f"{quote(name, safe='')}.stream"
 
 
+def stream_name(path: Path) -> str:
+    return unquote(path.name.removesuffix(".stream"))
+
+
 def write_file(path: Path, content: bytes, sync: bool = False) -> None:
     """The file appears whole, and only its owner can read it."""
     draft = path.with_name(f".{path.name}.{os.getpid()}")
-    with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
-        file.write(content)
-        if sync:
-            file.flush()
-            os.fsync(file.fileno())
-    draft.replace(path)
+    try:
+        with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
+            file.write(content)
+            if sync:
+                file.flush()
+                os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+    if sync:
+        _sync_folder(path.parent)
+
+
+def _sync_folder(path: Path) -> None:
+    with suppress(PermissionError):  # one can write in a folder whose parent one may not read
+        folder = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

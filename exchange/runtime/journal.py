@@ -2,14 +2,14 @@
 
 The file is `MAGIC` and then records. A record is its payload's length, the CRC-32 of that length, the CRC-32
 of the payload (each four bytes, big-endian), and the payload. The first payload is the start, as JSON; each
-other is a time and an input, as MessagePack.
+other is a `Record`, as MessagePack.
 """
 
 import os
 import struct
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO, Final
+from typing import BinaryIO, Final, NamedTuple
 from zlib import crc32
 
 import msgspec
@@ -20,16 +20,19 @@ from exchange.runtime.inputs import Input
 MAGIC: Final = b"bxsim journal\n"
 
 _HEAD: Final = struct.Struct(">III")
+_LONGEST_TEAR: Final = 1 << 20  # bytes; more that cannot be read are not one unfinished write
 _encode: Final = msgspec.msgpack.Encoder().encode
-_decode: Final = msgspec.msgpack.Decoder(tuple[int, Input]).decode
+_decode: Final = msgspec.msgpack.Decoder(tuple[int, Input, bool]).decode
 
 
 class DataError(Exception):
     """The data folder cannot be used as it is. The text says what and where."""
 
 
-class _Format(msgspec.Struct):
-    format: int
+class Record(NamedTuple):
+    time: int
+    input: Input
+    batched: bool  # the input before it had not been published yet. A replay makes the same batches
 
 
 class Journal:
@@ -42,8 +45,8 @@ class Journal:
         self._file = os.open(path, os.O_WRONLY)
         os.ftruncate(self._file, length)
 
-    def append(self, time: int, sequenced: Input) -> None:
-        self._unwritten += _record(_encode((time, sequenced)))
+    def append(self, time: int, sequenced: Input, batched: bool) -> None:
+        self._unwritten += _record(_encode((time, sequenced, batched)))
 
     def write(self) -> None:
         """Hands the records to the system, which outlives this process. After an OSError, try again."""
@@ -82,17 +85,17 @@ class JournalReader:
         except OSError as error:
             raise DataError(f"{path} cannot be read: {error.strerror}") from None
 
-    def __iter__(self) -> Iterator[tuple[int, Input]]:
+    def __iter__(self) -> Iterator[Record]:
         """Ends before a torn last record. Raises DataError at any other damage."""
         with self.path.open("rb") as file:
             file.seek(self.length)
-            while True:
+            while self.length < self.size:
                 offset = self.length
                 payload = self._next(file)
                 if payload is None:
                     return
                 try:
-                    record = _decode(payload)
+                    record = Record(*_decode(payload))
                 except msgspec.DecodeError as error:
                     raise DataError(
                         f"{self.path}: the record at byte {offset} is unknown to this release ({error})"
@@ -101,9 +104,10 @@ class JournalReader:
 
     def _read_start(self, payload: bytes | None) -> DayStart:
         if payload is None:
-            raise DataError(f"{self.path} is damaged at byte {len(MAGIC)}: its first record is incomplete")
+            raise DataError(f"{self.path} is damaged at byte {len(MAGIC)}: its first record cannot be read")
         try:
-            found = msgspec.json.decode(payload, type=_Format).format
+            fields = msgspec.json.decode(payload, type=dict[str, msgspec.Raw])
+            found = msgspec.json.decode(fields.get("format", b"null"), type=int)
             if found > FORMAT:
                 raise DataError(
                     f"{self.path} has format {found}; this release reads up to {FORMAT}: upgrade it"
@@ -124,12 +128,35 @@ class JournalReader:
             if crc32(payload) == check:
                 self.length += _HEAD.size + length
                 return payload
-        # A power cut can leave the last record half written, and zeros after it.
-        if any(block.strip(b"\0") for block in iter(lambda: file.read(1 << 20), b"")):
+        # A power cut can leave the last record half written, and zeros or stale bytes after it.
+        file.seek(self.length + 1)
+        if _holds_record(file.read(_LONGEST_TEAR)) or size_without_zeros(self.path) > file.tell():
             raise DataError(
                 f"{self.path} is damaged at byte {self.length}: the record there fails its checksum"
             )
         return None
+
+
+def size_without_zeros(path: Path) -> int:
+    """After a power cut a file can end in zeros, where its size reached the disk and its bytes did not."""
+    with path.open("rb") as file:
+        end = file.seek(0, os.SEEK_END)
+        while end:
+            start = file.seek(max(end - (1 << 16), 0))
+            if kept := file.read(end - start).rstrip(b"\0"):
+                return start + len(kept)
+            end = start
+    return 0
+
+
+def _holds_record(data: bytes) -> bool:
+    for start in range(len(data.rstrip(b"\0")) - _HEAD.size):
+        length, length_check, check = _HEAD.unpack_from(data, start)
+        if 0 < length <= len(data) and crc32(data[start : start + 4]) == length_check:
+            payload = start + _HEAD.size
+            if crc32(data[payload : payload + length]) == check:
+                return True
+    return False
 
 
 def _record(payload: bytes) -> bytes:

@@ -1,6 +1,5 @@
-"""Running a journal again, and holding what it gives against the streams that were sent."""
+"""Resuming from a data folder."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from zlib import crc32
@@ -9,28 +8,20 @@ import msgspec
 import structlog
 
 from exchange.config import Config
-from exchange.runtime.day_start import Carry, DayStart
+from exchange.runtime.day_start import FORMAT, Carry, DayStart
 from exchange.runtime.folder import journal_path, sessions, write_file
-from exchange.runtime.journal import DataError, JournalReader
+from exchange.runtime.journal import DataError, JournalReader, size_without_zeros
+from exchange.runtime.replay import Divergence, Progress, Replay
 from exchange.runtime.rollover import carry_of, without_passwords
-from exchange.runtime.session import Session, streams_of
-from exchange.runtime.stream import TAIL, Stream
-from exchange.runtime.trading_day import TradingDay
+from exchange.runtime.session import Session
 
-Progress = Callable[[int, int], None]  # bytes of the journal done, and in all
+log = structlog.get_logger()
 
 # These may change from one start to the next, since no message depends on them.
 _FREE_TO_CHANGE = (
     "ports", "storage", "feeds", "bots", "limits.connections", "limits.connections_per_login",
     "limits.failed_logins",
 )  # fmt: skip
-
-
-class Divergence(DataError):
-    def __init__(self, stream: Stream, offset: int) -> None:
-        super().__init__(f"{stream.path} differs at byte {offset} from what the journal gives")
-        self.stream = stream
-        self.offset = offset
 
 
 class Stopped(msgspec.Struct):
@@ -41,68 +32,36 @@ class Stopped(msgspec.Struct):
     carry: Carry
 
 
-class Replay:
-    """Reads a session's folder, and writes nothing."""
-
-    def __init__(self, folder: Path, sync: bool = False) -> None:
-        self.reader = JournalReader(journal_path(folder))
-        self.day = TradingDay(self.reader.start)
-        self.streams = streams_of(self.day, folder, sync)
-        self.inputs = 0
-
-    def run(self, progress: Progress | None = None) -> None:
-        """Raises Divergence at the first byte that differs. A stream's file may end early, after a crash."""
-        filled = self.day.venue.filled
-        for time, sequenced in self.reader:
-            self.day.apply(time, sequenced)
-            self.day.settle()
-            self.inputs += 1
-            while filled:
-                outlet = filled.pop()
-                stream = self.streams[outlet.name]
-                stream.collect(outlet)
-                if len(stream.tail) > TAIL:
-                    _compare(stream)
-            if progress is not None and not self.inputs % 64:
-                progress(self.reader.length, self.reader.size)
-        for outlet in filled:
-            self.streams[outlet.name].collect(outlet)
-        filled.clear()
-        for stream in self.streams.values():
-            _compare(stream)
-
-    def instant(self) -> int:
-        """Where the clock stood."""
-        day = self.day
-        return max(day.clock_moved_to, day.midnight + day.venue.now if day.venue.now else 0)
-
-
 def recover(folder: Path, config: Config, progress: Progress | None) -> tuple[Session | DayStart, int]:
     """The session as it was, or the start of one that takes its place, and the clock's instant."""
     replay = Replay(folder, config.storage.sync)
     start = replay.reader.start
     _check_config(start.config, without_passwords(config), folder)
+    for name in replay.sent.keys() & replay.streams.keys():
+        replay.sent[name] = size_without_zeros(replay.streams[name].path)
     try:
         replay.run(progress)
     except Divergence as divergence:
-        replay.day.publisher.ledger.close()
         stopped = _stopped(folder)
         if stopped is None:
             raise DataError(
-                f"{divergence}. If that file is damaged, remove it, and it will be made again. If another "
-                "release of bxsim wrote it, start that release and stop it cleanly before you upgrade"
+                f"{divergence}. To go on from what the journal holds, remove that file, and it will be made "
+                "again. If another release of bxsim wrote it, start that release and stop it cleanly first"
             ) from None
-        structlog.get_logger().warning(
+        log.warning(
             "this release's rules differ from those that ran the day; it goes on in a new session",
             cause=str(divergence),
         )
         changes = {"number": start.number + 1, "instant": stopped.instant, "carry": stopped.carry}
-        return msgspec.structs.replace(start, **changes), stopped.instant
-    if replay.reader.length < replay.reader.size:
-        structlog.get_logger().warning("dropped a torn last record", at_byte=replay.reader.length)
-    return Session(
-        replay.day, folder, replay.streams, replay.reader.length, config.storage.sync
-    ), replay.instant()
+        return msgspec.structs.replace(start, format=FORMAT, **changes), stopped.instant
+    if replay.torn():
+        log.warning("dropped a torn last record", at_byte=replay.reader.length)
+    if surplus := replay.surplus():
+        log.error(
+            "the journal has lost inputs that were answered; their messages are withdrawn", bytes=surplus
+        )
+    session = Session(replay.day, folder, replay.streams, replay.reader.length, config.storage.sync)
+    return session, replay.instant()
 
 
 def stored_sandbox(data: Path, sandbox: Config) -> Config:
@@ -116,9 +75,9 @@ def stored_sandbox(data: Path, sandbox: Config) -> Config:
     return replace(start.config, logins=logins, ports=sandbox.ports, storage=sandbox.storage)
 
 
-def record_stop(session: Session, instant: int) -> None:
+def record_stop(session: Session, instant: int, sync: bool) -> None:
     stopped = Stopped(instant, _checksums(session.folder), carry_of(session.day))
-    write_file(session.folder / "stopped.json", msgspec.json.encode(stopped))
+    write_file(session.folder / "stopped.json", msgspec.json.encode(stopped), sync)
 
 
 def _stopped(folder: Path) -> Stopped | None:
@@ -139,19 +98,6 @@ def _checksums(folder: Path) -> dict[str, int]:
                 checksum = crc32(block, checksum)
         checksums[path.name] = checksum
     return checksums
-
-
-def _compare(stream: Stream) -> None:
-    try:
-        with stream.path.open("rb") as file:
-            file.seek(stream.stored)
-            sent = file.read(len(stream.tail))
-    except FileNotFoundError:
-        return
-    if not stream.tail.startswith(sent):
-        index = next(index for index, byte in enumerate(sent) if byte != stream.tail[index])
-        raise Divergence(stream, stream.stored + index)
-    stream.drop_tail(len(sent))
 
 
 def _check_config(stored: Config, given: Config, folder: Path) -> None:

@@ -1,6 +1,7 @@
 """Gives every input its place and its time, fires what the clock makes due, and rolls the day over."""
 
 import asyncio
+import secrets
 from collections.abc import Callable
 from typing import Final
 
@@ -14,7 +15,8 @@ from exchange.runtime.clock import MINUTE, SECOND, Clock, eastern, midnight, sin
 from exchange.runtime.day_start import DayStart
 from exchange.runtime.folder import DataFolder, journal_path, sessions
 from exchange.runtime.inputs import Input
-from exchange.runtime.recovery import Progress, record_stop, recover
+from exchange.runtime.recovery import record_stop, recover
+from exchange.runtime.replay import Progress
 from exchange.runtime.schedule import NEVER
 from exchange.runtime.session import Session, streams_of
 from exchange.runtime.tasks import ClassTasks
@@ -52,14 +54,13 @@ class Sequencer:
             found, instant = recover(earlier[-1], config, progress)
             clock.set(instant)
         else:
-            found = self._fresh_start(1)
+            # By chance, so that a client of an earlier server cannot take this session for its own.
+            found = self._fresh_start(1 if clock.kind == "manual" else 2 + secrets.randbelow(9998))
             for warning in listing_warnings(config, found.date):
                 log.warning(warning)
         self._adopt(found if isinstance(found, Session) else self._create(found))
-        for cut in list(self.day.connections.values()):  # the stop or the crash cut these
-            self.session.sequence(
-                self.day.venue.now, inputs.Disconnected(cut.login, cut.port, cut.connection)
-            )
+        self._disconnect_all()
+        folder.prune(config.storage.keep_days)
         self.publish()
 
     def time(self) -> int:
@@ -89,7 +90,8 @@ class Sequencer:
         self.day.settle()
         self.clock.set(instant)
         self.publish()
-        self.act(inputs.ClockMoved(instant))
+        if not self.day.over:  # as it is only while a full disk holds back the next one
+            self.act(inputs.ClockMoved(instant))
 
     def reset(self) -> None:
         self.publish()
@@ -110,14 +112,15 @@ class Sequencer:
         try:
             if self.disk_error is not None:
                 self.session.store()
-                log.warning("the data folder can be written again")
-                self.disk_error = None
             self._catch_up()
             self.session.flush()
         except OSError as error:
             self._disk_failed(error)
-        else:
-            self._call_back_when_due()
+            return
+        if self.disk_error is not None:
+            log.warning("the data folder can be written again")
+            self.disk_error = None
+        self._call_back_when_due()
 
     def store(self) -> None:
         """Writes the streams' tails, or tries again after a disk error. Called about once a second."""
@@ -136,13 +139,21 @@ class Sequencer:
             self._callback.cancel()
         self._tasks.stop()
         try:
+            self._disconnect_all()
             now = self.clock.now()
             self.session.sequence(self.time(), inputs.ClockMoved(now))
             self.session.store()
-            record_stop(self.session, now)
+            record_stop(self.session, now, self.config.storage.sync)
         except OSError as error:
             log.error("the last inputs could not be recorded, and were never answered", cause=str(error))
         self.session.close()
+
+    def _disconnect_all(self) -> None:
+        """A stop or a crash has cut every connection."""
+        for cut in list(self.day.connections.values()):
+            self.session.sequence(
+                self.day.venue.now, inputs.Disconnected(cut.login, cut.port, cut.connection)
+            )
 
     def _catch_up(self) -> None:
         now = self.clock.now()

@@ -6,6 +6,8 @@ from itertools import count
 from time import monotonic
 from typing import Final
 
+import structlog
+
 from exchange.runtime.connection import Connection, PortName
 from exchange.runtime.logins import Logins
 from exchange.runtime.mold import MoldFeed
@@ -15,6 +17,7 @@ PORTS: Final[tuple[PortName, ...]] = ("otto", "sqf", "top", "depth")
 
 _TICK_SECONDS: Final = 0.1
 _TICKS_PER_STORE: Final = 10
+_SPARE_CONNECTIONS: Final = 64  # for those that have been told why they are closed, and have yet to read it
 
 
 class Server:
@@ -47,14 +50,18 @@ class Server:
             connection.cut()
 
     def admit(self, connection: Connection) -> None:
+        limit = self._limits.connections
         self.connections[connection.number] = connection
-        if len(self.connections) > self._limits.connections:
+        if len(self.connections) <= limit:
+            return
+        closing = [each for each in self.connections.values() if each.closing]
+        if len(self.connections) - len(closing) > limit:
             # The oldest without a login goes, so that idle sockets cannot keep a real client out.
-            refused = next(each for each in self.connections.values() if each.closing or not each.login)
-            refused.fault(f"the exchange takes at most {self._limits.connections} connections")
-            if refused is not connection or len(self.connections) > self._limits.connections + 64:
-                refused.cut()
-                self.forget(refused)
+            refused = next(each for each in self.connections.values() if not (each.closing or each.login))
+            refused.fault(f"the exchange takes at most {limit} connections")
+        if len(self.connections) > limit + _SPARE_CONNECTIONS:
+            closing[0].cut()
+            self.forget(closing[0])
 
     def forget(self, connection: Connection) -> None:
         self.connections.pop(connection.number, None)
@@ -83,7 +90,10 @@ class Server:
             before = monotonic()
             await asyncio.sleep(_TICK_SECONDS)
             now = monotonic()
-            # After a stall of our own, the clients' heartbeats may be waiting unread.
-            self.tick(now, check_silence=now - before < 5 * _TICK_SECONDS)
-            if not ticks % _TICKS_PER_STORE:
-                self.sequencer.store()
+            try:
+                # After a stall of our own, the clients' heartbeats may be waiting unread.
+                self.tick(now, check_silence=now - before < 5 * _TICK_SECONDS)
+                if not ticks % _TICKS_PER_STORE:
+                    self.sequencer.store()
+            except Exception:  # heartbeats must go on
+                structlog.get_logger().exception("internal error")

@@ -6,6 +6,7 @@ from pathlib import Path
 from exchange.runtime.folder import journal_path, stream_path
 from exchange.runtime.inputs import Input
 from exchange.runtime.journal import Journal
+from exchange.runtime.old_ids import retire_ids
 from exchange.runtime.stream import TAIL, Stream
 from exchange.runtime.trading_day import TradingDay
 
@@ -25,15 +26,18 @@ class Session:
         self.name = day.start.session
         self.folder = folder
         self.streams = streams
-        self.journal = Journal(journal_path(folder), journal_length, sync)
         for stream in streams.values():
             stream.recovered = stream.count
-            if stream.path.exists():  # what a dropped record caused goes with it
+            if stream.path.exists():  # what a torn record caused goes with it
                 os.truncate(stream.path, stream.stored)
+        self.journal = Journal(journal_path(folder), journal_length, sync)
 
     def sequence(self, time: int, sequenced: Input) -> str | None:
-        self.journal.append(time, sequenced)
-        return self.day.apply(time, sequenced)
+        venue = self.day.venue
+        self.journal.append(time, sequenced, bool(venue.jobs))
+        fault = self.day.apply(time, sequenced)
+        retire_ids(venue, sequenced)
+        return fault
 
     def flush(self) -> None:
         """Sends what has been published. On an OSError nothing unrecorded has left; try again."""
@@ -56,4 +60,3 @@ class Session:
 
     def close(self) -> None:
         self.journal.close()
-        self.day.publisher.ledger.close()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from array import array
 from bisect import bisect_right
 from collections.abc import Callable
 from pathlib import Path
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 TAIL: Final = 1 << 16  # the journal can make these bytes again, so they need not be written at once
 _PACKETS_PER_MARK: Final = 512
-_LONGEST_PACKET: Final = 128
+LONGEST_PACKET: Final = 128
 
 
 class Stream:
@@ -29,7 +30,8 @@ class Stream:
         self.cursors: list[Cursor] = []
         self.tap: Callable[[int, list[bytes]], None] | None = None  # gets new packets, and the first's number
         self._sync = sync
-        self._marks = [(1, 0)]  # a message's number and its offset, now and then
+        self._marked = array("Q", [1])  # a message's number, now and then
+        self._marks = array("Q", [0])  # and its offset
 
     def collect(self, outlet: Outlet) -> None:
         packets = outlet.packets
@@ -44,8 +46,9 @@ class Stream:
             self.tail += b"".join(part)
             self.count += len(part)
             self.size = self.stored + len(self.tail)
-            if self.count - self._marks[-1][0] >= _PACKETS_PER_MARK:
-                self._marks.append((self.count + 1, self.size))
+            if self.count - self._marked[-1] >= _PACKETS_PER_MARK:
+                self._marked.append(self.count + 1)
+                self._marks.append(self.size)
         packets.clear()
         outlet.waiting = False
 
@@ -74,17 +77,20 @@ class Stream:
         with self.path.open("rb", buffering=0) as file:
             data = os.pread(file.fileno(), min(end, self.stored) - offset, offset)
         if not data:
-            raise OSError(f"{self.path} has been cut short")
+            raise OSError(f"{self.path.name} has been cut short")
         return data
 
     def offset_of(self, sequence: int) -> int:
         """Where a message begins. `sequence` is from 1 to one more than the last."""
-        number, offset = self._marks[bisect_right(self._marks, (sequence, self.size)) - 1]
-        return offset + sum(len(packet) for packet in self.packets(offset, sequence - number))
+        if sequence > self.count:
+            return self.size
+        mark = bisect_right(self._marked, sequence) - 1
+        offset = self._marks[mark]
+        return offset + sum(len(packet) for packet in self.packets(offset, sequence - self._marked[mark]))
 
     def packets(self, offset: int, count: int) -> list[bytes]:
         """Up to `count` whole packets from the one that begins at `offset`."""
-        end = min(self.size, offset + count * _LONGEST_PACKET)
+        end = min(self.size, offset + count * LONGEST_PACKET)
         data = b""
         while offset + len(data) < end:
             data += self.read(offset + len(data), end)

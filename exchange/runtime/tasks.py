@@ -10,13 +10,17 @@ from exchange.runtime.trading_day import TradingDay
 
 
 class ClassTasks:
-    """Calls `all_idle` when every class that had work has done it."""
+    """Calls `publish` after each round: once the classes that had work when it began have done it.
 
-    def __init__(self, day: TradingDay, all_idle: Callable[[], None]) -> None:
+    It does not wait for all to be idle, which under two floods they would never be.
+    """
+
+    def __init__(self, day: TradingDay, publish: Callable[[], None]) -> None:
         self._loop = asyncio.get_running_loop()
         self._waking = day.venue.waking
-        self._all_idle = all_idle
+        self._publish = publish
         self._busy = 0
+        self._left_in_round = 0
         self._alarms: list[asyncio.Future[None]] = [self._loop.create_future() for _ in day.classes]
         self._tasks = [
             self._loop.create_task(self._run(index, each), name=f"class {each.product.symbol}")
@@ -30,7 +34,7 @@ class ClassTasks:
                 alarm.set_result(None)
                 self._busy += 1
         if not self._busy:
-            self._all_idle()
+            self._publish()
 
     def stop(self) -> None:
         for task in self._tasks:
@@ -41,9 +45,10 @@ class ClassTasks:
             await self._alarms[index]
             self._alarms[index] = self._loop.create_future()
             option_class.drain()
+            self._left_in_round = (self._left_in_round or self._busy) - 1
             self._busy -= 1
-            if not self._busy:
+            if not self._left_in_round:
                 try:
-                    self._all_idle()
+                    self._publish()
                 except Exception:  # the task must outlive it, or its class would never answer again
                     structlog.get_logger().exception("internal error while publishing")
