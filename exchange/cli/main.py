@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from exchange.cli import explain, report, series, serve, trading
+from exchange.cli import certify, explain, journals, report, scenario, series, serve, trading
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(serve.serve)
@@ -13,6 +13,10 @@ app.command()(trading.quote)
 app.command()(trading.watch)
 app.command()(explain.explain)
 app.command()(report.report)
+app.command()(journals.replay)
+app.command()(journals.decode)
+app.command()(certify.certify)
+app.add_typer(scenario.app, name="scenario")
 app.add_typer(series.app, name="series")
 
 
