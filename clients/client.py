@@ -107,7 +107,12 @@ class Client:
         self._started = True
         try:
             await self._prepare()
-            await self._establish(None)
+            try:
+                await self._establish(None)
+            except ConnectionFailed as cause:
+                if not self.session or type(cause) is not ConnectionFailed:
+                    raise
+                await self._reconnect(cause)  # it was cut while catching up
         except BaseException:
             await self.close()
             raise

@@ -282,3 +282,19 @@ async def test_end_of_replay_has_no_sequence_number(server):
 def test_importing_the_package_does_not_import_aiohttp():
     code = "import sys, clients; sys.exit('aiohttp' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2]).returncode == 0
+
+
+async def test_a_connection_that_is_cut_while_catching_up_is_resumed(server):
+    connecting = server.start(client := broker(server))
+    peer = await server.accept()
+    peer.admit()
+    peer.send(directory(7))
+    await peer.request()
+    peer.close()
+
+    peer = await server.accept()
+    assert (peer.login.session, peer.login.sequence) == ("DAY1", 2)
+    peer.admit()
+    await peer.answer_barrier()
+    await connecting
+    assert client.series[CALL].instrument_id == 7
