@@ -1,0 +1,62 @@
+import shutil
+from contextlib import AsyncExitStack
+from itertools import count
+
+import pytest
+import structlog
+
+from tests.venue import Venue, small_config
+
+
+class Site:
+    """A venue with a data folder, which can be stopped and started again."""
+
+    def __init__(self, folder):
+        self._folders = (folder / f"data{number}" for number in count())
+        self.data = next(self._folders)
+        self.crashes = False
+        self.tables = {}
+        self._stack = AsyncExitStack()
+
+    async def start(self, clock="manual", **tables):
+        self.tables |= tables
+        venue = Venue(small_config(**self.tables), clock=clock, data=self.data)
+        self.venue = await self._stack.enter_async_context(venue)
+        return self.venue
+
+    async def stop(self):
+        if self.crashes:  # the files of a running server are what SIGKILL would leave
+            self.data = shutil.copytree(self.data, next(self._folders))
+        await self._stack.aclose()
+
+    async def restart(self, **options):
+        await self.stop()
+        return await self.start(**options)
+
+
+@pytest.fixture
+async def site(tmp_path):
+    """It stops cleanly, unless a test sets `crashes`."""
+    site = Site(tmp_path)
+    yield site
+    site.crashes = False
+    await site.stop()
+
+
+@pytest.fixture(params=["crash", "clean stop"])
+def any_site(site, request):
+    site.crashes = request.param == "crash"
+    return site
+
+
+@pytest.fixture
+def logged():
+    with structlog.testing.capture_logs() as lines:
+        yield lines
+
+
+@pytest.fixture(autouse=True)
+def _default_logging():
+    """A command that runs in this process configures the log."""
+    yield
+    structlog.reset_defaults()
