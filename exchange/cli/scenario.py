@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
 
@@ -42,7 +42,7 @@ def run(
     stages = [Stage(file) for file in _chosen(paths, only)]
     wrong = [case_of(stage.file, 0, stage.mistakes) for stage in stages if stage.mistakes]
     if wrong:
-        print("\n".join(case.detail for case in wrong), file=sys.stderr)
+        _say("\n".join(case.detail for case in wrong), sys.stderr)
         _write_junit(junit, wrong)
         fail(f"nothing was run: {len(wrong)} of {len(stages)} files had mistakes")
 
@@ -122,8 +122,8 @@ def _write_junit(path: Path | None, cases: "list[Case]") -> None:
         fail(f"cannot write {path}: {error.strerror}")
 
 
-def _say(text: str) -> None:
-    """A title may hold what the terminal would obey, or cannot encode."""
+def _say(text: str, file: TextIO | None = None) -> None:
+    """A file may hold what the terminal would obey, or cannot encode."""
     shown = "".join(each if each.isprintable() or each == "\n" else ascii(each)[1:-1] for each in text)
     encoding = sys.stdout.encoding or "utf-8"
-    print(shown.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    print(shown.encode(encoding, "backslashreplace").decode(encoding), file=file, flush=True)

@@ -1,0 +1,55 @@
+"""The built-in library, and the pages that name its scenarios."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from clients.scenarios import forms
+from clients.scenarios.files import library
+from exchange.cli.scenario_stage import Stage
+
+DOCS = Path(__file__).parents[2] / "docs"
+LIBRARY = library()
+
+
+@pytest.mark.parametrize("file", LIBRARY, ids=lambda file: file.name)
+async def test_it_cites_its_rule_and_passes_with_the_same_messages_twice(file):
+    stage = Stage(file)
+    assert stage.mistakes == []
+    assert stage.scenario.cites
+    first, second = [], []
+    for trace in (first, second):
+        case = await stage.play(trace.append)
+        assert case.failure is None, case.detail
+    assert first == second
+    assert any(" < " in line for line in first)
+
+
+def test_it_uses_every_step_and_every_message():
+    steps = [step for file in LIBRARY for step in Stage(file).scenario.steps]
+    assert len(LIBRARY) >= 60
+    assert {step.kind for step in steps} == set(forms.STEPS)
+    assert {message.form for step in steps for message in step.expected} == set(forms.MESSAGES)
+
+
+def test_the_rule_reference_names_scenarios_that_exist_and_all_of_its_own():
+    names = {file.name for file in LIBRARY}
+    named = set(re.findall(r"`([a-z-]+/[a-z0-9-]+)`", (DOCS / "rules.md").read_text()))
+    assert named - names == set()
+    assert {name for name in names - named if not name.startswith(("listing/", "market-makers/"))} == set()
+
+
+def test_the_manual_has_every_form():
+    page = (DOCS / "scenarios.md").read_text()
+    every = [*forms.MESSAGES, *(form for step in forms.STEPS.values() for form in step)]
+    assert [form.pattern for form in every if f"`{form.pattern}`" not in page] == []
+
+
+async def test_the_manuals_examples_pass(stage):
+    examples = re.findall(r"```yaml\n(.*?)```", (DOCS / "scenarios.md").read_text(), re.DOTALL)
+    assert examples
+    for example in examples:
+        staged = stage(example, head="" if example.startswith("format") else "format: 1\ntitle: Part\n")
+        assert staged.mistakes == []
+        assert (await staged.play(None)).detail == ""
