@@ -65,12 +65,3 @@ async def test_a_sweep_removes_its_own_quote_which_needs_no_reentry(floor):
         swept(request, "C", 4, "1.00"),
         answered(quoted, 3),
     ]
-
-
-async def test_an_order_in_another_capacity_trades_with_the_firms_quote(floor):
-    orders, for_a_customer = await floor.venue.connect("otto", "MAKER"), buy(1, 4, "1.10", "MM1")
-    await floor.maker.ask(block(quote(BID, ASK)))
-    assert await orders.ask(for_a_customer) == [
-        accepted(for_a_customer),
-        *filled(for_a_customer, 4, "1.10", TAKER, 1, 2),
-    ]

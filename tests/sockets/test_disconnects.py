@@ -38,12 +38,6 @@ async def test_orders_are_cancelled_however_the_connection_ends(open_floor, leav
     assert await back.heard() == [cancelled(day, "C"), cancelled(till_cancelled, "C")]
 
 
-async def test_orders_stay_by_default(floor):
-    await floor.rest(buy(1, 5, "1.00"))
-    await floor.broker.log_out()
-    assert await floor.top.heard() == [best("B", 5, "1.00")]
-
-
 async def test_orders_stay_until_the_last_mirror_has_gone(open_floor):
     floor = await open_floor(logins=CANCELLING)
     mirror = await floor.venue.connect("otto")

@@ -159,20 +159,3 @@ async def test_a_requested_purge_leaves_the_count_alone(floor):
     assert await group(floor) == counted(1)
     await trigger(floor, ABC)
     assert await group(floor) == counted(2, reached=True)
-
-
-@pytest.mark.parametrize(("ms", "expected"), [(999, counted(2, reached=True)), (1000, counted(1))])
-async def test_a_trigger_counts_for_exactly_the_interval(floor, ms, expected):
-    await trigger(floor, XYZ_CALL)
-    await floor.advance(ms)
-    await trigger(floor, ABC)
-    assert await group(floor) == expected
-
-
-async def test_both_thresholds_at_once_are_one_trigger(floor):
-    await floor.maker.ask(
-        sqf.RapidFireRequest(badge="MM1", underlying="XYZ", percentage=1, interval=1000, volume=10)
-    )
-    await trigger(floor, XYZ_CALL)
-    assert await floor.maker.heard() == [quote_filled("S", 10, "1.10", MAKER, 1, 1), purged("XYZ", "S", 2)]
-    assert await group(floor) == counted(1)

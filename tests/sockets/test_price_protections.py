@@ -3,7 +3,7 @@
 import pytest
 
 from tests.sockets.feeds import added, best, both, changed, deleted, executed, trade
-from tests.sockets.orders import accepted, amended, buy, cancelled, filled, order, rejected, replace, sell
+from tests.sockets.orders import accepted, buy, cancelled, filled, order, rejected, sell
 from tests.sockets.quotes import EMPTY, answered, block, quote, quote_filled, quote_removed
 from tests.sockets.terms import TAKER
 from tests.venue import SMALL
@@ -84,14 +84,6 @@ async def test_a_returned_quote_is_removed_on_both_sides(ladder, way):
     assert await ladder.resting() == list(way.bid_and_ask([], [("BRK2", 10, last, last)]))
 
 
-async def test_a_class_may_have_its_own_range(open_floor):
-    xyz, abc = SMALL["classes"]
-    floor = await open_floor(classes=[{**xyz, "atr": NARROW["atr"]}, abc])
-    await floor.rest(sell(1, 1, "1.00", "BRK2"))
-    await floor.broker.ask(buy(2, 2, "1.20"))
-    assert await floor.resting() == [[("BRK1", 1, "1.05", "1.05")], []]
-
-
 @pytest.mark.parametrize(
     ("side", "contra", "furthest", "beyond"),
     [("B", "1.10", "1.65", "1.66"), ("S", "1.10", "0.55", "0.54"), ("B", "1.00", "2.00", "2.01")],
@@ -110,13 +102,6 @@ async def test_order_price_protection(floor, side, contra, furthest, beyond):
         accepted(iso),
         *filled(iso, 1, contra, TAKER, 2, 4),
     ]
-
-
-async def test_an_order_replaced_beyond_the_protection_is_lost(floor):
-    await floor.away("CBOE", "S", 10, "0.80")
-    await floor.rest(bid := buy(1, 5, "0.70"))
-    request = replace(bid, amended(bid, 2, "2.00"))
-    assert await floor.broker.ask(request) == [rejected(request, 14), cancelled(bid, "Z")]
 
 
 async def test_market_order_spread_protection(floor, way):

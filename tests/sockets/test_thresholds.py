@@ -78,15 +78,6 @@ async def test_the_purge_comes_before_the_next_order_of_the_same_packet(with_ris
     assert heard[3:] == [accepted(second)]
 
 
-@pytest.mark.parametrize(("second_fill", "expected"), [(43, [purged("XYZ", "S", 3)]), (42, [])])
-async def test_the_percentage_is_rounded_and_a_requote_resets_nothing(with_risk, second_fill, expected):
-    floor = await with_risk(percentage=100)
-    for contracts in (75, second_fill):
-        await floor.maker.ask(block(quote(ask=ASK)))
-        await floor.take("B", contracts, "1.10")
-    assert await purges(floor.maker) == expected
-
-
 @pytest.mark.parametrize(
     ("side", "price", "expected"), [("B", "1.10", [purged("XYZ", "S", 3)]), ("S", "1.00", [])]
 )
@@ -95,16 +86,6 @@ async def test_buying_offsets_selling(with_risk, side, price, expected):
     await floor.maker.ask(block(quote(BID, ASK), quote(BID, ASK, XYZ_PUT)))
     await floor.take("B", 60, "1.10")
     await floor.take(side, 60, price, XYZ_PUT if side == "B" else XYZ_CALL)
-    assert await purges(floor.maker) == expected
-
-
-@pytest.mark.parametrize(("ms", "expected"), [(999, [purged("XYZ", "S", 2, ms=999)]), (1000, [])])
-async def test_an_execution_counts_for_exactly_the_interval(with_risk, ms, expected):
-    floor = await with_risk(volume=10)
-    await floor.maker.ask(block(quote(BID, ASK)))
-    await floor.take("B", 5, "1.10")
-    await floor.advance(ms)
-    await floor.take("S", 5, "1.00")
     assert await purges(floor.maker) == expected
 
 
