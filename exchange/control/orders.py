@@ -1,0 +1,196 @@
+"""Calls that enter and cancel orders. Each becomes an OTTO request, as if its login had sent it."""
+
+import heapq
+from decimal import Decimal
+from itertools import count
+from typing import Annotated, Any, Final, Literal
+
+from msgspec import Meta
+
+from exchange.control.calls import ApiError, Body, Call, Routes, to_cents
+from exchange.gateways.codes import CAPACITIES, MAX_QUANTITY
+from exchange.gateways.venue import Login, Ticket
+from exchange.matching.book import Interest
+from exchange.matching.terms import BUY, Capacity, Routing
+from exchange.runtime import inputs
+from exchange.runtime.words import dollars
+from protocol import otto
+from protocol.message import Message
+
+routes = Routes()
+
+_NO_CONNECTION: Final = 0  # connections count from 1
+_FRAME: Final = 3  # a packet's length and type
+_TIFS: Final = {"day": "D", "ioc": "I", "fok": "F", "gtc": "G", "opening_only": "I"}
+_CAPACITY_CODES: Final = {capacity: code.decode() for code, capacity in CAPACITIES.items()}
+
+
+class Order(Body):
+    """A market order has the price "market", so that none is sent by leaving the price out."""
+
+    login: str
+    series: str
+    side: Literal["buy", "sell"]
+    quantity: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)]
+    price: str
+    participant: str | None = None  # by default the login's first
+    tif: Literal["day", "ioc", "fok", "gtc", "opening_only"] = "day"
+    capacity: Capacity = Capacity.PUBLIC_CUSTOMER
+    routing: Routing = Routing.DNR
+    min_quantity: Annotated[int, Meta(ge=0, le=MAX_QUANTITY)] = 0
+    iso: bool = False
+    to_close: bool = False
+    cl_ord_id: str | None = None  # by default WEB and a number
+
+
+class OpenOrders(Body):
+    login: str
+    limit: Annotated[int, Meta(ge=1, le=1000)] = 100
+
+
+@routes("GET", "/api/logins")
+def logins(call: Call) -> list[dict[str, Any]]:
+    """Each login, with the participants that it may trade for."""
+    return [
+        {"login": login.name, "participants": [each.name for each in login.participants.values()]}
+        for login in call.day.venue.logins.values()
+    ]
+
+
+@routes("GET", "/api/orders")
+def open_orders(call: Call, query: OpenOrders) -> dict[str, Any]:
+    """How many orders a login has open, and the newest of them, newest first."""
+    name, day = call.login(query.login).name, call.day
+    of_classes = [day.state_of(product).orders_of.get(name, {}) for product in day.venue.products]
+    newest = heapq.merge(
+        *(reversed(each.values()) for each in of_classes), key=lambda order: order.order_id, reverse=True
+    )
+    return {
+        "count": sum(map(len, of_classes)),
+        "orders": [
+            _open_order(ticket, order)
+            for _, order in zip(range(query.limit), newest, strict=False)
+            if (ticket := day.venue.tickets.get(order.order_id))
+        ],
+    }
+
+
+@routes("POST", "/api/orders")
+def enter(call: Call, body: Order) -> dict[str, Any]:
+    """Enters an order for a login. The answer has its order id and what it did at once, or the reject."""
+    login = call.login(body.login)
+    terms: dict[str, Any] = {
+        "firm_id": _firm(call, login, body.participant),
+        "instrument_id": call.instrument(body.series).instrument_id,
+        "cl_ord_id": _client_id(call, login, body.cl_ord_id),
+        "side": otto.Side[body.side.upper()],
+        "quantity": body.quantity,
+        "min_qty": body.min_quantity,
+        "tif": _TIFS[body.tif],
+        "auction_type": "O" if body.tif == "opening_only" else "N",
+        "capacity": _CAPACITY_CODES[body.capacity],
+        "iso": "I" if body.iso else "N",
+        "position_effect_mask": 0 if body.to_close else 1,
+        **_price(body.price),
+    }
+    if body.routing is Routing.DNR and body.tif != "gtc":
+        return _send(call, login, otto.NewOrderLong(**terms), terms["cl_ord_id"])
+    request = otto.NewOrderRoutable(**terms, routing=otto.Routing[body.routing.name])
+    return _send(call, login, request, terms["cl_ord_id"])
+
+
+@routes("DELETE", "/api/orders/{order_id}")
+def cancel(call: Call) -> dict[str, Any]:
+    """Cancels an open order, named by its exchange id, for the login that entered it."""
+    order_id = call.number("order_id")
+    ticket = call.day.venue.tickets.get(order_id)
+    if ticket is None or ticket.sweep:
+        raise ApiError(404, f"there is no open order {order_id}", "order_id")
+    request = otto.CancelOrder(firm_id=ticket.participant.name, cl_ord_id=ticket.cl_ord_id.decode().rstrip())
+    return {**_send(call, ticket.login, request, request.cl_ord_id), "order_id": order_id}
+
+
+def _open_order(ticket: Ticket, order: Interest) -> dict[str, Any]:
+    return {
+        "order_id": ticket.order_id,
+        "cl_ord_id": ticket.cl_ord_id.decode().rstrip(),
+        "participant": order.participant,
+        "series": str(ticket.instrument.symbol),
+        "side": "buy" if order.side.sign == BUY else "sell",
+        "price": dollars(ticket.price) if ticket.price else "market",
+        "open": order.open + order.away,
+        "executed": order.executed,
+        "tif": ticket.instructions.tif,
+        "routing": ticket.instructions.routing,
+    }
+
+
+def _firm(call: Call, login: Login, participant: str | None) -> str:
+    if not login.participants:
+        raise ApiError(409, f"{login.name} has no participant, so it can only watch", "login")
+    if participant is None:
+        return next(iter(login.participants.values())).name
+    return call.participant(participant, "participant").name
+
+
+def _client_id(call: Call, login: Login, given: str | None) -> str:
+    if given is None:
+        names = (f"WEB{number}" for number in count(call.day.venue.last_order_id + 1))
+        return next(each for each in names if not login.has_used(each.encode().ljust(16)))
+    name = given.rstrip(" ")
+    if not (0 < len(name) <= 16 and name.isascii() and name.isprintable()):
+        raise ApiError(400, "expected 1 to 16 characters of printable ASCII", "cl_ord_id")
+    if login.has_used(name.encode().ljust(16)):  # OTTO would drop it with no answer
+        raise ApiError(409, f"{login.name} has already used the id {name!r} in this session", "cl_ord_id")
+    return name
+
+
+def _price(text: str) -> dict[str, Any]:
+    if text.strip().lower() == "market":
+        return {"order_type": "M", "price": Decimal(0)}
+    try:
+        price = Decimal(text)
+    except ArithmeticError:
+        raise ApiError(400, 'expected a price such as "1.05", or "market"', "price") from None
+    return {"order_type": "L", "price": Decimal(dollars(to_cents(price, "price")))}
+
+
+def _send(call: Call, login: Login, request: Message, cl_ord_id: str) -> dict[str, Any]:
+    """Sequences the request, and reads its answer from the login's stream."""
+    sequencer = call.sequencer
+    session = sequencer.session
+    stream = session.streams[login.otto.name]
+    offset, before = stream.size, stream.count
+    fault = sequencer.submit(session, inputs.Requests(login.name, "otto", _NO_CONNECTION, [request.encode()]))
+    if fault is not None:
+        raise ApiError(500, fault)
+    if sequencer.session is not session:
+        raise ApiError(409, "the session has just ended; nothing was done")
+    sequencer.publish()
+    messages = (otto.decode(each[_FRAME:]) for each in stream.packets(offset, stream.count - before))
+    replies = [each for each in messages if getattr(each, "cl_ord_id", None) == cl_ord_id]
+    return {"login": login.name, "cl_ord_id": cl_ord_id, **_outcome(replies)}
+
+
+def _outcome(replies: list[Message]) -> dict[str, Any]:
+    outcome: dict[str, Any] = {
+        "order_id": None,
+        "reject": None,
+        "fills": [],
+        "cancelled": None,
+        "pending": False,
+    }
+    for reply in replies:
+        match reply:
+            case otto.OrderAcceptedLong():
+                outcome["order_id"] = reply.order_id
+            case otto.Reject():
+                reason = otto.RejectCode(reply.reject_code).name.lower()
+                outcome["reject"] = {"code": reply.reject_code, "reason": reason}
+            case otto.OrderExecuted():
+                outcome["fills"].append({"price": f"{reply.price:.2f}", "quantity": reply.quantity})
+            case otto.OrderCanceled():
+                outcome["cancelled"] = otto.CancelReason(reply.cancel_reason).name.lower()
+            case otto.Pending():
+                outcome["pending"] = True
+    return outcome
