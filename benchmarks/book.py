@@ -15,6 +15,7 @@ class BookSide:
         self._allocate = _pro_rata if algorithm is Algorithm.PRO_RATA else _price_time
         self._levels: dict[int, dict[int, int]] = {}  # open sizes by order id, oldest first
         self.contracts = 0
+        self.ticks_traded = 0  # each traded contract's level, summed
 
     def add(self, order: int, level: int, size: int) -> None:
         self._levels.setdefault(level, {})[order] = size
@@ -34,6 +35,7 @@ class BookSide:
             for order, share in self._allocate(sizes, quantity).items():
                 sizes[order] -= share
                 self.contracts -= share
+                self.ticks_traded += share * level
                 quantity -= share
                 if not sizes[order]:
                     self.remove(order, level)

@@ -1,6 +1,7 @@
 """The floor: the least that a Python server on uvloop can do with the same requests.
 
 It unpacks each request and packs a 70-byte reply, with one write for each batch read.
+It is run as a script by a build's interpreter, so it imports nothing from `benchmarks`.
 """
 
 import asyncio

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from benchmarks.book import Algorithm, BookSide
@@ -19,11 +20,11 @@ _LARGEST_MARKETABLE = _LARGEST_PASSIVE * (_PASSIVE - _CANCELS) / _MARKETABLE
 
 @dataclass(frozen=True)
 class Shape:
-    operations: int = 200_000
+    operations: int
+    resting: int  # over all classes
+    seed: int
     classes: int = 1  # each has one series
-    resting: int = 1000  # over all classes
     algorithm: Algorithm = Algorithm.PRICE_TIME
-    seed: int = 1
 
 
 class Order(NamedTuple):
@@ -38,14 +39,21 @@ class Cancel(NamedTuple):
     id: int
 
 
+class Totals(NamedTuple):
+    traded: int  # contracts
+    cents: int  # each traded contract's price, summed
+    left: int  # contracts that rest at the end
+
+
 @dataclass(frozen=True)
 class Flow:
     opening_book: list[Order]  # sent before the clock starts
     operations: list[Order | Cancel]
-    traded: int  # contracts
+    totals: Totals
     mean_resting: float
 
 
+@cache
 def generate(shape: Shape) -> Flow:
     trader = _Trader(shape)
     opening_book = [trader.passive() for _ in range(shape.resting)]
@@ -54,7 +62,12 @@ def generate(shape: Shape) -> Flow:
     for _ in range(shape.operations):
         operations.append(trader.operation())
         resting += len(trader.live)
-    return Flow(opening_book, operations, trader.traded, resting / shape.operations)
+    return Flow(opening_book, operations, trader.totals(), resting / shape.operations)
+
+
+def passive_orders(shape: Shape, count: int) -> list[Order]:
+    trader = _Trader(shape)
+    return [trader.passive() for _ in range(count)]
 
 
 class _Trader:
@@ -69,7 +82,14 @@ class _Trader:
         self._last_id = 0
         self._positions: dict[int, int] = {}  # in `live`, by order id
         self.live: list[Order] = []
-        self.traded = 0
+        self._traded = 0
+
+    def totals(self) -> Totals:
+        ticks = sum(
+            -side.ticks_traded if buy else side.ticks_traded for (_, buy), side in self._sides.items()
+        )
+        left = sum(side.contracts for side in self._sides.values())
+        return Totals(self._traded, self._traded * MIDDLE_CENTS + ticks, left)
 
     def operation(self) -> Order | Cancel:
         draw = self._random.random()
@@ -103,7 +123,7 @@ class _Trader:
         quantity = min(wanted, side.contracts)
         for finished in side.trade(quantity):
             self._forget(finished)
-        self.traded += quantity
+        self._traded += quantity
         cents = MIDDLE_CENTS - TICKS if contra.buy else MIDDLE_CENTS + TICKS
         return self._order(contra.series, not contra.buy, cents, quantity)
 

@@ -1,132 +1,127 @@
-"""The order-flow benchmark: the same bytes from the same client, to the exchange and to the floor."""
+"""An order flow over OTTO: the same bytes from the same client, to the exchange and to the floor."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from decimal import Decimal
+from functools import cache
 from itertools import cycle, islice
+from statistics import median
 
-from benchmarks import BenchmarkError, servers
-from benchmarks.client import Connection, transfer
-from benchmarks.flow import Cancel, Order, Shape, generate
-from protocol import otto, soup, top
-from protocol.layout import Message, unpacker
+from benchmarks import BenchmarkError, expect, servers, venues
+from benchmarks.builds import Build
+from benchmarks.case import Sample
+from benchmarks.client import Connection, Load, fields, replay, request, timed_transfer, transfer
+from benchmarks.flow import MIDDLE_CENTS, Cancel, Flow, Order, Shape, generate
+from benchmarks.servers import Server
+from protocol import depth, otto, top
 
-_FIRM = "LOAD"
-_LOGIN = ("load", "load")
+FIRM = "LOAD"
+
 _FEEDS = ("top", "depth")
+_FLOOR_PASSES = 5  # one is over in a tenth of a second, which is too short to time well
+_CENT_IN_P6 = 10_000
+# It follows the flow, at a price of its own, so the last message of either feed has its price and size.
+_LAST_ORDER = Order(id=0, series=0, buy=True, cents=MIDDLE_CENTS, quantity=54_321)
+_FEED_MARK = _LAST_ORDER.cents.to_bytes(2) + _LAST_ORDER.quantity.to_bytes(2)
 
 
-class OrderFlow:
-    """One flow, which can be timed many times. Each run has a fresh server and returns its seconds."""
+def on_exchange(build: Build, shape: Shape, subscribers: int = 0) -> Sample:
+    """Subscribers take Top of Market and Depth of Market in turn."""
+    flow = generate(shape)
+    with servers.exchange(build, venue(shape)) as server, ExitStack() as stack:
+        sender = stack.enter_context(Connection(server.ports["otto"], FIRM))
+        names = list(islice(cycle(_FEEDS), subscribers))
+        feeds = [stack.enter_context(Connection(server.ports[name], FIRM)) for name in names]
+        opening_book, operations = _loads(shape, instruments(sender))
+        transfer({sender: opening_book})
+        loads = {sender: operations} | dict.fromkeys(feeds, Load(b"", _FEED_MARK))
+        sample = timed_transfer(server, loads, shape.operations)
 
-    def __init__(self, shape: Shape) -> None:
-        self.flow = generate(shape)
-        self._symbols = [f"C{index}" for index in range(shape.classes)]
-        self._config = _venue(self._symbols, shape)
-        self._instruments: list[int] = []
-        self._opening_book = self._operations = b""
-
-    def on_exchange(self, clock: servers.Clock, subscribers: int) -> float:
-        """Subscribers take Top of Market and Depth of Market in turn."""
-        with servers.exchange(self._config, clock) as ports, ExitStack() as stack:
-            sender = stack.enter_context(Connection(ports["otto"], *_LOGIN))
-            names = list(islice(cycle(name for name in _FEEDS if name in ports), subscribers))
-            feeds = [stack.enter_context(Connection(ports[name], *_LOGIN)) for name in names]
-            _send(sender, b"", "subscribed", feeds)
-            self._encode_for(_instrument_ids(sender.take_messages(), self._symbols))
-            seconds = self._run(sender, feeds)
-            self._check_replies(sender.take_messages())
-            for name, feed in zip(names, feeds, strict=True):
-                if name == "top":
-                    printed = _total(feed.take_messages(), top.Trade, "volume")
-                    _expect("contracts on Top of Market", printed, self.flow.traded)
-        return seconds
-
-    def on_floor(self) -> float:
-        """Sends the bytes of the last run on the exchange, if there was one."""
-        self._encode_for(self._instruments or list(range(len(self._symbols))))
-        with servers.floor() as ports, Connection(ports["otto"], *_LOGIN) as sender:
-            seconds = self._run(sender, [])
-            requests = len(self.flow.opening_book) + len(self.flow.operations) + 2  # and two end marks
-            _expect("replies from the floor", len(sender.take_messages()), requests)
-        return seconds
-
-    def _encode_for(self, instruments: list[int]) -> None:
-        if instruments != self._instruments:
-            self._instruments = instruments
-            self._opening_book = _encode(self.flow.opening_book, instruments)
-            self._operations = _encode(self.flow.operations, instruments)
-
-    def _run(self, sender: Connection, feeds: Sequence[Connection]) -> float:
-        _send(sender, self._opening_book, "book filled", feeds)
-        return _send(sender, self._operations, "flow ended", feeds)
-
-    def _check_replies(self, replies: Sequence[bytes]) -> None:
-        counts = Counter(reply[:1] for reply in replies)
-        if rejects := counts[otto.Reject.code]:
-            first = next(reply for reply in replies if reply.startswith(otto.Reject.code))
-            raise BenchmarkError(f"{rejects:,} requests were rejected, first {otto.decode(first).render()}")
-        sent = Counter(map(type, [*self.flow.opening_book, *self.flow.operations]))
-        _expect("orders accepted", counts[otto.OrderAcceptedShort.code], sent[Order])
-        _expect("orders cancelled", counts[otto.OrderCanceled.code], sent[Cancel])
-        _expect("trade details", counts[otto.TradeDetails.code], 0)
-        executed = _total(replies, otto.OrderExecuted, "quantity")
-        _expect("contracts executed, counting both sides", executed, 2 * self.flow.traded)
+        sent = [*flow.opening_book, *flow.operations, _LAST_ORDER]
+        check_replies(sender.take_messages(), sent, flow.totals.traded, flow.totals.cents)
+        published = _checked_feeds(server, flow)
+        for name, feed in zip(names, feeds, strict=True):
+            if feed.take_messages() != published[name]:
+                raise BenchmarkError(f"a subscriber to the {name} feed did not get the whole of it")
+    return sample
 
 
-def _venue(symbols: Iterable[str], shape: Shape) -> str:
-    """Every protection keeps its default."""
-    classes = "".join(
-        f'[[classes]]\nsymbol = "{symbol}"\nprice = 100\nalgorithm = "{shape.algorithm}"\n'
-        f'mpv = "penny_all"\nseries = ["{symbol}270115C00100000"]\n'
-        for symbol in symbols
-    )
-    return (
-        f'[venue]\ndate = 2026-12-21\n{classes}[[participants]]\nid = "{_FIRM}"\n'
-        f'[[logins]]\nusername = "{_LOGIN[0]}"\npassword = "{_LOGIN[1]}"\nparticipants = ["{_FIRM}"]\n'
+def on_floor(build: Build, shape: Shape) -> Sample:
+    """The median of several passes, so that the floor is at its warmest."""
+    _, operations = _loads(shape, tuple(range(1, shape.classes + 1)))
+    passes = []
+    with servers.floor(build) as server, Connection(server.ports["otto"], FIRM) as sender:
+        for _ in range(_FLOOR_PASSES):
+            passes.append(timed_transfer(server, {sender: operations}, shape.operations))
+            # The last order and the mark are answered too.
+            expect("replies from the floor", len(sender.take_messages()), shape.operations + 2)
+    return {quantity: median(each[quantity] for each in passes) for quantity in passes[0]}
+
+
+def venue(shape: Shape) -> str:
+    classes = (venues.option_class(f"C{index}", 1, shape.algorithm) for index in range(shape.classes))
+    return venues.VENUE + "".join(classes) + venues.firm(FIRM)
+
+
+def instruments(sender: Connection) -> tuple[int, ...]:
+    """The ids in the directory, which a new connection is sent first."""
+    transfer({sender: marked(b"", "subscribed")})
+    return tuple(
+        each for (each,) in fields(sender.take_messages(), otto.InstrumentDirectory, "instrument_id")
     )
 
 
-def _send(sender: Connection, requests: bytes, mark: str, feeds: Sequence[Connection]) -> float:
+def marked(requests: bytes, mark: str) -> Load:
     """Ends with a subscription, which turns trade details off and is answered after all before it."""
-    last = otto.SubscriptionRequest(firm_id=_FIRM, cl_request_id=mark, subscription="SH")
-    return transfer(sender, requests + soup.packet(soup.UNSEQUENCED, last.encode()), mark.encode(), feeds)
+    last = otto.SubscriptionRequest(firm_id=FIRM, cl_request_id=mark, subscription="SH")
+    return Load(requests + request(last), mark.encode())
 
 
-def _instrument_ids(messages: Iterable[bytes], symbols: Sequence[str]) -> list[int]:
-    ids = {
-        message.security_symbol: message.instrument_id
-        for message in map(otto.decode, messages)
-        if isinstance(message, otto.InstrumentDirectory)
-    }
-    _expect("series in the directory", len(ids), len(symbols))
-    return [ids[symbol] for symbol in symbols]
-
-
-def _encode(operations: Iterable[Order | Cancel], instruments: Sequence[int]) -> bytes:
-    return b"".join(soup.packet(soup.UNSEQUENCED, _request(op, instruments).encode()) for op in operations)
-
-
-def _request(operation: Order | Cancel, instruments: Sequence[int]) -> Message:
+def encode(operation: Order | Cancel, instruments: Sequence[int]) -> bytes:
     if isinstance(operation, Cancel):
-        return otto.CancelOrder(firm_id=_FIRM, cl_ord_id=str(operation.id))
-    return otto.NewOrderShort(
-        firm_id=_FIRM,
-        instrument_id=instruments[operation.series],
-        cl_ord_id=str(operation.id),
-        side="B" if operation.buy else "S",
-        price=Decimal(operation.cents).scaleb(-2),
-        quantity=operation.quantity,
-        capacity="F",
+        return request(otto.CancelOrder(firm_id=FIRM, cl_ord_id=str(operation.id)))
+    return request(
+        otto.NewOrderShort(
+            firm_id=FIRM,
+            instrument_id=instruments[operation.series],
+            cl_ord_id=str(operation.id),
+            side="B" if operation.buy else "S",
+            price=Decimal(operation.cents).scaleb(-2),
+            quantity=operation.quantity,
+            capacity="F",
+        )
     )
 
 
-def _total(messages: Iterable[bytes], kind: type[Message], field: str) -> int:
-    unpack = unpacker(kind, field).unpack
-    return sum(unpack(message)[0] for message in messages if message.startswith(kind.code))
+def check_replies(
+    replies: Sequence[bytes], sent: Iterable[Order | Cancel], traded: int = 0, cents: int = 0
+) -> None:
+    counts = Counter(reply[:1] for reply in replies)
+    if rejects := counts[otto.Reject.code]:
+        first = next(reply for reply in replies if reply.startswith(otto.Reject.code))
+        raise BenchmarkError(f"{rejects:,} requests were rejected, first {otto.decode(first).render()}")
+    requests = Counter(map(type, sent))
+    expect("orders accepted", counts[otto.OrderAcceptedShort.code], requests[Order])
+    expect("orders cancelled", counts[otto.OrderCanceled.code], requests[Cancel])
+    expect("trade details", counts[otto.TradeDetails.code], 0)
+    executions = list(fields(replies, otto.OrderExecuted, "price", "quantity"))
+    expect("contracts executed, counting both sides", sum(size for _, size in executions), 2 * traded)
+    expect("their value", sum(price * size for price, size in executions), 2 * cents * _CENT_IN_P6)
 
 
-def _expect(what: str, found: int, expected: int) -> None:
-    if found != expected:
-        raise BenchmarkError(f"{what}: expected {expected:,}, got {found:,}")
+@cache
+def _loads(shape: Shape, instruments: tuple[int, ...]) -> tuple[Load, Load]:
+    expect("series in the directory", len(instruments), shape.classes)
+    flow = generate(shape)
+    opening_book = b"".join(encode(each, instruments) for each in flow.opening_book)
+    operations = b"".join(encode(each, instruments) for each in [*flow.operations, _LAST_ORDER])
+    return marked(opening_book, "book filled"), marked(operations, "flow ended")
+
+
+def _checked_feeds(server: Server, flow: Flow) -> dict[str, list[bytes]]:
+    published = {name: replay(server.ports[name], FIRM) for name in _FEEDS}
+    for name, kind in (("top", top.Trade), ("depth", depth.Executed)):
+        printed = sum(volume for (volume,) in fields(published[name], kind, "volume"))
+        expect(f"contracts on the {name} feed", printed, flow.totals.traded)
+    return published

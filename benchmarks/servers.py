@@ -1,64 +1,72 @@
-"""Starts a server in a process of its own, on loopback ports that the system chooses."""
+"""Starts a build's server in a process of its own, on loopback ports that the system chooses."""
 
 import json
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import StrEnum
+from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks import BenchmarkError
+from benchmarks import BenchmarkError, builds
+from benchmarks.builds import Build
 
-Ports = dict[str, int]
-
-_CHECKOUT = Path(__file__).parents[1]
-_PATIENCE = 30  # seconds to start, and to stop
+_PATIENCE = 120  # seconds to start, and to stop
 
 
-class Clock(StrEnum):
-    RUNNING = "running"
-    MANUAL = "manual"
+@dataclass(frozen=True)
+class Server:
+    ports: dict[str, int]
+    pid: int
+    seconds_to_ready: float
+
+    def busy_seconds(self) -> float:
+        """How long its main thread has had a processor."""
+        return int(Path(f"/proc/{self.pid}/schedstat").read_text().split()[0]) / 1e9
+
+    def peak_bytes(self) -> int:
+        """The most resident memory that it has had."""
+        status = Path(f"/proc/{self.pid}/status").read_text()
+        return int(status.partition("VmHWM:")[2].split()[0]) * 1024
 
 
 @contextmanager
-def exchange(config: str, clock: Clock) -> Iterator[Ports]:
-    """A fresh exchange for the text of a config."""
+def exchange(build: Build, config: str) -> Iterator[Server]:
+    """A fresh exchange for the text of a config, with the running clock and a new data folder."""
     with tempfile.TemporaryDirectory(prefix="bxsim-bench-") as folder:
-        path = Path(folder, "venue.toml")
-        path.write_text(config)
-        options = ["--config", str(path), "--clock", clock, "--any-ports", "--ready-file"]
-        with _running(["exchange.cli", "serve", *options], Path(folder)) as ports:
-            yield ports
+        Path(folder, "venue.toml").write_text(config)
+        options = ["--config", "venue.toml", "--data", "data", "--any-ports", "--ready-file"]
+        with _running(build, ["-m", "exchange.cli", "serve", *options], Path(folder)) as server:
+            yield server
 
 
 @contextmanager
-def floor() -> Iterator[Ports]:
+def floor(build: Build) -> Iterator[Server]:
     with (
         tempfile.TemporaryDirectory(prefix="bxsim-bench-") as folder,
-        _running(["benchmarks.floor"], Path(folder)) as ports,
+        _running(build, [str(Path(__file__).with_name("floor.py"))], Path(folder)) as server,
     ):
-        yield ports
+        yield server
 
 
 @contextmanager
-def _running(command: list[str], folder: Path) -> Iterator[Ports]:
-    """Runs a module, whose last argument is the ready file."""
+def _running(build: Build, arguments: list[str], folder: Path) -> Iterator[Server]:
+    """The ready file is added as the last argument."""
     ready, log = folder / "ready.json", folder / "log"
+    command, environment = builds.command(build.python, *arguments, ready), builds.environment()
     with log.open("wb") as output:
-        process = subprocess.Popen(
-            [sys.executable, "-m", *command, str(ready)], cwd=_CHECKOUT, stdout=output, stderr=output
-        )
+        began = time.perf_counter()
+        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
     try:
-        deadline = time.monotonic() + _PATIENCE
         while not ready.exists():
-            if process.poll() is not None or time.monotonic() > deadline:
-                raise BenchmarkError(f"{command[0]} did not start")
-            time.sleep(0.01)
-        yield {name: port for name, port in json.loads(ready.read_text()).items() if isinstance(port, int)}
-    except (BenchmarkError, ConnectionError) as error:
+            if process.poll() is not None or time.perf_counter() - began > _PATIENCE:
+                raise BenchmarkError("the server did not start")
+            time.sleep(0.002)
+        seconds = time.perf_counter() - began
+        ports = {name: port for name, port in json.loads(ready.read_text()).items() if isinstance(port, int)}
+        yield Server(ports, process.pid, seconds)
+    except (BenchmarkError, OSError) as error:
         said = log.read_text(errors="replace")[-2000:]
         raise BenchmarkError(f"{error}\nThe end of the server's output:\n{said}") from None
     finally:
