@@ -30,6 +30,7 @@ class Quantity(Enum):
     P50 = "p50 {:,.1f} us"
     P99 = "p99 {:,.1f} us"
     SECONDS = "{:.2f} s"
+    SERIES = "{:,.0f} series"
     MEGABYTES = "{:,.0f} MB"
     SERVER_BUSY = "server {:.0%} busy"
     CLIENT_BUSY = "client {:.0%} busy"

@@ -5,11 +5,14 @@ from collections.abc import Callable
 from benchmarks.case import Row, Sizes
 from benchmarks.cases import (
     deep_book,
+    engine,
     many_classes,
+    memory,
     one_series,
     pro_rata,
     quotes,
     round_trip,
+    start,
     subscribers,
 )
 
@@ -21,4 +24,7 @@ CASES: dict[str, Callable[[Sizes], list[Row]]] = {
     "pro-rata": pro_rata.rows,
     "subscribers": subscribers.rows,
     "round-trip": round_trip.rows,
+    "engine": engine.rows,
+    "start": start.rows,
+    "memory": memory.rows,
 }
