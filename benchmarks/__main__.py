@@ -10,7 +10,7 @@ from benchmarks import BenchmarkError, builds, suite
 from benchmarks.case import Sizes
 from benchmarks.cases import CASES
 
-_CASES = typer.Argument(metavar="[CASE]...", help=f"All by default: {', '.join(CASES)}.", show_default=False)
+_CASES = typer.Argument(metavar="CASE", help=f"All by default: {', '.join(CASES)}.", show_default=False)
 _PYTHON = typer.Option(
     help="An interpreter with bxsim installed; repeat it for each build. This one by default."
 )
@@ -26,8 +26,9 @@ def main(
 ) -> None:
     """Measures bxsim on loopback, and holds each figure against its target.
 
-    A case also runs what it is compared with. Its module in benchmarks/cases gives its method, and what it
-    leaves out. The status is 1 if the work was not done as expected; a missed target is only reported.
+    A case also runs what it is compared with. Its module in benchmarks/cases
+    gives its method, and what it leaves out. The status is 1 if the work was
+    not done as expected; a missed target is only reported.
     """
     for name in cases or ():
         if name not in CASES:

@@ -33,7 +33,9 @@ class Quantity(Enum):
     SERIES = "{:,.0f} series"
     MEGABYTES = "{:,.0f} MB"
     SERVER_BUSY = "server {:.0%} busy"
+    SERVER_IDLE = "{:.0%} idle"  # asleep; for the rest of the time it was queued for a core
     CLIENT_BUSY = "client {:.0%} busy"
+    RESTING = "{:,.0f} resting on average"
     TOP_CHANGES = "{:.0%} change the top"
 
 

@@ -133,13 +133,15 @@ def transfer(loads: Mapping[Connection, Load]) -> None:
 
 
 def timed_transfer(server: Server, loads: Mapping[Connection, Load], operations: int) -> Sample:
-    """From the first byte sent to the last received. A server that is busy throughout was the limit."""
-    server_before, client_before, began = server.busy_seconds(), time.thread_time(), time.perf_counter()
+    """From the first byte sent to the last received. A server that is never idle was the limit."""
+    server_before, client_before, began = server.scheduled_seconds(), time.thread_time(), time.perf_counter()
     transfer(loads)
     seconds, client_seconds = time.perf_counter() - began, time.thread_time() - client_before
+    busy, queued = (now - then for now, then in zip(server.scheduled_seconds(), server_before, strict=True))
     return {
         Quantity.RATE: operations / seconds,
-        Quantity.SERVER_BUSY: min((server.busy_seconds() - server_before) / seconds, 1),
+        Quantity.SERVER_BUSY: min(busy / seconds, 1),
+        Quantity.SERVER_IDLE: max(1 - (busy + queued) / seconds, 0),
         Quantity.CLIENT_BUSY: client_seconds / seconds,
     }
 

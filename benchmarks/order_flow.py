@@ -10,7 +10,7 @@ from statistics import median
 
 from benchmarks import BenchmarkError, expect, servers, venues
 from benchmarks.builds import Build
-from benchmarks.case import Sample
+from benchmarks.case import Quantity, Sample
 from benchmarks.client import Connection, Load, fields, replay, request, timed_transfer, transfer
 from benchmarks.flow import MIDDLE_CENTS, Cancel, Flow, Order, Shape, generate
 from benchmarks.servers import Server
@@ -44,7 +44,7 @@ def on_exchange(build: Build, shape: Shape, subscribers: int = 0) -> Sample:
         for name, feed in zip(names, feeds, strict=True):
             if feed.take_messages() != published[name]:
                 raise BenchmarkError(f"a subscriber to the {name} feed did not get the whole of it")
-    return sample
+    return sample | {Quantity.RESTING: flow.mean_resting}
 
 
 def on_floor(build: Build, shape: Shape) -> Sample:

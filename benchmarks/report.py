@@ -44,8 +44,8 @@ def doubts(results: Results) -> Iterator[str]:
         if Quantity.SERVER_BUSY in samples[0]:
             server = median(results.values(trial, Quantity.SERVER_BUSY))
             if server < _SATURATED:
-                client = median(results.values(trial, Quantity.CLIENT_BUSY))
-                cause = "the client" if client >= _SATURATED else "other load, or the disk,"
+                idle = median(results.values(trial, Quantity.SERVER_IDLE))
+                cause = "the client or the disk" if idle > 1 - server - idle else "other load"
                 yield f"{trial}, {results.name}: the server was only {server:.0%} busy; {cause} held it back."
 
 

@@ -21,9 +21,10 @@ class Server:
     pid: int
     seconds_to_ready: float
 
-    def busy_seconds(self) -> float:
-        """How long its main thread has had a processor."""
-        return int(Path(f"/proc/{self.pid}/schedstat").read_text().split()[0]) / 1e9
+    def scheduled_seconds(self) -> tuple[float, float]:
+        """How long its main thread has had a core, and how long it has been queued for one."""
+        busy, queued, _ = Path(f"/proc/{self.pid}/schedstat").read_text().split()
+        return int(busy) / 1e9, int(queued) / 1e9
 
     def peak_bytes(self) -> int:
         """The most resident memory that it has had."""

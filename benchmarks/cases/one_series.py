@@ -9,8 +9,9 @@ off.
 
 The floor is a uvloop server, under the same interpreter, that unpacks each request and packs a 70-byte
 reply, with one write for each batch. It gets the same bytes from the same client five times, and the median
-counts. The client parses nothing while the clock runs. The share of the time for which each end had a
-processor is printed, and a server that was less than 90% busy is named above the table.
+counts. The client parses nothing while the clock runs. The share of the time for which each end had a core
+is printed, and that for which the server was idle, as it would be if the client were the limit. A server that
+was less than 90% busy is named above the table.
 
 A run counts only if nothing is rejected, every order and cancel is confirmed, the contracts traded and their
 value are those of a separate model of the book, and a replay of either feed shows those contracts.

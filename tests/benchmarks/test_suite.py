@@ -114,13 +114,13 @@ def test_a_ratio_is_taken_within_each_run():
 
 
 def test_a_server_that_waited_is_named():
-    def busy(server, client):
-        return [{Quantity.SERVER_BUSY: server, Quantity.CLIENT_BUSY: client}]
+    def busy(server, idle):
+        return [{Quantity.SERVER_BUSY: server, Quantity.SERVER_IDLE: idle}]
 
-    results = report.Results("a", {"x": busy(0.99, 0.1), "y": busy(0.5, 0.98), "z": busy(0.6, 0.1)})
+    results = report.Results("a", {"x": busy(0.99, 0), "y": busy(0.5, 0.45), "z": busy(0.6, 0.01)})
     assert list(report.doubts(results)) == [
-        "y, a: the server was only 50% busy; the client held it back.",
-        "z, a: the server was only 60% busy; other load, or the disk, held it back.",
+        "y, a: the server was only 50% busy; the client or the disk held it back.",
+        "z, a: the server was only 60% busy; other load held it back.",
     ]
 
 
