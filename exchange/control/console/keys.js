@@ -14,23 +14,22 @@ const ALWAYS = [
 
 // A binding is {keys, does, run, brief}. `run` gets the index of the key; `brief` puts it in the legend.
 export function listen(bindings) {
+  let byKeyboard = true; // after a click in a list, the arrow keys stay with the view
+  document.addEventListener("pointerdown", () => (byKeyboard = false));
   document.addEventListener("keydown", (event) => {
     const { key, target } = event;
+    byKeyboard ||= key === "Tab";
     const chord = (event.ctrlKey || event.altKey) && !event.getModifierState("AltGraph");
     if (chord || event.metaKey || document.querySelector("dialog[open]")) return;
     if (key === "Escape") return target.blur();
     if (target.matches("input, select")) return;
     const list = target.closest(".roving");
-    // After a click, the arrow keys stay with the view.
     if (list && key in MOVES && byKeyboard && rove(list, target, MOVES[key])) return event.preventDefault();
     const binding = bindings().find(({ keys }) => keys.includes(key));
     if (!binding) return;
     event.preventDefault();
     binding.run(binding.keys.indexOf(key));
   });
-  let byKeyboard = true;
-  document.addEventListener("pointerdown", () => (byKeyboard = false));
-  document.addEventListener("keydown", ({ key }) => (byKeyboard ||= key === "Tab"));
 }
 
 function rove(list, from, step) {

@@ -46,7 +46,8 @@ async function refresh() {
       [state.venue, state.logins] = await Promise.all([get("venue"), get("logins")]);
       venueAt = performance.now();
     }
-    if (another || trouble) for (const view of Object.values(VIEWS)) view.forget();
+    if (another) for (const view of Object.values(VIEWS)) view.forget();
+    else if (trouble) connections.forget(); // a server that resumes a session numbers them afresh
     state.clock = clock;
     await VIEWS[state.view].refresh();
     trouble = "";

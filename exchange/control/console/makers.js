@@ -53,13 +53,7 @@ function card({ id, classes, kill_switch, multi_trigger: group }) {
       kill_switch && badge("kill switch", "bad"),
       group?.reached && badge("Multi-Trigger", "bad"),
       blocked > 0 && badge(`blocked in ${blocked} of ${classes.length}`, "warn"),
-      h("span.last"),
-      kill_switch && button("Release…", () => release(id)),
-      classes.length > 0 && [
-        button("Explain", () => explainQuotes(id), { title: "Why its quotes were purged, removed or re-priced" }),
-        button("Purge…", () => purge(id)),
-        button("Re-entry…", () => reenter(id)),
-      ],
+      h("span.buttons.last", {}, kill_switch && button("Release…", () => release(id)), classes.length > 0 && actions(id)),
     ),
     classes.length > 0
       ? [duties(rows, group), list(`${id}'s classes`, table(headings, classes.map((each) => classRow(each, rows))))]
@@ -67,10 +61,16 @@ function card({ id, classes, kill_switch, multi_trigger: group }) {
   );
 }
 
+const actions = (id) => [
+  button("Explain", () => explainQuotes(id), { title: "Why its quotes were purged, removed or re-priced" }),
+  button("Purge…", () => purge(id)),
+  button("Re-entry…", () => reenter(id)),
+];
+
 function duties(rows, group) {
   const duty = (row) => {
     const period = row.period === state.clock.date ? "today" : "this month";
-    return h("div", {}, h("span.dim", {}, `${ROLES[row.role]}, ${period}`), obligation(row, ` of ${row.required}%`));
+    return h("div", {}, h("span.dim", {}, `${ROLES[row.role]}, ${period}`), obligation(row, `, needs ${row.required}%`));
   };
   const totals = rows.filter((row) => row.class === "*").sort((a, b) => a.role.localeCompare(b.role));
   return h(
@@ -123,7 +123,7 @@ function obligation(row, against) {
     .filter(([time]) => time)
     .map(([time, text]) => `${text}: ${plural(time, "second")}`);
   const title = ["Time quoted over time open, summed over the series", ...lost].join("\n");
-  const text = [`${row.percent}%`, h("span.dim", {}, against), row.met === false && h("span.bad", {}, " not met")];
+  const text = [h("span", { class: row.met === false && "bad" }, `${row.percent}%`), h("span.dim", {}, against)];
   return gauge(row.percent / 100, tone, title, text, row.required / 100);
 }
 

@@ -56,7 +56,9 @@ export function render() {
   classes.render(summaries);
   chain.render(shown);
   ladder.render(book);
-  ticket.render(shown.series.find(({ series }) => series === state.series));
+  // Until a newly chosen expiration has come, the ticket has no series, and not the one that was left.
+  const rows = shown.expiration === state.expiration ? shown.series : [];
+  ticket.render(rows.find(({ series }) => series === state.series));
   orders.render();
   chart.render();
   trades.render();

@@ -30,7 +30,7 @@ export function start(side) {
 export function load(side, price) {
   inputs.side.value = side;
   inputs.price.value = price;
-  priceIsOurs = true;
+  priceIsOurs = false;
   label();
 }
 
@@ -44,10 +44,13 @@ export function render(chosen) {
   label();
 }
 
+// Brokers come first, since the ticket starts as a customer's order.
 function accounts() {
-  return state.logins.flatMap(({ login, participants }) =>
-    participants.map((participant) => [`${login} ${participant}`, `${login} · ${participant}`]),
-  );
+  const makers = new Set(state.venue.participants.filter((each) => each.market_maker.length).map(({ id }) => id));
+  return state.logins
+    .flatMap(({ login, participants }) => participants.map((firm) => [login, firm]))
+    .sort(([, one], [, other]) => makers.has(one) - makers.has(other))
+    .map((pair) => [pair.join(" "), pair.join(" · ")]);
 }
 
 // The price that would trade at once.

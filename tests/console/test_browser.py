@@ -1,0 +1,239 @@
+"""The console in Chromium, against a venue with the manual clock."""
+
+import re
+
+import pytest
+
+from tests.sockets.orders import buy, sell
+from tests.sockets.quotes import block, quote
+from tests.venue import CALL, SMALL, Venue, small_config
+
+MARKUP = "<img src=x id=m>"
+HIDE = """hidden => {
+    Object.defineProperty(document, "hidden", {value: hidden, configurable: true});
+    document.dispatchEvent(new Event("visibilitychange"));
+}"""
+
+
+@pytest.fixture
+def page(chromium_page):
+    return chromium_page
+
+
+def address(venue):
+    return f"http://127.0.0.1:{venue.ports['http']}/"
+
+
+def connect(venue, port, login):
+    """It sends no heartbeats, and must outlast a slow browser."""
+    return venue.connect(port, login, heartbeat_timeout_ms=99_999)
+
+
+async def visit(page, venue):
+    await page.goto(f"{address(venue)}#token={venue.token}")
+    await page.locator("#chain td.chosen").first.wait_for()
+
+
+async def confirm(page, verb):
+    await page.get_by_role("dialog").get_by_role("button", name=verb, exact=True).click()
+
+
+def words(*parts):
+    """Text with these parts, in this order."""
+    return re.compile(".*".join(map(re.escape, parts)), re.DOTALL)
+
+
+async def test_watch_trade_explain_and_halt(venue, page, expect, errors):
+    maker, other = await connect(venue, "sqf", "MAKER"), await connect(venue, "otto", "OTHER")
+    await maker.ask(block(quote((10, "1.00"), (10, "1.10"))))
+    await visit(page, venue)
+    assert page.url == address(venue)
+
+    call = page.locator("#chain td.chosen")  # last, volume, away bid and ask, and ours
+    await expect(call).to_have_text(["", "", "", "", "10", "1.00", "1.10", "10"])
+    await maker.ask(block(quote((12, "1.01"), (10, "1.09"))))
+    await venue.call("PUT", f"/api/away/ISE/{CALL}", {"ask": "1.20", "ask_size": 5})
+    await expect(call).to_have_text(["", "", "", "1.20", "12", "1.01", "1.09", "10"])
+
+    await page.get_by_label("Login and firm").select_option("BROKER BRK1")
+    await call.get_by_text("1.09").click()
+    await page.get_by_label("Quantity").fill("4")
+    await page.get_by_role("button", name="Buy 4 at 1.09").click()
+    await expect(page.locator("#ticket-answer")).to_contain_text("Order 1 on entry: 4 filled at 1.09")
+    await expect(call).to_have_text(["1.09", "4", "", "1.20", "12", "1.01", "1.09", "6"])
+    await expect(page.locator("#trades tbody tr")).to_have_text(words("100C", "4", "1.09", "BRK1", "MM1"))
+    await expect(page.locator("#plot circle")).to_have_count(1)
+
+    await page.locator("#ticket-answer").get_by_text("Explain").click()
+    story = page.get_by_role("dialog", name="Explanation")
+    await expect(story).to_contain_text(words("accepted as order 1", "bought 4 at 1.09", "Sec. 10(1)"))
+    await page.keyboard.press("Escape")
+
+    await other.ask(buy(MARKUP, 2, "0.90", "BRK2"))
+    await page.get_by_label("Login and firm").select_option("OTHER BRK2")
+    await expect(page.locator("#orders")).to_contain_text(MARKUP)
+    await page.locator("#ladder").get_by_text("#2").click()
+    await expect(story).to_contain_text(MARKUP)
+    assert await page.locator("img").count() == 0
+    await page.keyboard.press("Escape")
+
+    await page.get_by_role("button", name="Halt…").click()
+    await confirm(page, "Halt")
+    await expect(page.locator("#chain-head .badge")).to_have_text("halted")
+    await expect(call).to_have_text(["1.09", "4", "", "1.20", "2", "0.90", "", ""])
+    assert (await venue.call("GET", f"/api/books/{CALL}"))["state"] == "halted"
+
+    await page.get_by_role("button", name="Connections").click()
+    await expect(page.locator(".message.in", has_text="NewOrderShort")).to_contain_text(MARKUP)
+    assert await page.locator("img").count() == 0
+    assert errors == []
+
+
+async def test_the_keys_and_the_ladders_hidden_prices_and_timers(start_venue, page, expect, errors):
+    narrow = {"atr": [{"at_least": "0", "range": "0.05"}], "atr_instances": 3}
+    venue = await start_venue(venue=narrow, logins=SMALL["logins"][1:])
+    await venue.call("POST", "/api/classes/XYZ/halt")
+    await visit(page, venue)
+    await expect(page.locator("#chain-head h2")).to_have_text("ABC")  # the one that is trading
+    ladder, keys = page.locator("#ladder"), page.keyboard
+
+    async def accept():
+        await expect(page.get_by_role("dialog")).to_be_visible()
+        await keys.press("Enter")
+        await expect(page.get_by_role("dialog")).to_have_count(0)
+
+    await keys.type("/xy\n")
+    await expect(page.locator("#chain-head h2")).to_have_text("XYZ")
+    await keys.press("h")
+    await accept()
+    await expect(page.locator("#chain-head .badge")).to_have_text("trading")
+
+    await keys.press("ArrowRight")
+    await expect(ladder.locator("h2")).to_contain_text("100 put")
+    await keys.press("a")
+    await expect(page.get_by_label("Bid", exact=True)).to_be_focused()
+    await page.get_by_label("Ask", exact=True).fill("2.00")
+    await page.get_by_label("Ask size").fill("3")
+    await accept()
+    await expect(ladder.locator(".away")).to_have_text(words("2.00", "3", "CBOE"))
+    await expect(page.locator("#chain td.chosen.best")).to_have_text("2.00")
+
+    await page.get_by_label("Routing").select_option("seek")
+    await keys.press("Escape")
+    await keys.type("b5\n")
+    hidden = words("2.00", "5", "BRK1", "hidden, shown at 1.99", "Route Timer")
+    await expect(ladder.locator(".bids")).to_have_text(hidden)
+    await keys.press("Escape")
+    await keys.press("t")
+    await accept()
+    await expect(page.locator("#clock time")).to_have_text("09:30:01.000")
+    await expect(page.locator("#trades tbody tr")).to_have_text(words("100P", "3", "2.00", "BRK1", "CBOE"))
+
+    await page.locator("#orders .scroll").focus()
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        await keys.press(key)
+    await expect(page.locator("#orders")).to_contain_text("BROKER has no open order")
+
+    other = await connect(venue, "otto", "OTHER")
+    await other.ask(sell(1, 1, "0.90", "BRK2"), sell(2, 1, "1.20", "BRK2"), buy(3, 9, "1.20", "BRK2"))
+    await keys.press("ArrowLeft")
+    await expect(ladder).to_contain_text(words("ask not firm", "0.95", "limit 1.20", "Posting Period 250 ms"))
+    await keys.press("?")
+    await expect(page.get_by_role("dialog", name="Keys")).to_contain_text("Halt or resume the class")
+    assert errors == []
+
+
+async def test_gauges_re_entry_and_a_cut(start_venue, page, expect, errors):
+    tight = {"id": "MM1", "market_maker": ["XYZ", "ABC"], "risk": {"interval_ms": 15_000, "volume": 10}}
+    others = [each for each in SMALL["participants"] if each["id"] != "MM1"]
+    venue = await start_venue(participants=[tight, *others])
+    maker, broker = await connect(venue, "sqf", "MAKER"), await connect(venue, "otto", "BROKER")
+    await maker.ask(block(quote((50, "1.00"), (50, "1.10"))))
+    await venue.advance(1000)
+    await broker.ask(buy(1, 8, "1.10"))
+    await visit(page, venue)
+    await page.set_viewport_size({"width": 390, "height": 800})
+
+    async def fits():
+        return await page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+    await expect(page.get_by_role("button", name="Puts")).to_be_visible()
+    assert await fits()
+    await page.keyboard.press("3")
+    card = page.get_by_role("region", name="MM1", exact=True)
+    xyz = card.locator("tr", has_text="XYZ")
+    await expect(xyz).to_have_text(words("8 / 10", "50.00%"))
+    await expect(card.locator(".duties")).to_contain_text("33.33%, needs 60%")
+    assert await fits()
+    await broker.ask(buy(2, 8, "1.10"))
+    await expect(xyz).to_contain_text("must re-enter")
+    await card.get_by_role("button", name="Explain").click()
+    await expect(page.get_by_role("dialog")).to_contain_text(words("XYZ", "16"))
+    await page.keyboard.press("Escape")
+    await card.get_by_role("button", name="Re-entry…").click()
+    await confirm(page, "Allow re-entry")
+    await expect(xyz).to_contain_text("0 / 10")
+
+    # A rejected order's client id is not taken for the exchange's id of another order.
+    other = await connect(venue, "otto", "OTHER")
+    await other.ask(buy(7, 1, "0.50", "BRK2"), buy(3, 0, "0.50", "BRK2"))
+    await page.keyboard.press("2")
+    await page.locator("#connection-list").get_by_text("OTHER").click()
+    await page.locator(".message", has_text="invalid_quantity").get_by_text("Explain").click()
+    await expect(page.get_by_role("dialog")).to_contain_text("rejected with code 13")
+    await page.keyboard.press("Escape")
+    assert await fits()
+    await page.keyboard.press("x")
+    await confirm(page, "Cut")
+    await expect(page.locator("#messages .badge")).to_have_text("closed")
+    assert await other.until_closed() == []
+    assert errors == []
+
+
+async def test_it_outlasts_a_restart_a_reset_and_an_expiration(page, expect, errors):
+    later = "XYZ270219C00100000"
+    classes = [{**SMALL["classes"][0], "series": [CALL, later]}, SMALL["classes"][1]]
+    ladder, token = page.locator("#ladder h2"), page.get_by_role("textbox", name="Token")
+    async with Venue(small_config(classes=classes)) as venue:
+        await page.goto(address(venue))
+        await token.fill("wrong")
+        await confirm(page, "Open the console")
+        await expect(page.get_by_role("dialog")).to_contain_text("That is not this server's token.")
+        await token.fill(venue.token)
+        await confirm(page, "Open the console")
+        await expect(ladder).to_contain_text("XYZ Jan 15")
+
+        await page.get_by_label("Price", exact=True).fill("1.005")
+        await page.keyboard.press("Enter")
+        await expect(page.locator("#ticket-answer")).to_contain_text("Price: Expected a price in whole cents")
+
+        await venue.advance(to="2027-01-19T10:00:00")
+        await expect(ladder).to_contain_text("XYZ Feb 19")
+        await expect(page.get_by_label("Price", exact=True)).to_have_value("")
+        await venue.call("POST", "/api/reset")
+        await expect(page.locator("#expirations button")).to_have_count(2)
+        await page.reload()
+        await expect(ladder).to_contain_text("XYZ Feb 19")
+    await expect(page.locator("#trouble")).to_contain_text("The server did not answer.")
+
+    async with Venue(small_config(ports=venue.ports), any_ports=False) as venue:
+        await expect(page.get_by_role("dialog")).to_contain_text("does not know the token")
+        await visit(page, venue)
+        await expect(ladder).to_contain_text("XYZ Jan 15")
+        await expect(page.locator("#trouble")).to_be_hidden()
+        await expect(page.get_by_role("dialog")).to_have_count(0)
+    assert [each for each in errors if not each.startswith("Failed to load resource")] == []
+
+
+async def test_a_hidden_tab_asks_for_nothing(venue, page, expect):
+    await page.clock.install()
+    await visit(page, venue)
+    await page.evaluate(HIDE, True)
+    await page.clock.run_for(20_000)  # a refresh that had begun may end
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
+    await venue.advance(1000)
+    await page.clock.run_for(20_000)
+    assert f"{address(venue)}api/clock" not in asked
+    await page.evaluate(HIDE, False)
+    await expect(page.locator("#clock time")).to_have_text("09:30:01.000")
