@@ -45,7 +45,8 @@ export function render(chain) {
   patch(box, chain.series.length ? grid(chain, rights) : empty(`${chain.symbol} has no series.`));
 
   const now = { page: `${chain.symbol} ${chain.expiration} ${rights.length}`, series: state.series };
-  if (now.page !== revealed.page) reveal(byId("expirations"), byId("expirations").querySelector("[aria-pressed=true]"));
+  if (now.page !== revealed.page)
+    reveal(byId("expirations"), byId("expirations").querySelector("[aria-pressed=true]"));
   if (now.page !== revealed.page || now.series !== revealed.series) {
     reveal(box, box.querySelector(".chosen"), now.page !== revealed.page);
   }
@@ -75,13 +76,21 @@ const expirationTab = (expiration) =>
 
 function grid(chain, rights) {
   const across = (strike, side) =>
-    rights.length === 1 ? [strike, side(rights[0], GROUPS)] : [side("C", GROUPS.toReversed()), strike, side("P", GROUPS)];
+    rights.length === 1
+      ? [strike, side(rights[0], GROUPS)]
+      : [side("C", GROUPS.toReversed()), strike, side("P", GROUPS)];
   const titles = (right, groups) =>
     groups.map(({ title, headings }) =>
-      h("th.first", { colspan: headings.length }, title === "BX" ? h("b", {}, `BX ${RIGHTS[right].toLowerCase()}`) : title),
+      h(
+        "th.first",
+        { colspan: headings.length },
+        title === "BX" ? h("b", {}, `BX ${RIGHTS[right].toLowerCase()}`) : title,
+      ),
     );
   const headings = (_, groups) =>
-    groups.map((group) => group.headings.map((text, index) => h("th", { class: !index && "first", scope: "col" }, text)));
+    groups.map((group) =>
+      group.headings.map((text, index) => h("th", { class: !index && "first", scope: "col" }, text)),
+    );
 
   const lines = new Map(); // adjusted series have lines of their own
   for (const row of chain.series) {
@@ -97,7 +106,12 @@ function grid(chain, rights) {
   return h(
     "table",
     { key: `${chain.symbol} ${chain.expiration} ${rights}` },
-    h("thead", {}, h("tr.groups", {}, across(h("th.strike"), titles)), h("tr", {}, across(h("th.strike", {}, "Strike"), headings))),
+    h(
+      "thead",
+      {},
+      h("tr.groups", {}, across(h("th.strike"), titles)),
+      h("tr", {}, across(h("th.strike", {}, "Strike"), headings)),
+    ),
     h("tbody", {}, [...lines].map(line)),
   );
 }
@@ -124,7 +138,10 @@ function cells(group, row, chain) {
 
 // Whether `mine` is at least as good as `theirs`, and so is the national best.
 function leads(side, mine, theirs) {
-  return mine[side] && (!theirs[side] || (cents(mine[side]) - cents(theirs[side])) * (side === "bid" ? 1 : -1) >= 0);
+  return (
+    mine[side] &&
+    (!theirs[side] || (cents(mine[side]) - cents(theirs[side])) * (side === "bid" ? 1 : -1) >= 0)
+  );
 }
 
 function ours({ bbo, abbo }) {
@@ -133,7 +150,11 @@ function ours({ bbo, abbo }) {
     text: bbo[side],
     side,
     flash: bbo[side],
-    tone: [side === "bid" ? "buy" : "sell", leads(side, bbo, abbo) && "best", bbo.not_firm === side && "not-firm"],
+    tone: [
+      side === "bid" ? "buy" : "sell",
+      leads(side, bbo, abbo) && "best",
+      bbo.not_firm === side && "not-firm",
+    ],
     title: bbo.not_firm === side ? "Not firm" : null,
   });
   return [size("bid"), price("bid"), price("ask"), size("ask")];

@@ -56,13 +56,30 @@ export function render() {
   patch(
     byId("chart-head"),
     h("h2", {}, "Chart"),
-    toggle("Chart of", { series: "Series", underlying: "Underlying" }, subject, set((value) => (subject = value))),
-    h("span.last", {}, toggle("Time shown", spans, span, set((value) => (span = value)))),
+    toggle(
+      "Chart of",
+      { series: "Series", underlying: "Underlying" },
+      subject,
+      set((value) => (subject = value)),
+    ),
+    h(
+      "span.last",
+      {},
+      toggle(
+        "Time shown",
+        spans,
+        span,
+        set((value) => (span = value)),
+      ),
+    ),
   );
   const line = (name, tone, label) => ({ tone, label, samples: seen.get(name) ?? [] });
   const lines =
     subject === "series"
-      ? [line(`${history.series} ask`, "sell", "national offer"), line(`${history.series} bid`, "buy", "national bid")]
+      ? [
+          line(`${history.series} ask`, "sell", "national offer"),
+          line(`${history.series} bid`, "buy", "national bid"),
+        ]
       : [line(state.symbol, "accent", state.symbol)];
   const dots = (subject === "series" ? history.trades : []).map(({ time, price, quantity }) => ({
     time: seconds(time),
@@ -72,5 +89,8 @@ export function render() {
   }));
   const box = byId("plot");
   const size = { width: box.clientWidth, height: box.clientHeight };
-  patch(box, plot({ ...size, lines, dots, end: now(), span: SPANS[span] }) ?? empty("No trade or quote to draw."));
+  patch(
+    box,
+    plot({ ...size, lines, dots, end: now(), span: SPANS[span] }) ?? empty("No trade or quote to draw."),
+  );
 }

@@ -13,7 +13,8 @@ let revealed;
 filter.oninput = () => choose();
 filter.onkeydown = ({ key }) => {
   if (key !== "Enter" || !matching.length) return;
-  const { symbol } = matching.find((each) => each.symbol === filter.value.trim().toUpperCase()) ?? matching[0];
+  const { symbol } =
+    matching.find((each) => each.symbol === filter.value.trim().toUpperCase()) ?? matching[0];
   filter.value = "";
   byId("chain-body").focus();
   open(symbol);
@@ -31,7 +32,11 @@ export function step(summaries, by) {
 export function change({ price, previous_close }) {
   const percent = (100 * (cents(price) - cents(previous_close))) / cents(previous_close);
   const [tone, sign] = percent > 0 ? ["buy", "+"] : percent < 0 ? ["sell", "−"] : ["dim", ""];
-  return h("span.figure", { class: tone, title: "Since the previous close" }, `${sign}${Math.abs(percent).toFixed(2)}%`);
+  return h(
+    "span.figure",
+    { class: tone, title: "Since the previous close" },
+    `${sign}${Math.abs(percent).toFixed(2)}%`,
+  );
 }
 
 export function render(summaries) {
@@ -44,10 +49,16 @@ export function render(summaries) {
 function entry(summary) {
   const { symbol, price, volume } = summary;
   const standing =
-    summary.state === "trading" ? h("span.dim", { title: "Contracts traded" }, count(volume)) : stateBadge(summary.state);
-  return button([h("b", {}, symbol), h("span.figure", {}, price), standing, change(summary)], () => open(symbol), {
-    key: symbol,
-    tabindex: -1,
-    "aria-pressed": symbol === state.symbol,
-  });
+    summary.state === "trading"
+      ? h("span.dim", { title: "Contracts traded" }, count(volume))
+      : stateBadge(summary.state);
+  return button(
+    [h("b", {}, symbol), h("span.figure", {}, price), standing, change(summary)],
+    () => open(symbol),
+    {
+      key: symbol,
+      tabindex: -1,
+      "aria-pressed": symbol === state.symbol,
+    },
+  );
 }

@@ -67,7 +67,10 @@ export function render() {
     h("header", {}, h("h2", {}, "Connections"), h("span.dim", {}, count(all.length))),
     all.length ? list("Connections", table(headings, all.map(row))) : empty("Nobody is connected."),
   );
-  patch(byId("messages"), chosen ? conversation() : [h("header", {}, h("h2", {}, "Messages")), empty("No connection is chosen.")]);
+  patch(
+    byId("messages"),
+    chosen ? conversation() : [h("header", {}, h("h2", {}, "Messages")), empty("No connection is chosen.")],
+  );
 }
 
 function row(each) {
@@ -75,7 +78,11 @@ function row(each) {
   return h(
     "tr",
     { key: connection, class: isChosen(each) && "chosen", onclick: () => open(each) },
-    h("td", {}, link(connection, null, { "aria-pressed": isChosen(each), "aria-label": `Connection ${connection}` })),
+    h(
+      "td",
+      {},
+      link(connection, null, { "aria-pressed": isChosen(each), "aria-label": `Connection ${connection}` }),
+    ),
     h("td", {}, PORTS[each.port]),
     h("td", {}, each.login ? h("b", {}, each.login) : h("span.dim", {}, "not logged in")),
     h("td.dim", {}, each.address),
@@ -98,7 +105,14 @@ function conversation() {
       h("h2", {}, `${PORTS[chosen.port]} ${chosen.login ?? ""}`),
       h("span.dim", {}, `connection ${chosen.connection}, newest first`),
       !isOpen() && badge("closed", "bad"),
-      h("input.last", { id: "message-filter", type: "search", placeholder: "Filter", "aria-label": "Filter", value: filter, oninput }),
+      h("input.last", {
+        id: "message-filter",
+        type: "search",
+        placeholder: "Filter",
+        "aria-label": "Filter",
+        value: filter,
+        oninput,
+      }),
       button(paused ? "Follow" : "Pause", pause, { disabled: !isOpen() }),
       button("Cut…", () => cut(chosen), { disabled: !isOpen() }),
     ),

@@ -71,14 +71,19 @@ export function ask({ title, text, fields = [], verb, danger, required, act }) {
   return dialog;
 }
 
-export const field = (label, name, props) => h("label", {}, label, h("input", { name, spellcheck: "false", ...props }));
+export const field = (label, name, props) =>
+  h("label", {}, label, h("input", { name, spellcheck: "false", ...props }));
 
 export const choice = (label, name, options, props) =>
   h(
     "label",
     { class: props?.class },
     label,
-    h("select", { name, onchange: props?.onchange }, options.map(([value, text]) => h("option", { value }, text))),
+    h(
+      "select",
+      { name, onchange: props?.onchange },
+      options.map(([value, text]) => h("option", { value }, text)),
+    ),
   );
 
 // Puts the cursor in the field that the API refused, and gives the refusal under that field's label.

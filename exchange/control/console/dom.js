@@ -17,7 +17,9 @@ export function h(name, props, ...children) {
 
 export function patch(parent, ...wanted) {
   const nodes = wanted.flat(Infinity).filter((each) => each || each === 0);
-  const old = new Map([...parent.childNodes].map((child) => [described.get(child)?.identity ?? child, child]));
+  const old = new Map(
+    [...parent.childNodes].map((child) => [described.get(child)?.identity ?? child, child]),
+  );
   const seen = new Map();
   const children = nodes.map((node) => {
     const kind = `${node.tag ?? "#text"}:${node.props?.key ?? ""}`;
@@ -41,14 +43,17 @@ export function reveal(box, element, centre = false) {
   if (!element) return;
   const [outer, inner] = [box.getBoundingClientRect(), element.getBoundingClientRect()];
   const top = outer.top + (box.querySelector("thead")?.offsetHeight ?? 0);
-  const overshoot = (before, after) => (centre ? (before + after) / 2 : Math.min(before, 0) + Math.max(after, 0));
+  const overshoot = (before, after) =>
+    centre ? (before + after) / 2 : Math.min(before, 0) + Math.max(after, 0);
   box.scrollTop += overshoot(inner.top - top, inner.bottom - outer.top - box.clientHeight);
   box.scrollLeft += overshoot(inner.left - outer.left, inner.right - outer.left - box.clientWidth);
 }
 
 function create(parent, { tag }) {
   if (!tag) return document.createTextNode("");
-  return tag === "svg" || parent.namespaceURI === SVG ? document.createElementNS(SVG, tag) : document.createElement(tag);
+  return tag === "svg" || parent.namespaceURI === SVG
+    ? document.createElementNS(SVG, tag)
+    : document.createElement(tag);
 }
 
 function update(element, node, identity) {
@@ -64,7 +69,8 @@ function update(element, node, identity) {
     if (name === "flash") {
       if (before) flash(element);
     } else if (name === "vars") {
-      for (const [variable, setting] of Object.entries(value ?? {})) element.style.setProperty(`--${variable}`, setting);
+      for (const [variable, setting] of Object.entries(value ?? {}))
+        element.style.setProperty(`--${variable}`, setting);
     } else if (name.startsWith("on")) {
       element[name] = value ?? null;
     } else if (value == null || (value === false && !name.startsWith("aria-"))) {

@@ -38,7 +38,9 @@ export function askWhichOrder() {
 
 export function explainQuotes(participant) {
   follow(`${participant}'s quotes, newest first`, path`participants/${participant}/explain`, ({ steps }) =>
-    steps.length ? timeline(steps.toReversed()) : empty("None has been purged, removed or re-priced in this session."),
+    steps.length
+      ? timeline(steps.toReversed())
+      : empty("None has been purged, removed or re-priced in this session."),
   );
 }
 
@@ -67,7 +69,14 @@ function orderStory(story) {
     Series: story.series && seriesName(story.series),
   };
   const known = Object.entries(facts).filter(([, value]) => value);
-  return [h("dl.facts", {}, known.map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)])), timeline(story.steps)];
+  return [
+    h(
+      "dl.facts",
+      {},
+      known.map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]),
+    ),
+    timeline(story.steps),
+  ];
 }
 
 const timeline = (steps) =>
@@ -75,6 +84,11 @@ const timeline = (steps) =>
     "ol.steps",
     {},
     steps.map(({ time, text, paragraph }) =>
-      h("li", {}, h("time", {}, time.slice(0, 12)), h("div", {}, h("p", {}, text), paragraph && h("cite", {}, paragraph))),
+      h(
+        "li",
+        {},
+        h("time", {}, time.slice(0, 12)),
+        h("div", {}, h("p", {}, text), paragraph && h("cite", {}, paragraph)),
+      ),
     ),
   );

@@ -46,7 +46,9 @@ export const legend = (bindings) =>
   bindings.filter(({ brief }) => brief).map(({ keys, brief }) => h("span", {}, caps(keys), brief));
 
 export function showKeys(groups) {
-  const sections = Object.entries({ ...groups, "Moving about": ALWAYS }).filter(([, bindings]) => bindings.length);
+  const sections = Object.entries({ ...groups, "Moving about": ALWAYS }).filter(
+    ([, bindings]) => bindings.length,
+  );
   const rows = (bindings) => bindings.map(({ keys, does }) => [h("dt", {}, caps(keys)), h("dd", {}, does)]);
   const section = ([title, bindings]) => h("section", {}, h("h3", {}, title), h("dl", {}, rows(bindings)));
   openSheet("Keys", "keys", sections.map(section));

@@ -11,9 +11,12 @@ const MOST_ROWS = 200; // of a side
 const TIMERS = { route_timer: "Route Timer", posting_period: "Posting Period" };
 
 export function render(book) {
-  if (!book) return patch(byId("ladder"), h("header", {}, h("h2", {}, "Ladder")), empty("No series is chosen."));
+  if (!book)
+    return patch(byId("ladder"), h("header", {}, h("h2", {}, "Ladder")), empty("No series is chosen."));
   const [asks, bids] = [entries(book, "ask"), entries(book, "bid")];
-  const largest = Math.max(...[asks, bids].flatMap((side) => side.slice(0, MOST_ROWS).map(({ size }) => size)));
+  const largest = Math.max(
+    ...[asks, bids].flatMap((side) => side.slice(0, MOST_ROWS).map(({ size }) => size)),
+  );
   const rows = (side, all) => [
     ...all.slice(0, MOST_ROWS).map((each) => row(side, each, largest)),
     all.length > MOST_ROWS && h("p.dim", {}, `and ${count(all.length - MOST_ROWS)} more`),
@@ -27,7 +30,11 @@ export function render(book) {
       h("h2", { title: book.series }, seriesName(book.series)),
       button("Away quote…", () => setAwayQuote(book.series), { class: "last" }),
     ),
-    h("div.rung.headings", {}, ["Price", "Size", "Who", "Interest"].map((text) => h("span", {}, text))),
+    h(
+      "div.rung.headings",
+      {},
+      ["Price", "Size", "Who", "Interest"].map((text) => h("span", {}, text)),
+    ),
     h("div.half.asks", { key: book.series, tabindex: -1 }, h("div", {}, rows("ask", asks).reverse())),
     inside(book),
     h("div.half.bids", { key: book.series, tabindex: -1 }, h("div", {}, rows("bid", bids))),
@@ -38,9 +45,16 @@ export function render(book) {
 function entries(book, side) {
   const away = Object.entries(book.away)
     .filter(([, quote]) => quote[side])
-    .map(([market, quote]) => ({ kind: "away", participant: market, book_price: quote[side], size: quote[`${side}_size`] }));
+    .map(([market, quote]) => ({
+      kind: "away",
+      participant: market,
+      book_price: quote[side],
+      size: quote[`${side}_size`],
+    }));
   const sign = side === "bid" ? -1 : 1;
-  const resting = [...book[`${side}s`], ...away].sort((a, b) => sign * (cents(a.book_price) - cents(b.book_price)));
+  const resting = [...book[`${side}s`], ...away].sort(
+    (a, b) => sign * (cents(a.book_price) - cents(b.book_price)),
+  );
   return [...book.held.filter((each) => each.side === (side === "bid" ? "buy" : "sell")), ...resting];
 }
 
@@ -72,7 +86,9 @@ function row(side, entry, largest) {
 function notes(entry) {
   const { book_price: price, display_price: display, limit } = entry;
   return [
-    entry.order_id ? [orderLink(entry), h("span.dim", {}, CAPACITIES[entry.capacity])] : h("span.dim", {}, "quote"),
+    entry.order_id
+      ? [orderLink(entry), h("span.dim", {}, CAPACITIES[entry.capacity])]
+      : h("span.dim", {}, "quote"),
     !price && badge("held for the opening", "warn"),
     price && display !== price && badge(display ? `hidden, shown at ${display}` : "hidden", "info"),
     price && limit !== price && h("span.dim", {}, limit ? `limit ${limit}` : "market order"),

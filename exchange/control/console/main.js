@@ -56,7 +56,9 @@ async function refresh() {
     trouble = `${error.message} What you see may be out of date. Trying again…`;
     if (error.status === 401) {
       trouble = "The server does not know this token.";
-      askForToken("The server does not know the token that this tab has. It makes a new one each time it starts.");
+      askForToken(
+        "The server does not know the token that this tab has. It makes a new one each time it starts.",
+      );
     }
   }
   render();
@@ -85,7 +87,8 @@ function render() {
   patch(byId("trouble"), trouble);
   document.body.classList.toggle("stale", trouble !== "");
   if (!state.clock) return;
-  const tab = ([view, { title }]) => button(title, () => choose({ view }), { "aria-pressed": view === state.view });
+  const tab = ([view, { title }]) =>
+    button(title, () => choose({ view }), { "aria-pressed": view === state.view });
   patch(byId("views"), Object.entries(VIEWS).map(tab));
   patch(byId("clock"), clockBar(state.clock));
   patch(byId("legend"), legend([...VIEWS[state.view].keys, ...KEYS]));
@@ -110,7 +113,10 @@ function clockBar({ clock, now, time, session }) {
 }
 
 function help() {
-  showKeys({ ...Object.fromEntries(Object.values(VIEWS).map(({ title, keys }) => [title, keys])), Anywhere: KEYS });
+  showKeys({
+    ...Object.fromEntries(Object.values(VIEWS).map(({ title, keys }) => [title, keys])),
+    Anywhere: KEYS,
+  });
 }
 
 if (!(state.view in VIEWS)) state.view = "market";

@@ -28,15 +28,23 @@ export async function refresh() {
   const standing = await get("participants");
   if (performance.now() - report.at > REPORT_EVERY_MS) {
     const { date } = state.clock;
-    const [days, months] = await Promise.all(["day", "month"].map((each) => get(`reports/obligations?period=${each}`)));
-    report = { at: performance.now(), rows: [...days, ...months].filter(({ period }) => date.startsWith(period)) };
+    const [days, months] = await Promise.all(
+      ["day", "month"].map((each) => get(`reports/obligations?period=${each}`)),
+    );
+    report = {
+      at: performance.now(),
+      rows: [...days, ...months].filter(({ period }) => date.startsWith(period)),
+    };
   }
   participants = standing.filter((each) => each.classes.length || each.kill_switch);
 }
 
 export function render() {
   if (!participants) return;
-  patch(byId("makers"), participants.length ? participants.map(card) : empty("The config has no market maker."));
+  patch(
+    byId("makers"),
+    participants.length ? participants.map(card) : empty("The config has no market maker."),
+  );
 }
 
 function card({ id, classes, kill_switch, multi_trigger: group }) {
@@ -53,10 +61,24 @@ function card({ id, classes, kill_switch, multi_trigger: group }) {
       kill_switch && badge("kill switch", "bad"),
       group?.reached && badge("Multi-Trigger", "bad"),
       blocked > 0 && badge(`blocked in ${blocked} of ${classes.length}`, "warn"),
-      h("span.buttons.last", {}, kill_switch && button("Release…", () => release(id)), classes.length > 0 && actions(id)),
+      h(
+        "span.buttons.last",
+        {},
+        kill_switch && button("Release…", () => release(id)),
+        classes.length > 0 && actions(id),
+      ),
     ),
     classes.length > 0
-      ? [duties(rows, group), list(`${id}'s classes`, table(headings, classes.map((each) => classRow(each, rows))))]
+      ? [
+          duties(rows, group),
+          list(
+            `${id}'s classes`,
+            table(
+              headings,
+              classes.map((each) => classRow(each, rows)),
+            ),
+          ),
+        ]
       : empty("Its orders are cancelled, and new ones are rejected."),
   );
 }
@@ -70,13 +92,20 @@ const actions = (id) => [
 function duties(rows, group) {
   const duty = (row) => {
     const period = row.period === state.clock.date ? "today" : "this month";
-    return h("div", {}, h("span.dim", {}, `${ROLES[row.role]}, ${period}`), obligation(row, `, needs ${row.required}%`));
+    return h(
+      "div",
+      {},
+      h("span.dim", {}, `${ROLES[row.role]}, ${period}`),
+      obligation(row, `, needs ${row.required}%`),
+    );
   };
   const totals = rows.filter((row) => row.class === "*").sort((a, b) => a.role.localeCompare(b.role));
   return h(
     "div.duties",
     {},
-    totals.length ? totals.map(duty) : h("span.dim", {}, "No open time has counted toward its obligations yet."),
+    totals.length
+      ? totals.map(duty)
+      : h("span.dim", {}, "No open time has counted toward its obligations yet."),
     group &&
       h(
         "div",
@@ -89,8 +118,12 @@ function duties(rows, group) {
 
 function classRow(each, rows) {
   const { symbol, blocked, interval_ms } = each;
-  const lmm = rows.some((row) => row.class === symbol && row.role === "lmm" && row.period === state.clock.date);
-  const today = rows.find((row) => row.class === symbol && row.period === state.clock.date && (row.role === "lmm") === lmm);
+  const lmm = rows.some(
+    (row) => row.class === symbol && row.role === "lmm" && row.period === state.clock.date,
+  );
+  const today = rows.find(
+    (row) => row.class === symbol && row.period === state.clock.date && (row.role === "lmm") === lmm,
+  );
   return h(
     "tr",
     { key: symbol },
@@ -123,7 +156,10 @@ function obligation(row, against) {
     .filter(([time]) => time)
     .map(([time, text]) => `${text}: ${plural(time, "second")}`);
   const title = ["Time quoted over time open, summed over the series", ...lost].join("\n");
-  const text = [h("span", { class: row.met === false && "bad" }, `${row.percent}%`), h("span.dim", {}, against)];
+  const text = [
+    h("span", { class: row.met === false && "bad" }, `${row.percent}%`),
+    h("span.dim", {}, against),
+  ];
   return gauge(row.percent / 100, tone, title, text, row.required / 100);
 }
 
@@ -134,7 +170,13 @@ function gauge(share, tone, title, text, mark) {
     { title },
     h(
       "span.track",
-      { class: tone, vars: { share: filled, mark: mark ?? 0 }, role: "meter", "aria-label": title, "aria-valuenow": Math.round(100 * filled) },
+      {
+        class: tone,
+        vars: { share: filled, mark: mark ?? 0 },
+        role: "meter",
+        "aria-label": title,
+        "aria-valuenow": Math.round(100 * filled),
+      },
       mark && h("i"),
     ),
     h("span.reading", {}, text),

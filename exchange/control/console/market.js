@@ -19,14 +19,39 @@ let book = null;
 
 export const title = "Market";
 export const keys = [
-  { keys: ["ArrowUp", "ArrowDown"], does: "Lower or higher strike", brief: "strike", run: (i) => chain.step(shown, i ? 1 : -1) },
-  { keys: ["ArrowLeft", "ArrowRight"], does: "Call or put", brief: "call, put", run: (i) => chain.turn(shown, "CP"[i]) },
+  {
+    keys: ["ArrowUp", "ArrowDown"],
+    does: "Lower or higher strike",
+    brief: "strike",
+    run: (i) => chain.step(shown, i ? 1 : -1),
+  },
+  {
+    keys: ["ArrowLeft", "ArrowRight"],
+    does: "Call or put",
+    brief: "call, put",
+    run: (i) => chain.turn(shown, "CP"[i]),
+  },
   { keys: ["[", "]"], does: "Earlier or later expiration", brief: "expiration", run: stepExpiration },
-  { keys: [",", "."], does: "Previous or next class", brief: "class", run: (i) => classes.step(summaries, i ? 1 : -1) },
+  {
+    keys: [",", "."],
+    does: "Previous or next class",
+    brief: "class",
+    run: (i) => classes.step(summaries, i ? 1 : -1),
+  },
   { keys: ["/"], does: "Find a class", run: () => byId("class-filter").focus() },
-  { keys: ["b", "s"], does: "Start a buy or a sell in the ticket", brief: "buy, sell", run: (i) => ticket.start(i ? "sell" : "buy") },
+  {
+    keys: ["b", "s"],
+    does: "Start a buy or a sell in the ticket",
+    brief: "buy, sell",
+    run: (i) => ticket.start(i ? "sell" : "buy"),
+  },
   { keys: ["h"], does: "Halt or resume the class", brief: "halt", run: () => shown && haltOrResume(shown) },
-  { keys: ["a"], does: "Set an away quote in the series", brief: "away quote", run: () => state.series && setAwayQuote(state.series) },
+  {
+    keys: ["a"],
+    does: "Set an away quote in the series",
+    brief: "away quote",
+    run: () => state.series && setAwayQuote(state.series),
+  },
 ];
 
 export const forget = chart.forget;
@@ -38,7 +63,8 @@ export async function refresh() {
   }
   const { symbol, expiration } = state;
   const where = path`chains/${symbol}`;
-  const found = (expiration && (await getIfThere(where + path`?expiration=${expiration}`))) || (await get(where));
+  const found =
+    (expiration && (await getIfThere(where + path`?expiration=${expiration}`))) || (await get(where));
   if (symbol !== state.symbol || expiration !== state.expiration) return; // the user has moved on
   const row = found.series.find(({ series }) => series === state.series) ?? nearest(found);
   settle({ expiration: found.expiration, series: row?.series ?? null });

@@ -19,7 +19,12 @@ export function render() {
   const shown = orders.length < open.count ? `newest ${orders.length} of ` : "";
   patch(
     byId("orders"),
-    h("header", {}, h("h2", {}, "Open orders"), login && h("span.dim", {}, `${login} · ${shown}${count(open.count)}`)),
+    h(
+      "header",
+      {},
+      h("h2", {}, "Open orders"),
+      login && h("span.dim", {}, `${login} · ${shown}${count(open.count)}`),
+    ),
     orders.length
       ? list("Open orders", table(["Client id", "Series", "Open", ""], orders.map(row)))
       : empty(login ? `${login} has no open order.` : "No login in the config can trade."),
@@ -35,7 +40,11 @@ function row(order) {
     h("td.id", {}, orderLink({ order_id, login: open.login }, order.cl_ord_id)),
     h("td", { title: series }, `${parseSeries(series).root} ${shortName(series)}`),
     h("td", { class: side, title: terms }, `${side} ${count(order.open)} at ${price}`),
-    h("td.figure", {}, link("Cancel", () => cancel(order_id), { "aria-label": `Cancel order ${order_id}` })),
+    h(
+      "td.figure",
+      {},
+      link("Cancel", () => cancel(order_id), { "aria-label": `Cancel order ${order_id}` }),
+    ),
   );
 }
 

@@ -16,7 +16,10 @@ export function plot({ width, height, lines, dots, end: now, span }) {
   const start = end - Math.max(Math.min(end - first, span), LEAST_SPAN);
   const trades = dots.filter(({ time }) => time >= start);
   const steps = lines.map((line) => ({ ...line, samples: from(start, line.samples) }));
-  const prices = [...trades.map(({ price }) => price), ...steps.flatMap(({ samples }) => samples.map(([, price]) => price))];
+  const prices = [
+    ...trades.map(({ price }) => price),
+    ...steps.flatMap(({ samples }) => samples.map(([, price]) => price)),
+  ];
   const known = prices.filter(Boolean);
   if (!known.length) return null;
 
@@ -37,11 +40,21 @@ export function plot({ width, height, lines, dots, end: now, span }) {
     ticks(Math.max(start, 0), end, TIME_STEPS, width / 100)
       .filter((time) => x(time) > 28)
       .map((time) => h("text", { x: x(time), y: height - 6, "text-anchor": "middle" }, timeOfDay(time))),
-    h("text", { x: MARGIN.left, y: 14 }, keys.map(({ tone, label }, i) => [h("tspan", { class: tone, dx: i && 12 }, "● "), label])),
-    h("path.volume", { d: trades.map(({ time, quantity }) => `M${x(time)} ${floor}v${-bar(quantity)}`).join("") }),
+    h(
+      "text",
+      { x: MARGIN.left, y: 14 },
+      keys.map(({ tone, label }, i) => [h("tspan", { class: tone, dx: i && 12 }, "● "), label]),
+    ),
+    h("path.volume", {
+      d: trades.map(({ time, quantity }) => `M${x(time)} ${floor}v${-bar(quantity)}`).join(""),
+    }),
     steps.map(({ tone, samples }) => h("path.line", { class: tone, d: stairs(samples, x, y, right) })),
-    h("path.line.joining", { d: trades.map(({ time, price }, i) => `${i ? "L" : "M"}${x(time)} ${y(price)}`).join("") }),
-    trades.map(({ time, price, title }) => h("circle.trade", { cx: x(time), cy: y(price), r: 2.5 }, h("title", {}, title))),
+    h("path.line.joining", {
+      d: trades.map(({ time, price }, i) => `${i ? "L" : "M"}${x(time)} ${y(price)}`).join(""),
+    }),
+    trades.map(({ time, price, title }) =>
+      h("circle.trade", { cx: x(time), cy: y(price), r: 2.5 }, h("title", {}, title)),
+    ),
   );
 }
 
@@ -50,7 +63,10 @@ const scale = (least, most, near, far) => (value) =>
 
 // The samples from `start` on, beginning with the one that was in force then.
 function from(start, samples) {
-  const inForce = Math.max(samples.findLastIndex(([time]) => time <= start), 0);
+  const inForce = Math.max(
+    samples.findLastIndex(([time]) => time <= start),
+    0,
+  );
   return samples.slice(inForce).map(([time, price]) => [Math.max(time, start), price]);
 }
 

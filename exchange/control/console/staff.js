@@ -42,7 +42,11 @@ export function purge(id) {
 }
 
 export function release(id) {
-  const question = { title: `Lift ${id}'s kill switch?`, text: "It can then enter orders again.", verb: "Release" };
+  const question = {
+    title: `Lift ${id}'s kill switch?`,
+    text: "It can then enter orders again.",
+    verb: "Release",
+  };
   confirmPost(question, path`participants/${id}/release`, `${id} is released.`);
 }
 
@@ -67,7 +71,12 @@ export async function setAwayQuote(series) {
     title: `Away quote in ${seriesName(series)}`,
     text: "A side with no price, or a size of 0, is empty.",
     fields: [
-      choice("Market", "market", markets.map((name) => [name, name]), { class: "wide", onchange: load }),
+      choice(
+        "Market",
+        "market",
+        markets.map((name) => [name, name]),
+        { class: "wide", onchange: load },
+      ),
       field("Bid", "bid", { inputmode: "decimal", autofocus: true }),
       field("Bid size", "bid_size", size),
       field("Ask", "ask", { inputmode: "decimal" }),
@@ -100,13 +109,21 @@ export function advanceClock() {
     text: "Every timer, opening and close on the way takes place.",
     fields: [
       field("By", "by", { type: "number", min: 0, value: 1 }),
-      choice("Unit", "unit", Object.keys(STEPS).map((name) => [name, name])),
+      choice(
+        "Unit",
+        "unit",
+        Object.keys(STEPS).map((name) => [name, name]),
+      ),
       field("Or to a time", "to", { placeholder: "16:00:00" }),
     ],
     verb: "Advance",
     async act({ by, unit, to }) {
       const [key, factor] = STEPS[unit];
-      const clock = await act("POST", "clock/advance", to.trim() ? { to: to.trim() } : { [key]: by * factor });
+      const clock = await act(
+        "POST",
+        "clock/advance",
+        to.trim() ? { to: to.trim() } : { [key]: by * factor },
+      );
       return `It is ${clock.time} on ${day(clock.now.slice(0, 10))}.`;
     },
   }).querySelector("select").value = "seconds";

@@ -14,7 +14,8 @@ let priceIsOurs = true; // until the user gives one
 let sending = false;
 let answeredIn = null; // the session
 
-const option = ([value, text]) => h("option", { key: value, value, selected: value === recall("account") }, text);
+const option = ([value, text]) =>
+  h("option", { key: value, value, selected: value === recall("account") }, text);
 patch(inputs.capacity, Object.entries(CAPACITIES).map(option));
 
 export const login = () => (inputs.login.value || accounts()[0]?.[0])?.split(" ")[0];
@@ -46,7 +47,9 @@ export function render(chosen) {
 
 // Brokers come first, since the ticket starts as a customer's order.
 function accounts() {
-  const makers = new Set(state.venue.participants.filter((each) => each.market_maker.length).map(({ id }) => id));
+  const makers = new Set(
+    state.venue.participants.filter((each) => each.market_maker.length).map(({ id }) => id),
+  );
   return state.logins
     .flatMap(({ login, participants }) => participants.map((firm) => [login, firm]))
     .sort(([, one], [, other]) => makers.has(one) - makers.has(other))
@@ -62,7 +65,10 @@ function suggestPrice() {
 function label() {
   const { side, quantity, price } = inputs;
   const send = byId("ticket-send");
-  patch(send, `${side.value === "buy" ? "Buy" : "Sell"} ${quantity.value}${price.value && ` at ${price.value}`}`);
+  patch(
+    send,
+    `${side.value === "buy" ? "Buy" : "Sell"} ${quantity.value}${price.value && ` at ${price.value}`}`,
+  );
   send.className = `primary ${side.value}`;
   send.disabled = !row;
 }
@@ -114,7 +120,8 @@ form.onsubmit = async (event) => {
 function outcome(answer, quantity) {
   const { order_id, reject, fills, cancelled } = answer;
   const explain = orderLink(answer, "Explain", { tabindex: 0 });
-  if (reject) return [h("span.problem", {}, `Rejected with code ${reject.code}: ${words(reject.reason)}. `), explain];
+  if (reject)
+    return [h("span.problem", {}, `Rejected with code ${reject.code}: ${words(reject.reason)}. `), explain];
   const filled = fills.reduce((sum, fill) => sum + fill.quantity, 0);
   const prices = [...new Set(fills.map(({ price }) => price))];
   const rest = count(quantity - filled);

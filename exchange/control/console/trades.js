@@ -21,7 +21,8 @@ export async function refresh() {
   shown = { name, symbol: state.symbol, trades: trades?.reverse() ?? [] };
 }
 
-panel.onpointermove = ({ pointerType, target }) => (pointedAt = pointerType === "mouse" && !!target.closest("tbody"));
+panel.onpointermove = ({ pointerType, target }) =>
+  (pointedAt = pointerType === "mouse" && !!target.closest("tbody"));
 panel.onpointerleave = () => (pointedAt = false);
 
 export function render() {
@@ -49,12 +50,21 @@ function row(trade) {
   const { series, market } = trade;
   const { root, expiration } = parseSeries(series);
   const name = `${root === shown.symbol ? "" : `${root} `}${shortName(series)}`;
-  const side = (all) => h("td.parties", {}, all.length ? all.map(party) : h("i.dim", { title: "Routed" }, market));
+  const side = (all) =>
+    h("td.parties", {}, all.length ? all.map(party) : h("i.dim", { title: "Routed" }, market));
   return h(
     "tr",
-    { key: trade.cross_id, class: trade.busted && "busted", title: `Trade ${trade.cross_id}${trade.busted ? ", busted" : ""}` },
+    {
+      key: trade.cross_id,
+      class: trade.busted && "busted",
+      title: `Trade ${trade.cross_id}${trade.busted ? ", busted" : ""}`,
+    },
     h("td.dim", {}, trade.time.slice(0, 8)),
-    h("td", {}, link(name, () => choose({ expiration, series }), { class: "link quiet", title: series })),
+    h(
+      "td",
+      {},
+      link(name, () => choose({ expiration, series }), { class: "link quiet", title: series }),
+    ),
     h("td.figure", {}, count(trade.quantity)),
     h("td.figure", { class: trade.taker }, trade.price),
     side(trade.buyers),

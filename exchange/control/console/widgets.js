@@ -11,13 +11,15 @@ export const empty = (text) => h("p.empty", {}, text);
 export const button = (text, onclick, props) => h("button", { type: "button", onclick, ...props }, text);
 
 // A list is one stop for the Tab key, and the arrow keys move among its links.
-export const link = (text, onclick, props) => button(text, onclick, { class: "link", tabindex: -1, ...props });
+export const link = (text, onclick, props) =>
+  button(text, onclick, { class: "link", tabindex: -1, ...props });
 export const list = (label, ...content) =>
   h("div.scroll.roving", { tabindex: 0, role: "group", "aria-label": label }, content);
 
 // A heading that starts with > is that of a column of figures.
 export function table(headings, rows) {
-  const heading = (text) => h("th", { scope: "col", class: text[0] === ">" && "figure" }, text.replace(">", ""));
+  const heading = (text) =>
+    h("th", { scope: "col", class: text[0] === ">" && "figure" }, text.replace(">", ""));
   return h("table", {}, h("thead", {}, h("tr", {}, headings.map(heading))), h("tbody", {}, rows));
 }
 
