@@ -35,7 +35,7 @@ compiled: build/compiled/.installed
 build/compiled/.installed: $(shell find $(SOURCES) -type f ! -name '*.pyc')
 	rm -rf build/checkout && mkdir -p build/checkout && cp -R $(SOURCES) build/checkout
 	$(PYTHON) -m venv build/compiled
-	BXSIM_COMPILE=1 build/compiled/bin/python $(PIP_INSTALL) --editable 'build/checkout[test,bench]'
+	BXSIM_COMPILE=1 build/compiled/bin/python $(PIP_INSTALL) --editable 'build/checkout[test]'
 	@touch $@
 
 # pip is the last thing that venv makes, so an attempt that failed half-way is made again.

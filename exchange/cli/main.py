@@ -24,7 +24,10 @@ def _show_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        print(f"bxsim {version('bxsim')}")
+        from exchange.matching import engine
+
+        build = "interpreted" if engine.__file__.endswith(".py") else "compiled"
+        print(f"bxsim {version('bxsim')} ({build})")
         raise typer.Exit
 
 

@@ -100,6 +100,8 @@ def _banner(hosted: Hosted, options: Options) -> str:
     token = hosted.token if builtin or options.ready_file is None else f"in {options.ready_file}"
     if os.environ.get("BXSIM_TOKEN", "").strip():
         token = "from BXSIM_TOKEN"
+    host = "127.0.0.1" if hosted.host in ("", "0.0.0.0", "::") else hosted.host
+    console = f"http://{f'[{host}]' if ':' in host else host}:{ports['http']}/"
     names = [f"{each.username} / {each.password}" if builtin else each.username for each in logins]
     return "\n".join(
         [
@@ -114,6 +116,7 @@ def _banner(hosted: Hosted, options: Options) -> str:
                 if mold is not None
             ),
             f"  control API  port {ports['http']}, token {token}",
+            f"  console      {console}{f'#token={token}' if token == hosted.token else ''}",
             f"  log in as    {', '.join(names[:8])}{', ...' if len(names) > 8 else ''}"
             + ("" if builtin else " (passwords as in the config)"),
         ]

@@ -12,18 +12,46 @@ import msgspec
 import structlog
 from aiohttp import web
 
-from exchange.control import books, explain, listing, market_makers, markets, oversight, venue
-from exchange.control.calls import ApiError, Body, Call, Route, Text
+from exchange.control import (
+    books,
+    chains,
+    connections,
+    explain,
+    listing,
+    market_makers,
+    markets,
+    metrics,
+    openapi,
+    orders,
+    oversight,
+    venue,
+)
+from exchange.control.calls import ApiError, Body, Call, Route, Routes, Text
+from exchange.control.console import add_pages
 from exchange.runtime.server import Server
 
-ROUTES: Final = [
+routes = Routes()
+
+
+@routes("GET", "/openapi.json")
+def description(_: Call) -> dict[str, Any]:
+    """This API, described in OpenAPI 3.1. Needs no token."""
+    return openapi.description(ROUTES)
+
+
+ROUTES: Final[list[Route]] = [
     *venue.routes,
+    *metrics.routes,
+    *routes,
     *books.routes,
     *markets.routes,
     *market_makers.routes,
     *oversight.routes,
     *explain.routes,
     *listing.routes,
+    *chains.routes,
+    *orders.routes,
+    *connections.routes,
 ]
 MAX_BODY: Final = 4 << 20
 
@@ -51,6 +79,7 @@ def application(server: Server, token: str) -> web.Application:
     app = web.Application(middlewares=[guard], client_max_size=MAX_BODY)
     for route in ROUTES:
         app.router.add_route(route.method, route.path, partial(_answer, server, route))
+    add_pages(app)
     return app
 
 

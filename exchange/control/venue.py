@@ -94,6 +94,7 @@ def advance(call: Call, body: Advance) -> dict[str, Any]:
 @routes("POST", "/api/reset")
 def reset(call: Call) -> dict[str, Any]:
     """Ends the session and starts the config's first day afresh, on the same ports."""
+    call.server.clear_faults()
     try:
         call.sequencer.reset()
     except OSError as error:

@@ -80,6 +80,7 @@ class OttoReports:
         self.reject(ticket.login, _request_type(ticket, event.request), ticket.cl_ord_id, code)
 
     def reject(self, login: Login, request_type: bytes, client_id: bytes, code: int) -> None:
+        self._venue.rejects[f"otto {RejectCode(code).name.lower()}"] += 1
         login.otto.send(_reject(self._venue.timestamp, request_type, client_id.ljust(16), code))
 
     def replaced(self, old: Ticket, new: Ticket, event: Replaced) -> None:

@@ -4,7 +4,7 @@ from typing import Final
 
 from exchange.gateways.codes import printable
 from exchange.gateways.outlet import Notice
-from exchange.gateways.venue import Job, Login
+from exchange.gateways.venue import Job, Login, Venue
 from exchange.matching.events import Purged, QuoteAccepted, QuoteRejected
 from exchange.matching.terms import Refusal
 from protocol import soup, sqf
@@ -57,7 +57,12 @@ class Caller:
 
 
 class SqfReplies:
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+
     def reply(self, caller: Caller, status: Status, rest: bytes = b"") -> None:
+        if status is not Status.VALID:
+            count_reject(self._venue, status)
         packet = reply_packet(caller.request, status, rest)
         if _REPLIES[caller.request[:2]].sequenced:
             caller.login.sqf.send(packet)
@@ -83,7 +88,8 @@ class SqfReplies:
 class BlockReply:
     """Takes its place before a block's events, and is written after them, when the references are known."""
 
-    def __init__(self, caller: Caller) -> None:
+    def __init__(self, venue: Venue, caller: Caller) -> None:
+        self._venue = venue
         self.caller = caller
         self.detailed = caller.request[1:2].islower()
         self.outcomes: list[Job | Status] = []
@@ -108,14 +114,14 @@ class BlockReply:
             status = b" "
             sequence = bid_reference = ask_reference = 0
             if not isinstance(outcome, Job):
-                status = outcome.encode()
+                status = count_reject(self._venue, outcome)
             elif isinstance(event := outcome.events[0], QuoteAccepted):
                 valid += 1
                 sequence = event.sequence
                 if detailed:
                     bid_reference, ask_reference = self._references[outcome]
             elif isinstance(event, QuoteRejected):
-                status = STATUSES[event.reason].encode()
+                status = count_reject(self._venue, STATUSES[event.reason])
             entries.append(
                 _detailed_entry(status, sequence, bid_reference, ask_reference)
                 if detailed
@@ -124,6 +130,12 @@ class BlockReply:
         assert self._notice is not None
         counts = len(entries).to_bytes(2) + valid.to_bytes(2)
         self._notice.packet = reply_packet(self.caller.request, Status.VALID, counts + b"".join(entries))
+
+
+def count_reject(venue: Venue, status: Status) -> bytes:
+    """For the metrics. It gives the status as it is sent."""
+    venue.rejects[f"sqf {status.name.lower()}"] += 1
+    return status.encode()
 
 
 def reply_packet(request: bytes, status: Status, rest: bytes = b"") -> bytes:

@@ -4,7 +4,7 @@ from typing import Final
 
 from exchange.gateways.codes import CENT_IN_P4, NS_PER_SECOND, SIDE_CODES
 from exchange.gateways.executions import Execution
-from exchange.gateways.sqf_replies import STATUSES, reply_packet
+from exchange.gateways.sqf_replies import STATUSES, count_reject, reply_packet
 from exchange.gateways.venue import Login, Participant, Product, Ticket, Venue
 from exchange.matching.events import Cancelled, Exposed, Purged, QuoteRemoved, Reentered, Rejected
 from exchange.matching.settings import Risk
@@ -59,6 +59,7 @@ class SqfReports:
         _send(ticket.participant.logins, b"", packet)
 
     def sweep_rejected(self, ticket: Ticket, event: Rejected) -> None:
+        count_reject(self._venue, STATUSES[event.reason])
         ticket.login.sqf.send(reply_packet(ticket.request, STATUSES[event.reason]))
 
     def sweep_executed(self, ticket: Ticket, execution: Execution) -> None:
@@ -77,6 +78,7 @@ class SqfReports:
         _notify(participant.logins, b"Z", packet)
 
     def purged(self, product: Product, event: Purged) -> None:
+        self._venue.purges[event.reason] += 1
         participant = self._venue.participants[event.participant]
         packet = _underlying_purged(
             *self._time(),

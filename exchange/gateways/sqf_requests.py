@@ -90,7 +90,7 @@ class SqfRequests:
         _require(0 < count <= sqf.MAX_QUOTES, Status.BAD_FORMAT)
         _require(len(request) == _BLOCK_HEAD + count * entry.size, Status.BAD_FORMAT)
 
-        reply = BlockReply(caller)
+        reply = BlockReply(self._venue, caller)
         self._venue.then(reply.take_place)  # the reply comes before the executions that the block causes
         for fields in entry.iter_unpack(request[_BLOCK_HEAD:]):
             if long_form:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Container
 from typing import Final
 
@@ -140,6 +141,8 @@ class Venue:
         self.last_order_id = last_order_id
         self.now = 0  # the time of the input being sequenced
         self.timestamp = 0  # and of the one being published
+        self.rejects: Counter[str] = Counter()  # by port and reason, with a space between
+        self.purges: Counter[str] = Counter()
         self.jobs: list[Job] = []
         self.waking: list[Product] = []  # the classes with jobs that are not yet published
 

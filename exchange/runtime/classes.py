@@ -22,10 +22,12 @@ class OptionClass:
         self.product = product
         self.engine = Engine(_settings(product.config, config))
         self.failed = False
+        self.last_batch = 0
 
     def drain(self) -> None:
         """Matches everything in the inbox."""
         inbox, self.product.inbox = self.product.inbox, []
+        self.last_batch = len(inbox) or self.last_batch
         for job in inbox:
             command = job.command
             assert command is not None

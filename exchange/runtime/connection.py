@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+from collections import deque
 from contextlib import suppress
 from time import monotonic
 from typing import TYPE_CHECKING, Final, Literal, cast
@@ -11,6 +12,7 @@ import structlog
 
 from exchange.runtime import inputs
 from exchange.runtime.cursor import Cursor, unreadable
+from exchange.runtime.faults import NO_FAULTS, Faults, FaultyLine
 from exchange.runtime.intake import Intake
 from exchange.runtime.logins import WINDOW_SECONDS
 from exchange.runtime.session import Session
@@ -41,6 +43,12 @@ class Connection(asyncio.Protocol):
         self.login = ""
         self.cursor: Cursor | None = None
         self.closing = False
+        self.received = self.sent = 0  # bytes
+        self.first_sequence = 1
+        self.recent: deque[tuple[int, list[bytes]]] = deque(maxlen=32)  # requests, by the stream's size then
+        self._faults = NO_FAULTS
+        self._line: FaultyLine | None = None
+        self._socket_full = False
         self._server = server
         self._sequencer = server.sequencer
         self._session: Session | None = None  # while the sequencer counts it as connected
@@ -48,7 +56,7 @@ class Connection(asyncio.Protocol):
         self._framer = Framer()
         self._intake: Intake
         self._silence_seconds: float = SILENCE_SECONDS
-        self._opened = self._heard = self._sent = monotonic()
+        self._opened = self._heard = self._wrote = monotonic()
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -59,6 +67,7 @@ class Connection(asyncio.Protocol):
     def data_received(self, data: bytes) -> None:
         if not self.closing:
             self._heard = monotonic()
+            self.received += len(data)
             self._intake.receive(data)
 
     def eof_received(self) -> bool:
@@ -73,25 +82,34 @@ class Connection(asyncio.Protocol):
         self._intake.discard()
         if self.cursor is not None:
             self.cursor.detach()
-        self._leave()
+        self.leave()
         if self.login:
             log.info("disconnected", port=self.port, login=self.login, connection=self.number)
 
     def pause_writing(self) -> None:
-        if self.cursor is not None:
-            self.cursor.paused = True
+        self._socket_full = True
+        self._hold_back()
 
     def resume_writing(self) -> None:
-        if self.cursor is not None:
-            self.cursor.paused = False
-            self.cursor.pump()
+        self._socket_full = False
+        self._go_on()
+
+    def set_faults(self, faults: Faults) -> None:
+        self._faults = faults
+        if self._line is None and faults != NO_FAULTS:
+            self._line = FaultyLine(self._transport, self._go_on)
+        if self._line is not None:
+            self._line.set(faults)
+
+    def unread(self) -> int:
+        return len(self._intake.unread)
 
     def tick(self, now: float, check_silence: bool) -> None:
         """Heartbeats and time-outs. They run on real time, whatever the market's clock does."""
         if self._intake.unread:  # it is we who are not listening
             self._opened = self._heard = now
         if self.closing:
-            if now - self._sent > CLOSING_SECONDS:
+            if now - self._wrote > CLOSING_SECONDS + self._faults.delay_ms / 1000:
                 self.cut()
         elif self.cursor is None:
             if check_silence and now - self._opened > LOGIN_SECONDS:
@@ -100,8 +118,8 @@ class Connection(asyncio.Protocol):
             self.fault(
                 f"nothing received for {self._silence_seconds:g} seconds: send a heartbeat each second"
             )
-        elif now - self._sent >= HEARTBEAT_SECONDS and self.cursor.caught_up() and not self.cursor.paused:
-            self._write(soup.packet(soup.SERVER_HEARTBEAT))
+        elif now - self._wrote >= HEARTBEAT_SECONDS and self.cursor.caught_up() and not self.cursor.paused:
+            self._write(b"" if self._faults.withhold_heartbeats else soup.packet(soup.SERVER_HEARTBEAT))
 
     def fault(self, text: str) -> None:
         """Names a protocol fault in a Debug packet, after the replies to all that came before, and closes."""
@@ -119,6 +137,13 @@ class Connection(asyncio.Protocol):
         self.closing = True
         self._transport.abort()
         self._intake.discard()
+
+    def leave(self) -> None:
+        """Tells the sequencer, once, that the connection has ended."""
+        session, self._session = self._session, None
+        if session is not None:
+            port = cast(inputs.Port, self.port)
+            self._sequencer.submit(session, inputs.Disconnected(self.login, port, self.number))
 
     def _read(self, data: bytes) -> None:
         requests: list[bytes] = []
@@ -138,7 +163,8 @@ class Connection(asyncio.Protocol):
             self._check_unfinished()
 
     def _submit(self, requests: list[bytes]) -> None:
-        if self._session is not None:
+        if self._session is not None and self.cursor is not None:
+            self.recent.append((self.cursor.stream.size, requests))
             port = cast(inputs.Port, self.port)
             fault = self._sequencer.submit(
                 self._session, inputs.Requests(self.login, port, self.number, requests)
@@ -209,7 +235,8 @@ class Connection(asyncio.Protocol):
         except OSError as error:
             self.fault(unreadable(error))
             return
-        self.login = username
+        self.login, self.first_sequence = username, sequence
+        self.set_faults(self._server.faults_for(self))
         self._silence_seconds = request.heartbeat_timeout_ms / 1000 or SILENCE_SECONDS
         self._write(soup.packet(soup.LOGIN_ACCEPTED, soup.LoginAccepted(session.name, sequence).encode()))
         self.cursor = Cursor(stream, offset, self.number, self._write, self._give_up)
@@ -230,12 +257,26 @@ class Connection(asyncio.Protocol):
 
     def _write(self, data: bytes) -> None:
         if not self._transport.is_closing():
-            self._sent = monotonic()
-            self._transport.write(data)
+            self._wrote = monotonic()
+            self.sent += len(data)
+            if self._line is None:
+                self._transport.write(data)
+            else:
+                self._line.write(data)
+                self._hold_back()
+
+    def _hold_back(self) -> None:
+        if self.cursor is not None:
+            self.cursor.paused = self._socket_full or (self._line is not None and self._line.full())
+
+    def _go_on(self) -> None:
+        self._hold_back()
+        if self.cursor is not None:
+            self.cursor.pump()
 
     def _close(self, last_packet: bytes, at_once: bool = False) -> None:
         self.closing = True
-        self._sent = monotonic()
+        self._wrote = monotonic()
         self._intake.discard()
         if self.cursor is None:
             self._write(last_packet)
@@ -245,16 +286,12 @@ class Connection(asyncio.Protocol):
             self._hang_up()
         else:
             self.cursor.finish(last_packet, self._hang_up)
-        self._leave()
+        self.leave()
 
     def _hang_up(self) -> None:
         """Closing with bytes unread would reset the connection, and the client could lose the last packet."""
-        if not self._transport.is_closing():
+        if self._line is not None:
+            self._line.write(None)
+        elif not self._transport.is_closing():
             with suppress(OSError):  # the client has reset it
                 self._transport.write_eof()
-
-    def _leave(self) -> None:
-        session, self._session = self._session, None
-        if session is not None:
-            port = cast(inputs.Port, self.port)
-            self._sequencer.submit(session, inputs.Disconnected(self.login, port, self.number))

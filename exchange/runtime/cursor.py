@@ -26,6 +26,7 @@ class Cursor:
         self.offset = offset
         self.connection = connection
         self.paused = False  # the socket's buffer is full
+        self.recent: deque[tuple[int, bytes]] = deque(maxlen=100)  # unsequenced packets that it has sent
         self._write = write
         self._give_up = give_up
         self._end = -1  # set once it is to go no further in the stream
@@ -55,6 +56,10 @@ class Cursor:
     def caught_up(self) -> bool:
         """Only then is it sure to be between two packets."""
         return self.offset == self._limit() and not self._unsequenced
+
+    def behind(self) -> int:
+        """In bytes."""
+        return self._limit() - self.offset + self._unsequenced_size
 
     def pump(self) -> None:
         if not self._attached:
@@ -107,6 +112,7 @@ class Cursor:
                 part = self.stream.read(self.offset, min(stop, self.offset + room))
                 self.offset += len(part)
             elif self._unsequenced:
+                self.recent.append(self._unsequenced[0])
                 part = self._unsequenced.popleft()[1]
                 self._unsequenced_size -= len(part)
             else:

@@ -10,6 +10,7 @@ from typing import Any, Final
 import structlog
 
 from exchange.config.model import MoldConfig
+from exchange.runtime.faults import NO_FAULTS, Faults
 from exchange.runtime.sequencer import Sequencer
 from exchange.runtime.stream import Stream
 from protocol.mold import END_OF_SESSION, HEADER_SIZE
@@ -37,6 +38,8 @@ class MoldFeed:
         self._sender = _sender(config)
         self._listener: socket.socket | None = None
         self._failing = False
+        self._faults = NO_FAULTS
+        self._since_faults = 0  # datagrams of messages
         self._sent = 0.0
         self._session = b""
         self._stream: Stream
@@ -62,8 +65,11 @@ class MoldFeed:
             asyncio.get_running_loop().remove_reader(self._listener)
             self._listener.close()
 
+    def set_faults(self, faults: Faults) -> None:
+        self._faults, self._since_faults = faults, 0
+
     def tick(self, now: float) -> None:
-        if now - self._sent >= HEARTBEAT_SECONDS:
+        if now - self._sent >= HEARTBEAT_SECONDS and not self._faults.withhold_heartbeats:
             self._broadcast(_HEADER.pack(self._session, self._stream.count + 1, 0))
 
     def transmit(self, datagram: bytes, requester: Any = None) -> None:
@@ -103,8 +109,16 @@ class MoldFeed:
         start = 0
         while start < len(packets):
             datagram, count = _datagram(self._session, sequence + start, packets, start)
-            self._broadcast(datagram)
+            for _ in range(self._copies()):
+                self._broadcast(datagram)
             start += count
+
+    def _copies(self) -> int:
+        self._since_faults += 1
+        drop, repeat = self._faults.drop_every, self._faults.repeat_every
+        if drop and not self._since_faults % drop:
+            return 0
+        return 2 if repeat and not self._since_faults % repeat else 1
 
     def _read_requests(self, listener: socket.socket) -> None:
         for _ in range(_REQUESTS_PER_TURN):

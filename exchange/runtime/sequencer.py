@@ -20,6 +20,7 @@ from exchange.runtime.replay import Progress
 from exchange.runtime.schedule import NEVER
 from exchange.runtime.session import Session, streams_of
 from exchange.runtime.tasks import ClassTasks
+from exchange.runtime.timing import Timing
 from exchange.runtime.trading_day import OPENING, TradingDay
 
 _EVENING: Final = MINUTE  # how long the running clock stays after the close
@@ -41,6 +42,7 @@ class Sequencer:
         self.disk_error: str | None = None  # while it is set, no input is taken and nothing is sent
         self.on_session_end: list[Callable[[], None]] = []
         self.on_session_start: list[Callable[[], None]] = []
+        self.handling = Timing()
         self._builtin = builtin
         self._folder = folder
         self._loop = asyncio.get_running_loop()
@@ -75,6 +77,7 @@ class Sequencer:
             time = self.time()
         if session is not self.session or self._closed:  # its End of Session is on the way
             return None
+        self.handling.begin()
         fault = session.sequence(time, request)
         self._tasks.wake()
         return fault
@@ -117,6 +120,7 @@ class Sequencer:
         except OSError as error:
             self._disk_failed(error)
             return
+        self.handling.end()
         if self.disk_error is not None:
             log.warning("the data folder can be written again")
             self.disk_error = None

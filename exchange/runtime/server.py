@@ -9,6 +9,7 @@ from typing import Final
 import structlog
 
 from exchange.runtime.connection import Connection, PortName
+from exchange.runtime.faults import NO_FAULTS, Faults
 from exchange.runtime.logins import Logins
 from exchange.runtime.mold import MoldFeed
 from exchange.runtime.sequencer import Sequencer
@@ -26,6 +27,7 @@ class Server:
         self.logins = Logins(sequencer.config)
         self.connections: dict[int, Connection] = {}
         self.mold_feeds: dict[str, MoldFeed] = {}
+        self.faults: dict[tuple[str, PortName], Faults] = {}  # by login, which is empty for a whole feed
         self._limits = sequencer.config.limits
         self._numbers = count(1)
         self._listeners: list[asyncio.Server] = []
@@ -71,6 +73,25 @@ class Server:
         if sum(each.login == login and not each.closing for each in self.connections.values()) >= limit:
             return f"a login may have at most {limit} connections"
         return None
+
+    def set_faults(self, login: str, port: PortName, faults: Faults) -> None:
+        self.faults[login, port] = faults
+        if faults == NO_FAULTS:
+            del self.faults[login, port]
+        for connection in self.connections.values():
+            if connection.login and connection.port == port:
+                connection.set_faults(self.faults_for(connection))
+        if not login and port in self.mold_feeds:
+            self.mold_feeds[port].set_faults(faults)
+
+    def clear_faults(self) -> None:
+        for login, port in list(self.faults):
+            self.set_faults(login, port, NO_FAULTS)
+
+    def faults_for(self, connection: Connection) -> Faults:
+        """A login's own faults come before its feed's."""
+        of_feed = self.faults.get(("", connection.port), NO_FAULTS)
+        return self.faults.get((connection.login, connection.port), of_feed)
 
     def tick(self, now: float, check_silence: bool = True) -> None:
         for connection in list(self.connections.values()):

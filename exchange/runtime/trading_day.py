@@ -36,6 +36,7 @@ class TradingDay:
         self.midnight = midnight(start.date)
         self.close = (13 if start.half_day else 16) * HOUR
         self.over = False
+        self.requests: dict[str, int] = {"otto": 0, "sqf": 0}
         self.clock_moved_to = start.instant
         self.connections: dict[int, inputs.Connected] = {}
         self.venue = venue = Venue(config, start.carry.last_order_id)
@@ -50,7 +51,7 @@ class TradingDay:
         self.publisher = Publisher(venue, self.classes, self.schedule, self.groups, self.oversight)
         self.listing = ListingDesk(self)
         self._otto = OttoRequests(venue, self.publisher.otto)
-        self._sqf = SqfRequests(venue, SqfReplies(), self.publisher.sqf)
+        self._sqf = SqfRequests(venue, SqfReplies(venue), self.publisher.sqf)
         self._handlers: dict[type[Input], Callable[[Any], None]] = {
             inputs.Requests: self._requests,
             inputs.Connected: self._connected,
@@ -123,6 +124,7 @@ class TradingDay:
 
     def _requests(self, requests: inputs.Requests) -> None:
         login = self.venue.logins[requests.login]
+        self.requests[requests.port] += len(requests.messages)
         if requests.port == "otto":
             self._otto.read(login, requests.messages)
         else:

@@ -101,6 +101,7 @@ async def test_it_serves_a_config_until_sigterm(serve, tmp_path):
         f"  quotes       port {ports['sqf']} (SQF)",
         f"  market data  port {ports['top']} (Top of Market), port {ports['depth']} (Depth of Market)",
         f"  control API  port {ports['http']}, token from BXSIM_TOKEN",
+        f"  console      http://127.0.0.1:{ports['http']}/",
         "  log in as    broker (passwords as in the config)",
     ]
     assert {"logged in", "stopping"} <= {json.loads(line)["event"] for line in log.splitlines()}

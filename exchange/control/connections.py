@@ -1,0 +1,137 @@
+"""Calls about connections: who is there, what they say, and faults on demand."""
+
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta
+from msgspec.structs import asdict
+
+from exchange.control.calls import ApiError, Body, Call, Routes
+from exchange.runtime.connection import Connection, PortName
+from exchange.runtime.faults import Faults
+from exchange.runtime.server import PORTS
+from exchange.runtime.tap import Seen, latest_messages
+
+routes = Routes()
+
+
+class OnePort(Body):
+    port: Literal["otto", "sqf", "top", "depth"] | None = None  # every port, if it is left out
+
+
+class Delivery(Body):
+    """A fault that is left out is off."""
+
+    stall: bool = False
+    withhold_heartbeats: bool = False
+    delay_ms: Annotated[int, Meta(ge=0, le=60_000)] = 0
+    split_bytes: Annotated[int, Meta(ge=0, le=65_535)] = 0
+
+
+class LoginFaults(Delivery):
+    port: Literal["otto", "sqf", "top", "depth"] | None = None
+
+
+class FeedFaults(Delivery):
+    drop_every: Annotated[int, Meta(ge=0, le=1_000_000)] = 0
+    repeat_every: Annotated[int, Meta(ge=0, le=1_000_000)] = 0
+
+
+@routes("GET", "/api/connections")
+def connections(call: Call) -> list[dict[str, Any]]:
+    """The open connections, with the bytes received and sent, and how far each is behind its stream."""
+    return [
+        {
+            "connection": each.number,
+            "port": each.port,
+            "login": each.login or None,
+            "address": each.address,
+            "received": each.received,
+            "sent": each.sent,
+            "behind_bytes": 0 if each.cursor is None else each.cursor.behind(),
+        }
+        for each in _open(call)
+    ]
+
+
+@routes("GET", "/api/connections/{connection}/messages")
+def messages(call: Call) -> list[Seen]:
+    """A connection's latest hundred messages, decoded."""
+    return latest_messages(_connection(call))
+
+
+@routes("POST", "/api/connections/{connection}/cut")
+def cut(call: Call) -> dict[str, int]:
+    """Cuts one connection, with no warning to its client."""
+    return _cut(call, [_connection(call)])
+
+
+@routes("POST", "/api/logins/{login}/cut")
+def cut_login(call: Call, body: OnePort) -> dict[str, int]:
+    """Cuts a login's connections."""
+    login = call.login(call.path["login"]).name
+    return _cut(
+        call, [each for each in _open(call) if each.login == login and body.port in (None, each.port)]
+    )
+
+
+@routes("POST", "/api/feeds/{feed}/cut")
+def cut_feed(call: Call) -> dict[str, int]:
+    """Cuts every connection to a feed."""
+    feed = _feed(call)
+    return _cut(call, [each for each in _open(call) if each.port == feed])
+
+
+@routes("GET", "/api/faults")
+def faults(call: Call) -> list[dict[str, Any]]:
+    """The faults in effect."""
+    return [
+        {"login": login or None, "port": port, **asdict(each)}
+        for (login, port), each in call.server.faults.items()
+    ]
+
+
+@routes("PUT", "/api/logins/{login}/faults")
+def login_faults(call: Call, body: LoginFaults) -> list[dict[str, Any]]:
+    """Sets the faults on a login's connections, present and future. An empty object ends them."""
+    login, wanted = call.login(call.path["login"]).name, asdict(body)
+    del wanted["port"]
+    for port in PORTS if body.port is None else (body.port,):
+        call.server.set_faults(login, port, Faults(**wanted))
+    return faults(call)
+
+
+@routes("PUT", "/api/feeds/{feed}/faults")
+def feed_faults(call: Call, body: FeedFaults) -> list[dict[str, Any]]:
+    """Sets the faults on a feed's connections and its MoldUDP64 packets. An empty object ends them."""
+    feed = _feed(call)
+    if (body.drop_every or body.repeat_every) and feed not in call.server.mold_feeds:
+        field = "drop_every" if body.drop_every else "repeat_every"
+        raise ApiError(409, f"the feed is not sent over MoldUDP64: set [feeds.{feed}] in the config", field)
+    call.server.set_faults("", feed, Faults(**asdict(body)))
+    return faults(call)
+
+
+def _open(call: Call) -> list[Connection]:
+    return [each for each in call.server.connections.values() if not each.closing]
+
+
+def _connection(call: Call) -> Connection:
+    number = call.number("connection")
+    if number not in call.server.connections:
+        raise ApiError(404, f"there is no connection {number}", "connection")
+    return call.server.connections[number]
+
+
+def _feed(call: Call) -> PortName:
+    for feed in PORTS[2:]:
+        if call.path["feed"] == feed:
+            return feed
+    raise ApiError(404, "the feeds are top and depth", "feed")
+
+
+def _cut(call: Call, chosen: list[Connection]) -> dict[str, int]:
+    for connection in chosen:
+        connection.cut()
+        connection.leave()  # now, so that its cancels and purges are published before the call returns
+    call.sequencer.publish()
+    return {"cut": len(chosen)}

@@ -1,0 +1,91 @@
+"""The control API's OpenAPI description, made from the routes' declarations."""
+
+import inspect
+import re
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Any, Final, get_args, get_type_hints
+
+import msgspec
+
+from exchange.control.calls import Route, Text
+
+_PATH_PARAMETERS: Final = {
+    "series": "An OCC symbol, such as XYZ270115C00100000",
+    "symbol": "A class's symbol",
+    "market": "An away market's name",
+    "id": "A participant's id",
+    "order_id": "An exchange order id, or a client order id",
+    "cross_id": "A trade's cross id",
+    "login": "A login's username",
+    "feed": "top or depth",
+    "connection": "A connection's number",
+}
+
+
+class Error(msgspec.Struct):
+    """Nothing was changed. `field` names the part of the request that is at fault, if one is."""
+
+    error: str
+    field: str | None
+
+
+def description(routes: Sequence[Route]) -> dict[str, Any]:
+    kinds = [Error, *{kind: None for route in routes for kind in (route.body, route.query) if kind}]
+    schemas, components = msgspec.json.schema_components(kinds, ref_template="#/components/schemas/{name}")
+    references: dict[Any, Any] = dict(zip(kinds, schemas, strict=True))
+    paths: dict[str, dict[str, Any]] = {}
+    for route in routes:
+        paths.setdefault(route.path, {})[route.method.lower()] = _operation(route, references, components)
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": "bxsim control API", "version": version("bxsim")},
+        "paths": paths,
+        "components": {
+            "schemas": components,
+            "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+        },
+    }
+
+
+def summary(route: Route) -> str:
+    return " ".join((inspect.getdoc(route.handler) or "").split())
+
+
+def _operation(route: Route, references: dict[Any, Any], components: dict[str, Any]) -> dict[str, Any]:
+    parameters: list[dict[str, Any]] = [
+        {
+            "name": name,
+            "in": "path",
+            "required": True,
+            "description": _PATH_PARAMETERS[name],
+            "schema": {"type": "string"},
+        }
+        for name in re.findall(r"{(\w+)}", route.path)
+    ]
+    if route.query is not None:
+        query = components[references[route.query]["$ref"].rpartition("/")[2]]
+        parameters += [
+            {"name": name, "in": "query", "required": name in query["required"], "schema": schema}
+            for name, schema in query["properties"].items()
+        ]
+    returns = get_type_hints(route.handler)["return"]
+    answers: dict[str, Any] = {"application/json": {}}
+    if Text in (returns, *get_args(returns)):
+        answers["text/*"] = {}
+    operation = {
+        "operationId": f"{route.handler.__module__.rpartition('.')[2]}_{route.handler.__name__}",
+        "summary": summary(route),
+        "parameters": parameters,
+        "security": [{"token": []}] if route.path.startswith("/api/") else [],
+        "responses": {
+            "200": {"description": "Done, and its effects are published", "content": answers},
+            "default": {
+                "description": "Refused",
+                "content": {"application/json": {"schema": references[Error]}},
+            },
+        },
+    }
+    if route.body is not None:
+        operation["requestBody"] = {"content": {"application/json": {"schema": references[route.body]}}}
+    return operation
