@@ -1,7 +1,7 @@
 """OTTO requests become commands."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Final
 
 from exchange.gateways.codes import CENT_IN_P6, MAX_QUANTITY, printable, to_cents
@@ -15,8 +15,8 @@ from protocol.layout import Message, span, text_pattern, unpacker
 from protocol.otto import RejectCode
 
 _ORDER_PARTS: Final = (
-    "firm_id", "instrument_id", "alo_inst", "iso", "side", "order_type", "price", "quantity", "tif",
-    "capacity", "auction_type", "auction_id", "price_protection", "position_effect_mask",
+    "firm_id", "instrument_id", ("alo_inst", "order_type"), "price", "quantity", ("tif", "auction_id"),
+    "price_protection", "position_effect_mask",
 )  # fmt: skip
 _unpack_short: Final = unpacker(otto.NewOrderShort, *_ORDER_PARTS).unpack
 _unpack_long: Final = unpacker(otto.NewOrderLong, *_ORDER_PARTS).unpack_from
@@ -31,11 +31,11 @@ _unpack_long_only: Final = unpacker(
     "persist_inst",
 ).unpack_from
 _unpack_replace: Final = unpacker(otto.ReplaceOrder).unpack
-_unpack_cancel: Final = unpacker(otto.CancelOrder).unpack
 _unpack_mass_cancel: Final = unpacker(otto.MassCancel).unpack
 _unpack_kill_switch: Final = unpacker(otto.KillSwitchRequest).unpack
 _unpack_subscription: Final = unpacker(otto.SubscriptionRequest).unpack
 
+_FIRM_ID: Final = span(otto.CancelOrder, "firm_id")
 _ROUTING: Final = span(otto.NewOrderRoutable, "routing")
 _LONG_TIF: Final = span(otto.NewOrderLong, "tif")
 _NO_RESERVE: Final = b"\0\0NN\0\0\0\0"
@@ -136,37 +136,20 @@ class OttoRequests:
         login: Login,
         request: bytes,
         cl_ord_id: bytes,
-        fields: tuple[bytes, int, bytes, bytes, bytes, bytes, int, int, bytes, bytes, bytes, int, bytes, int],
+        fields: tuple[bytes, int, bytes, int, int, bytes, bytes, int],
         routing: bytes,
         clearing: bytes,
         min_qty: int,
     ) -> None:
-        (
-            firm_id, instrument_id, alo_inst, iso, side, order_type, price, quantity, tif, capacity,
-            auction_type, auction_id, price_protection, position_effect_mask,
-        ) = fields  # fmt: skip
+        firm_id, instrument_id, head, price, quantity, tail, protection, position_effect_mask = fields
         venue = self._venue
         participant = _participant(login, firm_id)
         instrument = venue.instruments.get(instrument_id)
         if instrument is None:
             raise Invalid(RejectCode.INVALID_INSTRUMENT)
-        if alo_inst != b"N":
-            raise Invalid(RejectCode.INVALID_ALO)
-        terms = instructions(
-            iso,
-            side,
-            order_type,
-            tif,
-            capacity,
-            auction_type,
-            price_protection,
-            position_effect_mask,
-            routing,
-        )
-        if auction_id:
-            raise Invalid(RejectCode.INVALID_AUCTION_ID)
+        terms = _instructions(head, tail, protection, position_effect_mask, routing)
         cents = _price_and_quantity(terms, price, quantity)
-        if min_qty and (min_qty > quantity or auction_type == b"O"):
+        if min_qty and (min_qty > quantity or terms.auction_type == b"O"):
             raise Invalid(RejectCode.INVALID_MIN_QUANTITY)
         if participant.killed:
             raise Invalid(RejectCode.KILL_SWITCH)
@@ -201,7 +184,7 @@ class OttoRequests:
         venue.submit(old.instrument.product, command)
 
     def _cancel(self, login: Login, request: bytes, cl_ord_id: bytes) -> None:
-        ticket = self._live_order(login, _unpack_cancel(request)[0], cl_ord_id)
+        ticket = self._live_order(login, request[_FIRM_ID], cl_ord_id)
         self._venue.submit(ticket.instrument.product, CancelOrder(ticket.order_id))
 
     def _live_order(self, login: Login, firm_id: bytes, cl_ord_id: bytes) -> Ticket:
@@ -277,6 +260,21 @@ def new_order(ticket: Ticket, quantity: int, min_quantity: int) -> NewOrder:
         ticket.login.name,
         ticket.sweep,
     )
+
+
+def _read_instructions(
+    head: bytes, tail: bytes, protection: bytes, mask: int, routing: bytes
+) -> Instructions:
+    """`head` runs from alo_inst to order_type, and `tail` from tif to auction_id."""
+    require(head[:1] == b"N", RejectCode.INVALID_ALO)
+    terms = instructions(
+        head[1:2], head[2:3], head[3:], tail[:1], tail[1:2], tail[2:3], protection, mask, routing
+    )
+    require(not any(tail[3:]), RejectCode.INVALID_AUCTION_ID)
+    return terms
+
+
+_instructions: Final = lru_cache(maxsize=4096)(_read_instructions)
 
 
 def _participant(login: Login, firm_id: bytes) -> Participant:

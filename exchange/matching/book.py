@@ -10,6 +10,14 @@ from exchange.matching.terms import BUY, NO_LIMIT, NOTHING, SELL, Capacity, Rout
 class Interest:
     """An order, or one side of a quote."""
 
+    __slots__ = (
+        "away", "best_at_receipt", "capacity", "customer", "display", "executed", "exposed_at",
+        "immediate", "instances", "iso", "level", "limit", "login", "min_quantity", "open", "order_id",
+        "owner", "participant", "posted_at_limit", "posting_period", "price", "quantity", "quote", "rank",
+        "reference_price", "route_timer", "routing", "serial", "shown_price", "shown_size", "side",
+        "threshold", "tif",
+    )  # fmt: skip
+
     def __init__(
         self, serial: int, side: BookSide, participant: str, limit: int, quantity: int, capacity: Capacity
     ) -> None:
@@ -62,6 +70,11 @@ class Quote:
 
 class Level:
     """The interest with one book price, and the size that is displayed at that price."""
+
+    __slots__ = (
+        "customers", "displayed", "in_order", "last_rank", "market_makers", "market_size", "others",
+        "price",
+    )  # fmt: skip
 
     def __init__(self, price: int) -> None:
         self.price = price
