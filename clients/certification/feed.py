@@ -1,6 +1,7 @@
 """The feed suite: Top of Market or Depth of Market, replayed on SoupBinTCP and then live on MoldUDP64."""
 
 import asyncio
+from functools import partial
 from typing import Final
 
 from clients.certification.grader import Grader, Script, Stage
@@ -65,7 +66,12 @@ class FeedGrader(Grader):
                 text += f" The last request was for {last.count} from {last.sequence}."
             return f"{text} {hint}"
 
-        await self.until(lambda: relay.answered.issuperset(lost) or self._asked_for_old(), missing)
+        def fewer_than(count: int) -> bool:
+            return len(set(lost) - relay.answered) < count or bool(self._asked_for_old())
+
+        # The time-out starts again with each message, since a program may ask for one at a time.
+        while (left := len(set(lost) - relay.answered)) and not self._asked_for_old():
+            await self.until(partial(fewer_than, left), missing)
         if old := self._asked_for_old():
             raise Failure(
                 f"The program asked again for message {old[0]}, which the replay gave it. End of Replay "

@@ -26,8 +26,8 @@ def certify(
     command: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[-- COMMAND...]",
-            help="Your program. Without one, the addresses are printed for a program that you start.",
+            metavar="COMMAND",
+            help="Your program, after --. Without one, bxsim prints the addresses and waits.",
         ),
     ] = None,
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML here.")] = None,

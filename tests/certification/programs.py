@@ -294,7 +294,8 @@ class Feed(Program, asyncio.DatagramProtocol):
         asked, packets = None, 0
         while True:
             try:
-                await asyncio.wait_for(self.arrived.wait(), 0.1)
+                async with asyncio.timeout(0.1):  # not wait_for, which can swallow a cancellation
+                    await self.arrived.wait()
             except TimeoutError:
                 asked = self.pick(None, "asks once", asked)
             self.arrived.clear()

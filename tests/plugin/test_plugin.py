@@ -15,15 +15,16 @@ CALL = "XYZ270115C00100000"
 
 
 @pytest.fixture
-def run(pytester):
+def run(pytester, monkeypatch):
     """Runs a test file in this process, where everything is imported already."""
     import exchange.cli.pytest_plugin  # noqa: F401
 
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
     pytester.makeini("[pytest]\nasyncio_mode = auto\nasyncio_default_fixture_loop_scope = function")
 
     def run(source, *options):
         pytester.makepyfile(source.replace("CALL", repr(CALL)))
-        return pytester.runpytest(*options, "-W", "ignore::pytest.PytestAssertRewriteWarning")
+        return pytester.runpytest("-p", "pytest_asyncio.plugin", *options)
 
     return run
 
