@@ -29,7 +29,8 @@ class Bots:
         return self
 
     async def __aexit__(self, *exception: object) -> None:
-        await asyncio.gather(*(each.close() for each in (*self._makers, *self._brokers, self._control)))
+        firms: list[MarketMaker | Broker] = [*self._makers, *self._brokers]
+        await asyncio.gather(self._control.close(), *(each.close() for each in firms))
 
     async def run(self) -> None:
         """Until it is cancelled. A step that runs late is not made up for."""

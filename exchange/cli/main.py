@@ -4,10 +4,11 @@ from typing import Annotated
 
 import typer
 
-from exchange.cli import certify, explain, journals, report, scenario, series, serve, trading
+from exchange.cli import certify, explain, init, journals, report, scenario, series, serve, trading
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(serve.serve)
+app.command()(init.init)
 app.command()(trading.order)
 app.command()(trading.quote)
 app.command()(trading.watch)

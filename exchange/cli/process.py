@@ -6,7 +6,9 @@ import json
 import os
 import resource
 import signal
-from contextlib import suppress
+from collections.abc import Sequence
+from contextlib import AbstractAsyncContextManager, nullcontext, suppress
+from ipaddress import ip_address
 from pathlib import Path
 from time import monotonic
 from typing import NamedTuple
@@ -24,6 +26,7 @@ from exchange.runtime.replay import Progress
 from exchange.runtime.sequencer import Sequencer
 
 _SIGNALS = (signal.SIGTERM, signal.SIGINT)
+_LOOPBACK_OF = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}  # of each way to say "every address"
 
 log = structlog.get_logger()
 
@@ -35,6 +38,8 @@ class Options(NamedTuple):
     any_ports: bool
     ready_file: Path | None
     data: Path | None
+    bots: str | None  # their pace, if the command line gave one
+    log_level: str
 
 
 class _Interrupted(Exception):
@@ -78,6 +83,7 @@ async def _serve(config: Config, options: Options) -> None:
         for number in _SIGNALS:
             loop.add_signal_handler(number, stop.set)
         _collect_past_sessions(hosted.server.sequencer)
+        warn_of_public_passwords(hosted.server.sequencer.config, options.host)
         with suppress(OSError):
             print(_banner(hosted, options), flush=True)
         if ready_file is not None:
@@ -85,24 +91,62 @@ async def _serve(config: Config, options: Options) -> None:
                 write_file(ready_file, json.dumps(hosted.ready()).encode())
             except OSError as error:
                 fail(f"cannot write the ready file {ready_file}: {error.strerror}")
-        await stop.wait()
-        log.info("stopping")
-        if ready_file is not None:
-            ready_file.unlink(missing_ok=True)
+        async with _bots(hosted, options):
+            await stop.wait()
+            log.info("stopping")
+            if ready_file is not None:
+                ready_file.unlink(missing_ok=True)
+
+
+def warn_of_public_passwords(config: Config, host: str) -> None:
+    """The sandbox's passwords are its usernames, in a copy that `bxsim init` wrote too."""
+    try:
+        loopback = ip_address(host).is_loopback
+    except ValueError:
+        loopback = host.lower() == "localhost"
+    public = [each.username for each in config.logins if each.password == each.username]
+    if public and not loopback:
+        log.warning(
+            "the sandbox's demo passwords are in use on an address other than loopback: whoever can reach "
+            "it can log in. `bxsim init` writes a config in which to change them",
+            host=host,
+            logins=len(public),
+        )
+
+
+def _pace(hosted: Hosted, options: Options) -> str:
+    """Bots would spoil a run that the manual clock makes repeatable, so there only the flag starts them."""
+    return options.bots or ("off" if options.clock == "manual" else hosted.server.sequencer.config.bots.pace)
+
+
+def _bots(hosted: Hosted, options: Options) -> AbstractAsyncContextManager[None]:
+    if (pace := _pace(hosted, options)) == "off":
+        return nullcontext()
+    from exchange.cli import bots
+
+    address = bots.address_of(_LOOPBACK_OF.get(hosted.host, hosted.host), hosted.ready())
+    return bots.running_bots(bots.plan_for(hosted.server.sequencer.config, address, pace), options.log_level)
 
 
 def _banner(hosted: Hosted, options: Options) -> str:
     builtin = options.builtin
     sequencer, ports = hosted.server.sequencer, hosted.ports
     venue, clock, logins = sequencer.day.venue, sequencer.clock, sequencer.config.logins
-    feeds = sequencer.config.feeds
+    feeds, bots, pace = sequencer.config.feeds, sequencer.config.bots, _pace(hosted, options)
+    if pace != "off":
+        live = bots.live_classes
+        pace += f", in {'every class' if live is None else _some(live) or 'no class'}"
     # The banner may end up in a log, so it has the token only for the sandbox, or where nothing else has.
     token = hosted.token if builtin or options.ready_file is None else f"in {options.ready_file}"
     if os.environ.get("BXSIM_TOKEN", "").strip():
         token = "from BXSIM_TOKEN"
-    host = "127.0.0.1" if hosted.host in ("", "0.0.0.0", "::") else hosted.host
+    host = _LOOPBACK_OF.get(hosted.host, hosted.host)
     console = f"http://{f'[{host}]' if ':' in host else host}:{ports['http']}/"
-    names = [f"{each.username} / {each.password}" if builtin else each.username for each in logins]
+    names = [
+        f"{each.username} / {each.password}" if builtin else each.username
+        for each in logins
+        if each.username not in bots.quote_logins + bots.order_logins
+    ]
     return "\n".join(
         [
             f"bxsim is ready on {hosted.host} with {len(venue.instruments):,} series",
@@ -117,10 +161,14 @@ def _banner(hosted: Hosted, options: Options) -> str:
             ),
             f"  control API  port {ports['http']}, token {token}",
             f"  console      {console}{f'#token={token}' if token == hosted.token else ''}",
-            f"  log in as    {', '.join(names[:8])}{', ...' if len(names) > 8 else ''}"
-            + ("" if builtin else " (passwords as in the config)"),
+            *([] if pace == bots.pace == "off" else [f"  bots         {pace}"]),
+            f"  log in as    {_some(names)}" + ("" if builtin else " (passwords as in the config)"),
         ]
     )
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join([*names[:8], "..."] if len(names) > 8 else names)
 
 
 def _collect_past_sessions(sequencer: Sequencer) -> None:

@@ -25,6 +25,13 @@ def serve(
     data: Annotated[
         Path | None, typer.Option(help="Keep the journal here, and resume from it.", show_default="temporary")
     ] = None,
+    bots: Annotated[
+        Literal["off", "calm", "fast"] | None,
+        typer.Option(
+            help="The pace of the bots that make a market.",
+            show_default="the config's; off with the manual clock",
+        ),
+    ] = None,
     log_level: Annotated[
         Literal["info", "warning", "error"], typer.Option(help="The least to log.")
     ] = "info",
@@ -34,4 +41,5 @@ def serve(
     from exchange.cli import logs, process
 
     logs.configure(log_level)
-    process.run(venue, process.Options(config is None, clock, host, any_ports, ready_file, data))
+    options = process.Options(config is None, clock, host, any_ports, ready_file, data, bots, log_level)
+    process.run(venue, options)

@@ -13,6 +13,7 @@ from exchange.config.model import (
     EVERY_CLASS,
     ONE_LMM,
     AtrBand,
+    BotsConfig,
     ClassConfig,
     Config,
     LoginConfig,
@@ -67,13 +68,14 @@ def check(config: Config) -> Config:
         p.id: _participant(p, symbols, usernames, "participants", i)
         for i, p in enumerate(config.participants)
     }
-    return replace(
+    config = replace(
         config,
         classes=tuple(_class(c, ids, participants, "classes", i) for i, c in enumerate(config.classes)),
         participants=tuple(participants.values()),
         multi_triggers=_multi_triggers(config.multi_triggers, ids, participants),
         logins=tuple(_login(login, ids, "logins", i) for i, login in enumerate(config.logins)),
     )
+    return replace(config, bots=_bots(config, symbols, usernames))
 
 
 def check_size(config: Config, day: dt.date) -> None:
@@ -201,6 +203,21 @@ def _multi_triggers(
 def _login(login: LoginConfig, ids: _Names, *key: str | int) -> LoginConfig:
     participants = ids.find_all(login.participants, *key, "participants")
     return replace(login, participants=participants, password=_password(login, *key))
+
+
+def _bots(config: Config, symbols: _Names, usernames: _Names) -> BotsConfig:
+    bots, acts_for = config.bots, {login.username: login.participants for login in config.logins}
+    live = bots.live_classes and symbols.find_all(bots.live_classes, "bots", "live_classes")
+    quoting = usernames.find_all(bots.quote_logins, "bots", "quote_logins")
+    ordering = usernames.find_all(bots.order_logins, "bots", "order_logins")
+    makers = {each.id for each in config.participants if each.market_maker}
+    for index, name in enumerate(quoting):
+        if makers.isdisjoint(acts_for[name]):
+            raise Mistake(f"the login {show(name)} acts for no market maker", "bots", "quote_logins", index)
+    for index, name in enumerate(ordering):
+        if not acts_for[name]:
+            raise Mistake(f"the login {show(name)} acts for no participant", "bots", "order_logins", index)
+    return replace(bots, live_classes=live, quote_logins=quoting, order_logins=ordering)
 
 
 def _password(login: LoginConfig, *key: str | int) -> str:

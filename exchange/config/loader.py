@@ -35,8 +35,11 @@ def parse_config(data: Mapping[str, Any], source: str, folder: Path = Path()) ->
 
 def builtin_config() -> Config:
     """The sandbox that runs when no config is given."""
-    text = resources.files("exchange.config").joinpath("sandbox.toml").read_text(encoding="utf-8")
-    return _from_toml(text, "the built-in sandbox", Path())
+    return _from_toml(builtin_text(), "the built-in sandbox", Path())
+
+
+def builtin_text() -> str:
+    return resources.files("exchange.config").joinpath("sandbox.toml").read_text(encoding="utf-8")
 
 
 def _from_toml(text: str, source: str, folder: Path) -> Config:

@@ -197,12 +197,21 @@ class LoginConfig(Table, frozen=True, kw_only=True):
         return f"LoginConfig({', '.join(f'{name}={value!r}' for name, value in self.__rich_repr__())})"
 
 
+class BotsConfig(Table, frozen=True, kw_only=True):
+    pace: Literal["off", "calm", "fast"] = "off"
+    seed: Annotated[int, Whole(0, _U4)] = 1
+    live_classes: tuple[_Symbol, ...] | None = None  # None: all
+    quote_logins: tuple[str, ...] = ()  # each of their market makers is a bot
+    order_logins: tuple[str, ...] = ()  # each sends orders for its first participant
+
+
 class Config(Table, frozen=True, kw_only=True):
     venue: VenueConfig = VenueConfig()
     ports: PortsConfig = PortsConfig()
     storage: StorageConfig = StorageConfig()
     limits: LimitsConfig = LimitsConfig()
     feeds: FeedsConfig = FeedsConfig()
+    bots: BotsConfig = BotsConfig()
     classes: tuple[ClassConfig, ...] = ()
     away_markets: tuple[AwayMarketConfig, ...] = ()
     participants: tuple[ParticipantConfig, ...] = ()

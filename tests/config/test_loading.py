@@ -61,11 +61,10 @@ def test_the_sandbox_lets_demo_send_orders_and_quote_every_class():
     demo = config.logins[0]
     participants = {participant.id: participant for participant in config.participants}
     assert (demo.username, demo.password) == ("demo", "demo")
-    assert [participants[id].market_maker for id in demo.participants] == [(), ("XYZ", "ABC")]
-    assert [(c.symbol, c.algorithm, c.mpv, c.lmm) for c in config.classes] == [
-        ("XYZ", "price_time", "penny_all", "LMM1"),
-        ("ABC", "pro_rata", "penny", None),
-    ]
+    every_class = tuple(each.symbol for each in config.classes)
+    assert [participants[id].market_maker for id in demo.participants] == [(), every_class]
+    xyz = config.classes[0]
+    assert (xyz.symbol, xyz.price, xyz.mpv, xyz.lmm) == ("XYZ", 100, "penny_all", "LMM1")
 
 
 def test_plain_data_loads_like_the_file():
