@@ -17,6 +17,7 @@ _SLOT: Final = 17  # an id and a newline. No id holds one, so a search can match
 _SLOTS: Final = _PAGE // _SLOT
 _FIRST_TABLE: Final = 4096  # pages
 _GROWTH: Final = 8
+_FILTER: Final = 1 << 22  # bytes
 
 
 class OldIds:
@@ -25,11 +26,14 @@ class OldIds:
     def __init__(self) -> None:
         self._file: int | None = None
         self._tables: list[bytearray] = []  # how many slots of each page are taken
+        self._filter = bytearray(_FILTER)  # a bit for each hash, which spares most new ids a read
 
     def __contains__(self, client_id: object) -> bool:
         if self._file is None or not isinstance(client_id, bytes):
             return False
         code, first = hash(client_id), 0
+        if not self._filter[(code >> 32) % _FILTER] & 1 << (code >> 56 & 7):
+            return False
         for table in self._tables:
             page = code % len(table)
             if client_id in os.pread(self._file, table[page] * _SLOT, (first + page) * _PAGE):
@@ -57,6 +61,7 @@ class OldIds:
         if os.pwrite(self._file, client_id + b"\n", (first + page) * _PAGE + table[page] * _SLOT) < _SLOT:
             raise OSError("the temporary folder is full")
         table[page] += 1
+        self._filter[(code >> 32) % _FILTER] |= 1 << (code >> 56 & 7)
 
 
 def retire_ids(venue: Venue, sequenced: Input) -> None:

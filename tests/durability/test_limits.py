@@ -14,14 +14,14 @@ import pytest
 from exchange.cli import http_port
 from exchange.config import ConfigError, load_config
 from exchange.control.app import MAX_BODY
-from exchange.runtime import cursor, logins, old_ids
+from exchange.runtime import cursor, intake, logins, old_ids
 from exchange.runtime.stream import LONGEST_PACKET, TAIL
 from protocol import depth, otto, soup, sqf, top
 from tests.durability.folders import whole_stream
 from tests.durability.udp import free_table
 from tests.sockets.orders import accepted, buy, cancel, cancelled, mass_cancel, rejected, sell
 from tests.sockets.quotes import block, quote
-from tests.sockets.terms import ABC, XYZ_CALL
+from tests.sockets.terms import ABC, XYZ_CALL, XYZ_PUT
 from tests.venue import SMALL, TIMEOUT, Wire
 
 
@@ -29,9 +29,9 @@ def packets(*messages):
     return b"".join(soup.packet(soup.UNSEQUENCED, each.encode()) for each in messages)
 
 
-def flood(count, series=XYZ_CALL, firm="BRK1"):
-    """Orders that cannot trade, so each is accepted and cancelled."""
-    template = packets(buy("#" * 16, 1, "1.00", firm, series=series, tif="I"))
+def flood(count, series=XYZ_CALL, firm="BRK1", tif="I"):
+    """Bids of one contract. With nothing to trade against, an IOC is accepted and cancelled."""
+    template = packets(buy("#" * 16, 1, "1.00", firm, series=series, tif=tif))
     return b"".join(template.replace(b"#" * 16, b"%-16d" % number) for number in range(count))
 
 
@@ -86,6 +86,23 @@ async def test_requests_that_are_dear_to_serve_are_read_fewer_at_a_time(start_ve
             turns.append(len(ids))
     taken = [after - before for before, after in itertools.pairwise(turns) if after > before]
     assert max(taken[1:]) < taken[0]
+
+
+async def test_a_burst_of_requests_that_scan_a_deep_book_is_not_read_at_once(venue, monkeypatch):
+    monkeypatch.setattr(intake, "_STEP_TIMES_ORDERS", 5000 * 400)  # as for a book thirty times as deep
+    wire = await venue.connect("otto")
+    wire.writer.write(flood(5000, tif="D"))
+    await wire.reader.readexactly(5000 * (otto.OrderAcceptedShort.size + 3))
+    monkeypatch.setattr(intake, "thread_time", itertools.count(1).__next__)  # each step takes a second
+    wire.writer.write(packets(*(mass_cancel(f"M{n}", "I", instrument_id=XYZ_PUT) for n in range(500))))
+    ids = venue.sequencer.day.venue.logins["BROKER"].ids
+    while len(ids) == 5000:
+        await asyncio.sleep(0)
+    assert len(ids) - 5000 <= 10
+    assert await (await venue.connect("otto", "OTHER")).ask(bid := buy(1, 5, "0.90", "BRK2")) == [
+        accepted(bid, order_id=5001)
+    ]
+    assert len(ids) - 5000 < 50
 
 
 async def test_a_client_that_stops_reading_falls_behind_and_loses_nothing(venue):
