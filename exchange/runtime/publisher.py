@@ -120,6 +120,12 @@ class Publisher:
             venue.tickets.pop(order_id, None)
         self._finished.clear()
 
+    def cancel_all(self, product: Product) -> None:
+        """A failed class cannot say what is open, so the close ends every order that a firm thinks is."""
+        for ticket in list(self._venue.tickets.values()):
+            if ticket.instrument.product is product:
+                self._cancelled(product, events.Cancelled(ticket.order_id, 0, CancelReason.CLOSE))
+
     def bust(self, product: Product, cross_id: int) -> None:
         self.ledger.busted.add(cross_id)
         executions = self.ledger.cross(cross_id)

@@ -163,6 +163,8 @@ class TradingDay:
             }
             if code in phases:
                 self.venue.submit(product, commands.BeginPhase(phases[code]))
+            if code is close and self.classes[product.product_id - 1].failed:
+                self.venue.then(partial(self.publisher.cancel_all, product))
             if code is close:
                 self.listing.expire(product)
 

@@ -8,7 +8,9 @@ import sys
 from time import monotonic
 
 import pytest
+import structlog
 
+from exchange.cli import logs
 from exchange.runtime.folder import sessions
 from protocol import mold, otto, soup, top
 from tests.durability.child import PATIENCE, Child, until
@@ -48,6 +50,18 @@ def halts(*series):
     ]
 
 
+async def test_a_failed_class_cancels_its_orders_at_the_close_and_carries_none(site, logged):
+    venue = await site.start()
+    broker = await venue.connect("otto")
+    await broker.ask(doomed := buy(1, 5, "1.00"), buy(2, 5, "0.80", routing="N", tif="G"))
+    break_publishing(venue.sequencer.day)
+    await broker.ask(sell(3, 10, "0.80"), cancel(doomed))
+    await venue.advance(to="16:00:00")
+    ended = [each.cl_ord_id for each in await broker.heard() if isinstance(each, otto.OrderCanceled)]
+    await venue.advance(days=1)
+    assert (ended, (await venue.call("GET", f"/api/books/{CALL}"))["bids"]) == (["1", "2", "3"], [])
+
+
 @pytest.mark.parametrize("corrupt", [break_matching, break_publishing])
 async def test_an_exception_halts_its_class_and_the_others_trade_on(site, logged, corrupt):
     venue = await site.start()
@@ -82,7 +96,7 @@ async def test_an_exception_halts_its_class_and_the_others_trade_on(site, logged
     venue = await site.restart()
     assert await venue.call("GET", "/healthz") == {"status": "ok"}
     book = await venue.call("GET", f"/api/books/{CALL}")
-    assert (book["state"], [each["order_id"] for each in book["bids"]]) == ("trading", [2])
+    assert (book["state"], [each["order_id"] for each in book["bids"]]) == ("trading", [])
 
 
 async def fill_the_disk(venue, wire):
@@ -192,3 +206,17 @@ async def test_a_log_that_nobody_reads_stalls_nothing(tmp_path):
             assert 0 < process.stderr.read().count(b"protocol fault") < 800
         finally:
             process.kill()
+
+
+def test_one_kind_of_log_line_is_rationed(capsys, monkeypatch):
+    logs.configure("info")
+    for _ in range(logs.LINES_A_MINUTE + 5):
+        structlog.get_logger().warning("protocol fault")
+    structlog.get_logger().info("another")
+    monkeypatch.setattr(logs, "monotonic", lambda: monotonic() + 61)
+    structlog.get_logger().warning("protocol fault")
+    lines = [json.loads(each) for each in capsys.readouterr().err.splitlines()]
+    assert [(each["event"], each.get("omitted_before")) for each in lines[logs.LINES_A_MINUTE :]] == [
+        ("another", None),
+        ("protocol fault", 5),
+    ]
