@@ -19,12 +19,9 @@ class AwayMarkets:
         self._random = Random(f"{plan.seed} away")
 
     async def act(self) -> None:
-        names, classes = self._market.away_markets, self._market.quotable()
-        if names and classes:  # nobody tells us when a routed order has used up a quote
-            live = self._random.choice(classes)
-            for option in live.favourites(self._random, 1):
-                live.forget(_quoter(self._random.choice(names)), option.symbol)
-        for live in classes:
+        if names := self._market.away_markets:  # nobody tells us when a routed order has used up a quote
+            self._market.stir(_quoter(self._random.choice(names)), self._random)
+        for live in self._market.quotable():
             await self._quote(live, names)
 
     async def _quote(self, live: LiveClass, names: list[str]) -> None:

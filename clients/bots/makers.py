@@ -37,6 +37,7 @@ class MarketMaker(Firm[QuoteClient]):
         client = await self.client()
         waiting = {symbol: steps - 1 for symbol, steps in self._out.items() if steps}
         self._out |= waiting
+        self._market.stir(self.id, self._random)
         for live in self._classes(client):
             if live.symbol in waiting or self._out.get(live.symbol):
                 continue

@@ -161,6 +161,13 @@ class Market:
     def quotable(self) -> list[LiveClass]:
         return [each for each in self.classes.values() if each.state in ("pre_open", "trading")]
 
+    def stir(self, quoter: str, random: Random) -> None:
+        """Makes one quote near the money stale, so that sizes change even while the underlying is still."""
+        if classes := [each for each in self.classes.values() if each.trading]:
+            live = random.choice(classes)
+            for option in live.favourites(random, 1):
+                live.forget(quoter, option.symbol)
+
     async def look(self) -> None:
         """Learns the session, the time and each class's state."""
         venue = await self._control.venue()

@@ -183,6 +183,15 @@ async def test_a_reset_in_the_middle_of_a_step_is_no_trouble(start_sandbox):
     assert (await sandbox.standing("BLMM"))[1] == SERIES
 
 
+async def test_a_bot_whose_connection_is_cut_logs_in_again(start_sandbox):
+    sandbox = await start_sandbox("BLIMP")
+    await sandbox.step()
+    await sandbox.control.call("POST", "/api/logins/botlmm/cut")
+    assert await sandbox.standing("BLMM") == (None, 0)
+    await sandbox.step()
+    assert await sandbox.standing("BLMM") == (None, SERIES)
+
+
 async def test_they_take_up_a_day_from_its_data_folder(start_sandbox, tmp_path):
     first = await start_sandbox("BLIMP", data=tmp_path)
     await first.step(3)
