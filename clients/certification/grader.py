@@ -173,7 +173,8 @@ class Grader:
                 "second in which nothing else was sent.",
                 _HEARTBEAT_SECONDS,
             )
-            self.refuse_requests("before System Event Q")
+        await self.transcript.pause(_SETTLING_SECONDS)  # quick heartbeats may be ahead of an early request
+        self.refuse_requests("before System Event Q")
 
     async def resume(self, meanwhile: Callable[[], Awaitable[object]] | None = None) -> Link:
         """Cuts the connection where the proxy's `stop_at` has stopped it, and gives the one that resumes."""
