@@ -88,7 +88,7 @@ _tapes: Final[WeakKeyDictionary[Session, _Tape]] = WeakKeyDictionary()
 
 @routes("GET", "/api/chains")
 async def chains(call: Call) -> list[dict[str, Any]]:
-    """Each class's state, underlying price and volume."""
+    """Each class's state, underlying price, volume and number of quotes."""
     call, tape = await _caught_up(call)
     return [_summary(call.day, tape, product) for product in call.day.venue.products]
 
@@ -153,6 +153,7 @@ def _summary(day: TradingDay, tape: _Tape, product: Product) -> dict[str, Any]:
         "price": dollars(record.price),
         "previous_close": dollars(record.close),
         "volume": tape.of[product].volume,
+        "quotes": sum(len(each.quotes) for each in day.state_of(product).market_makers.values()),
     }
 
 

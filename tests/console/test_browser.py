@@ -6,7 +6,7 @@ import pytest
 
 from tests.sockets.orders import buy, sell
 from tests.sockets.quotes import block, quote
-from tests.venue import CALL, SMALL, Venue, small_config
+from tests.venue import ABC_CALL, CALL, SMALL, Venue, small_config
 
 MARKUP = "<img src=x id=m>"
 HIDE = """hidden => {
@@ -225,9 +225,16 @@ async def test_it_outlasts_a_restart_a_reset_and_an_expiration(page, expect, err
     assert [each for each in errors if not each.startswith("Failed to load resource")] == []
 
 
-async def test_a_hidden_tab_asks_for_nothing(venue, page, expect):
+async def test_an_untouched_tab_goes_to_the_first_quote_and_a_hidden_one_asks_for_nothing(
+    venue, page, expect
+):
     await page.clock.install()
     await visit(page, venue)
+    await expect(page.locator("#chain-head h2")).to_have_text("XYZ")
+    maker = await connect(venue, "sqf", "MAKER")
+    await maker.ask(block(quote((1, "1.00"), series=venue.instrument_id(ABC_CALL))))
+    await expect(page.locator("#chain-head h2")).to_have_text("ABC")
+
     await page.evaluate(HIDE, True)
     await page.clock.run_for(20_000)  # a refresh that had begun may end
     asked = []

@@ -9,7 +9,7 @@ from tests.sockets.quotes import block, quote
 from tests.venue import CALL, PUT, SMALL
 
 NO_PRICES = {"bid": None, "bid_size": 0, "ask": None, "ask_size": 0}
-XYZ = {"symbol": "XYZ", "state": "trading", "price": "100.00", "previous_close": "100.00"}
+XYZ = {"symbol": "XYZ", "state": "trading", "price": "100.00", "previous_close": "100.00", "quotes": 1}
 
 
 async def traded(venue):
@@ -52,7 +52,7 @@ async def test_a_chain_has_our_best_beside_the_away_best(venue):
         ],
     }
     abc = {"symbol": "ABC", "state": "trading", "price": "48.50", "previous_close": "48.50", "volume": 0}
-    assert await venue.call("GET", "/api/chains") == [{**XYZ, "volume": 4}, abc]
+    assert await venue.call("GET", "/api/chains") == [{**XYZ, "volume": 4}, {**abc, "quotes": 0}]
 
 
 async def test_an_expiration_is_chosen_by_its_date(start_venue):

@@ -42,8 +42,9 @@ export function change({ price, previous_close }) {
 export function render(summaries) {
   matching = summaries.filter(({ symbol }) => symbol.includes(filter.value.trim().toUpperCase()));
   patch(box, matching.length ? matching.map(entry) : empty("No such class."));
-  if (revealed !== state.symbol) reveal(box, box.querySelector("[aria-pressed=true]"));
-  revealed = state.symbol;
+  const now = `${state.symbol} ${box.offsetWidth}`;
+  if (now !== revealed) reveal(box, box.querySelector("[aria-pressed=true]"));
+  revealed = now;
 }
 
 function entry(summary) {

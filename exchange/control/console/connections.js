@@ -61,7 +61,7 @@ function pause() {
 }
 
 export function render() {
-  const headings = ["No.", "Port", "Login", "Address", ">In", ">Out", ">Behind"];
+  const headings = ["No.", "Port", "Login", "Address", ">Bytes in", ">Bytes out", ">Behind"];
   patch(
     byId("connection-list"),
     h("header", {}, h("h2", {}, "Connections"), h("span.dim", {}, count(all.length))),
@@ -88,7 +88,7 @@ function row(each) {
     h("td.dim", {}, each.address),
     h("td.figure", {}, count(each.received)),
     h("td.figure", {}, count(each.sent)),
-    h("td.figure", { class: behind ? "warn" : "dim" }, `${count(behind)} B`),
+    h("td.figure", { class: behind ? "warn" : "dim" }, count(behind)),
   );
 }
 

@@ -43,10 +43,11 @@ export function seriesName(symbol) {
   return `${root} ${day(expiration)} ${strike} ${right === "C" ? "call" : "put"}`;
 }
 
-// Jan 15 100C, for a table
-export function shortName(symbol) {
+// Jan 15 100C, for a table. It has the year only if it is a year or more away.
+export function shortName(symbol, today) {
   const { expiration, right, strike } = parseSeries(symbol);
-  return `${day(expiration).slice(0, -4)} ${strike}${right}`;
+  const far = expiration >= today.replace(/^\d+/, (year) => Number(year) + 1);
+  return `${far ? day(expiration) : day(expiration).slice(0, -4)} ${strike}${right}`;
 }
 
 // The national best bid and offer of a row of the chain.

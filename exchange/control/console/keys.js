@@ -22,7 +22,7 @@ export function listen(bindings) {
     const chord = (event.ctrlKey || event.altKey) && !event.getModifierState("AltGraph");
     if (chord || event.metaKey || document.querySelector("dialog[open]")) return;
     if (key === "Escape") return target.blur();
-    if (target.matches("input, select")) return;
+    if (target.matches("main :is(input, select)")) return; // a closed dialog's field may still have the focus
     const list = target.closest(".roving");
     if (list && key in MOVES && byKeyboard && rove(list, target, MOVES[key])) return event.preventDefault();
     const binding = bindings().find(({ keys }) => keys.includes(key));

@@ -104,7 +104,7 @@ function clockBar({ clock, now, time, session }) {
     h("time", { title: "The market's clock, in Eastern Time" }, manual ? time : time.slice(0, 8)),
     manual && [
       button("+100 ms", () => stepClock(100), { class: "roomy" }),
-      button("+1 s", () => stepClock(1000)),
+      button("+1 s", () => stepClock(1000), { class: "roomy" }),
       button("Advance…", advanceClock),
     ],
     button("Explain…", askWhichOrder, { class: "apart" }),

@@ -16,6 +16,9 @@ import * as trades from "./trades.js";
 let summaries = [];
 let shown = null; // the chain
 let book = null;
+let waitingForLife = false; // the page opened before the first quote, and the user has touched nothing yet
+
+for (const kind of ["pointerdown", "keydown"]) addEventListener(kind, () => (waitingForLife = false));
 
 export const title = "Market";
 export const keys = [
@@ -58,8 +61,10 @@ export const forget = chart.forget;
 
 export async function refresh() {
   summaries = await get("chains");
-  if (!summaries.some(({ symbol }) => symbol === state.symbol)) {
-    settle({ symbol: busiest(summaries).symbol, expiration: null, series: null });
+  const first = busiest(summaries);
+  if (!summaries.some(({ symbol }) => symbol === state.symbol) || (waitingForLife && isAlive(first))) {
+    settle({ symbol: first.symbol, expiration: null, series: null });
+    waitingForLife = !isAlive(first);
   }
   const { symbol, expiration } = state;
   const where = path`chains/${symbol}`;
@@ -90,9 +95,11 @@ export function render() {
   trades.render();
 }
 
+const isAlive = ({ volume, quotes }) => volume + quotes > 0;
+
 function busiest(all) {
   const trading = all.filter((each) => each.state === "trading");
-  return (trading.length ? trading : all).reduce((best, each) => (each.volume > best.volume ? each : best));
+  return (trading.length ? trading : all).toSorted((a, b) => b.volume - a.volume || b.quotes - a.quotes)[0];
 }
 
 // The series most like the one that was chosen in this class, or else the call at the money.

@@ -5,7 +5,7 @@ import { toast } from "./dialogs.js";
 import { byId, h, patch } from "./dom.js";
 import { orderLink } from "./explain.js";
 import { count, parseSeries, shortName, words } from "./format.js";
-import { choose } from "./state.js";
+import { choose, state } from "./state.js";
 import { empty, link, list, table } from "./widgets.js";
 
 let open = { count: 0, orders: [] };
@@ -38,7 +38,7 @@ function row(order) {
     "tr",
     { key: order_id },
     h("td.id", {}, orderLink({ order_id, login: open.login }, order.cl_ord_id)),
-    h("td", { title: series }, `${parseSeries(series).root} ${shortName(series)}`),
+    h("td", { title: series }, `${parseSeries(series).root} ${shortName(series, state.clock.date)}`),
     h("td", { class: side, title: terms }, `${side} ${count(order.open)} at ${price}`),
     h(
       "td.figure",

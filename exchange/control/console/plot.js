@@ -49,11 +49,8 @@ export function plot({ width, height, lines, dots, end: now, span }) {
       d: trades.map(({ time, quantity }) => `M${x(time)} ${floor}v${-bar(quantity)}`).join(""),
     }),
     steps.map(({ tone, samples }) => h("path.line", { class: tone, d: stairs(samples, x, y, right) })),
-    h("path.line.joining", {
-      d: trades.map(({ time, price }, i) => `${i ? "L" : "M"}${x(time)} ${y(price)}`).join(""),
-    }),
     trades.map(({ time, price, title }) =>
-      h("circle.trade", { cx: x(time), cy: y(price), r: 2.5 }, h("title", {}, title)),
+      h("circle.trade", { cx: x(time), cy: y(price), r: 3 }, h("title", {}, title)),
     ),
   );
 }

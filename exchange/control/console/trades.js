@@ -49,7 +49,7 @@ export function render() {
 function row(trade) {
   const { series, market } = trade;
   const { root, expiration } = parseSeries(series);
-  const name = `${root === shown.symbol ? "" : `${root} `}${shortName(series)}`;
+  const name = `${root === shown.symbol ? "" : `${root} `}${shortName(series, state.clock.date)}`;
   const side = (all) =>
     h("td.parties", {}, all.length ? all.map(party) : h("i.dim", { title: "Routed" }, market));
   return h(
