@@ -78,7 +78,8 @@ def application(server: Server, token: str) -> web.Application:
 
     app = web.Application(middlewares=[guard], client_max_size=MAX_BODY)
     for route in ROUTES:
-        app.router.add_route(route.method, route.path, partial(_answer, server, route))
+        path = route.path.replace("}", ":[^/]+}")  # a client's id may hold braces
+        app.router.add_route(route.method, path, partial(_answer, server, route))
     add_pages(app)
     return app
 

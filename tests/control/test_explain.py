@@ -147,13 +147,13 @@ async def test_an_order_far_back_in_a_long_stream_and_one_carried_overnight(venu
 
 
 async def test_an_unknown_id_and_one_that_two_logins_used(venue):
-    await (await venue.connect("otto")).ask(buy("same", 1, "1.00"))
-    await (await venue.connect("otto", "OTHER")).ask(buy("same", 2, "1.00", "BRK2"))
-    answers = [await venue.request("GET", f"/api/orders/{name}/explain") for name in ("none", "99", "same")]
+    await (await venue.connect("otto")).ask(buy("{same}", 1, "1.00"))
+    await (await venue.connect("otto", "OTHER")).ask(buy("{same}", 2, "1.00", "BRK2"))
+    answers = [await venue.request("GET", f"/api/orders/{name}/explain") for name in ("none", "99", "{same}")]
     assert [(status, answer["field"]) for status, answer in answers] == [
         (404, "order_id"), (404, "order_id"), (409, "login"),
     ]  # fmt: skip
-    assert (await venue.call("GET", "/api/orders/same/explain?login=other"))["order_id"] == 2
+    assert (await venue.call("GET", "/api/orders/{same}/explain?login=other"))["order_id"] == 2
 
 
 async def test_purges_from_the_command_line(start_venue):
