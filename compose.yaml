@@ -1,0 +1,24 @@
+# docker compose up --build
+# The sandbox's passwords are public, so the ports are published on loopback only.
+services:
+  bxsim:
+    build: .
+    image: bxsim
+    # command: ["--bots", "fast"]
+    environment:
+      - BXSIM_TOKEN # if it is not set, one is made and printed in the log
+    ports:
+      - "127.0.0.1:9100:9100" # OTTO
+      - "127.0.0.1:9101:9101" # SQF
+      - "127.0.0.1:9102:9102" # Top of Market
+      - "127.0.0.1:9103:9103" # Depth of Market
+      - "127.0.0.1:9180:9180" # the control API
+    volumes:
+      - data:/data
+    restart: unless-stopped
+    stop_grace_period: 30s
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+
+volumes:
+  data:
