@@ -5,11 +5,13 @@ No listing rule runs here. An input holds what was decided, so a release with ot
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Set
 from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace
 
+from exchange.config import ClassConfig
 from exchange.gateways.venue import Instrument, Product
 from exchange.listing.terms import CONTRACT_SIZE, Strikes
 from exchange.matching import commands
@@ -21,6 +23,28 @@ from protocol.symbols import OptionSymbol
 
 if TYPE_CHECKING:
     from exchange.runtime.trading_day import TradingDay
+
+
+class QuietSteps:
+    """By class: the price steps at which, as things stand, the rules were found to change nothing."""
+
+    def __init__(self, classes: Iterable[ClassConfig], open_interest: OpenInterest) -> None:
+        self._open_interest = open_interest
+        self._steps: defaultdict[str, set[tuple[int, ...]]] = defaultdict(set)
+        self._held: dict[str, Set[str]] = {
+            each.symbol: frozenset() for each in classes if "weekly" in each.programs
+        }
+
+    def __getitem__(self, symbol: str) -> set[tuple[int, ...]]:
+        if symbol in self._held:  # .03(d): a strike that open interest had spared may now have to go
+            held = self._open_interest.of(symbol).keys()
+            if not self._held[symbol] <= held:
+                self.forget(symbol)
+            self._held[symbol] = held
+        return self._steps[symbol]
+
+    def forget(self, symbol: str) -> None:
+        self._steps.pop(symbol, None)
 
 
 class ListingDesk:
@@ -37,8 +61,7 @@ class ListingDesk:
         self.open_interest = OpenInterest(day.venue, day.publisher.ledger, starting)
         self._delisted_in_a_halt: set[int] = set()
         self._strikes: dict[str, Strikes] = {}  # by class, until its listing changes
-        # By class: the price steps at which, as things stand, the rules were found to change nothing.
-        self.quiet_steps: dict[str, set[tuple[int, ...]]] = {symbol: set() for symbol in self._records}
+        self.quiet_steps = QuietSteps(day.start.config.classes, self.open_interest)
         self.handlers: dict[type[inputs.Input], Callable[[Any], None]] = {
             inputs.UnderlyingMoved: self._moved,
             inputs.QuarterSet: self._quarter_set,
@@ -119,7 +142,7 @@ class ListingDesk:
 
     def _store(self, symbol: str, record: ListingRecord) -> Product:
         self._records[symbol] = record
-        self.quiet_steps[symbol].clear()
+        self.quiet_steps.forget(symbol)
         self._strikes.pop(symbol, None)
         return self._venue.product_named[symbol]
 

@@ -211,6 +211,21 @@ async def test_a_weekly_makes_room_and_cancels_what_rests_in_the_delisted(start_
     await trade(venue, call(NEAR_WEEKLY, 13), 1)
 
 
+@pytest.mark.parametrize("bust", [False, True])
+async def test_a_weekly_makes_room_once_its_open_interest_has_gone(start_venue, bust):
+    venue = await start_venue(**tables(20, "weekly", open_interest={call(NEAR_WEEKLY, 27.5): 1}))
+    await trade(venue, call(NEAR_WEEKLY, 13), 1)
+    assert strikes_in((await move(venue, "26.15"))["delisted"], NEAR_WEEKLY) == []
+    assert await move(venue, "26.16") == NOTHING
+    if bust:
+        await venue.call("POST", "/api/trades/1/bust")
+    else:
+        await trade(venue, call(NEAR_WEEKLY, 13), 1, False, False)
+    changes = await move(venue, "26.17")
+    assert strikes_in(changes["delisted"], NEAR_WEEKLY) == steps(13, 18.5, 0.5)
+    assert strikes_in(changes["listed"], NEAR_WEEKLY) == steps(28, 33.5, 0.5)
+
+
 async def test_the_review_spares_open_interest_requests_and_orders(start_venue):
     venue = await start_venue(**tables(12, "one_dollar", open_interest={call(FEBRUARY, 4): 1}))
     await trade(venue, call(FEBRUARY, 19), 1)
