@@ -59,8 +59,8 @@ def allowances(
         return _short_term(underlying, day, basis, grounds)
     ladder = intervals.monthly(underlying, grounds, basis is Basis.LONG_TERM)  # .04(e), for a quarterly
     if basis in (Basis.INITIAL_QUARTERLY, Basis.ADDITIONAL_QUARTERLY):
-        within = _quarterly_range(underlying, ladder, basis, grounds)
-        return [Allowance(each, within) for each in ladder]
+        ranges = _quarterly_ranges(underlying, ladder, basis, grounds)
+        return [Allowance(each, within) for within in ranges for each in ladder]
     if basis is Basis.RELATED:
         ladder += intervals.short_term(underlying)
     return _monthly(underlying.price, ladder)
@@ -81,16 +81,18 @@ def _short_term(underlying: Underlying, day: dt.date, basis: Basis, grounds: Set
     return [Allowance(each, within) for each in ladder]
 
 
-def _quarterly_range(
+def _quarterly_ranges(
     underlying: Underlying, ladder: list[Interval], basis: Basis, grounds: Set[Ground]
-) -> Range:
+) -> list[Range]:
     close = underlying.close
+    further = Range(".04(d)", -(-7 * close // 10), 13 * close // 10)
     if basis is Basis.INITIAL_QUARTERLY:
         low, high = intervals.nearest(ladder, underlying.price, 2)
-        return Range(".04(c)", max(1, min(low, close - 5_00)), max(high, close + 5_00))
-    if "customer_interest" in grounds:
-        return Range(".04(d)", 1, HIGHEST_STRIKE)
-    return Range(".04(d)", -(-7 * close // 10), 13 * close // 10)
+        # Between the close and the price, only as far as .04(d) goes.
+        lowest, highest = max(low, further.low), min(high, further.high)
+        near_the_close = Range(".04(c)", max(1, min(lowest, close - 5_00)), max(highest, close + 5_00))
+        return [near_the_close, Range(".04(c)", low, high)]
+    return [Range(".04(d)", 1, HIGHEST_STRIKE) if "customer_interest" in grounds else further]
 
 
 def _monthly(price: int, ladder: list[Interval]) -> list[Allowance]:

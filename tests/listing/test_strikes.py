@@ -160,3 +160,10 @@ def test_further_quarterly_strikes_are_within_30_percent_of_the_close():
         (True, "Sec. 5(d)"),
         (False, ".04(d)"),
     ]
+
+
+def test_a_quarterly_has_no_strike_beyond_30_percent_but_the_two_on_each_side():
+    risen, fallen = (etf(price, "quarterly", close=100) for price in (150, 50))
+    assert strikes(risen, "2027-03-31") == steps(95, 130, 1) + steps(148, 152, 1)
+    assert strikes(fallen, "2027-03-31") == steps(48, 52, 1) + steps(70, 105, 1)
+    assert ruling(risen, 140, "2027-03-31") == ruling(fallen, 60, "2027-03-31") == (False, ".04(d)")
