@@ -31,7 +31,7 @@ def entitled_interest(level: Level, lmm: str, incoming: Interest) -> list[Intere
         if resting.owner
         and resting.participant == lmm
         and resting.display == incoming.best_at_receipt
-        and resting.serial < incoming.serial
+        and resting.displayed_since < incoming.serial
     ]
 
 

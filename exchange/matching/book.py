@@ -11,11 +11,11 @@ class Interest:
     """An order, or one side of a quote."""
 
     __slots__ = (
-        "away", "best_at_receipt", "capacity", "customer", "display", "executed", "exposed_at",
-        "immediate", "instances", "iso", "level", "limit", "login", "min_quantity", "open", "order_id",
-        "owner", "participant", "posted_at_limit", "posting_period", "price", "quantity", "quote", "rank",
-        "reference_price", "route_timer", "routing", "serial", "shown_price", "shown_size", "side",
-        "threshold", "tif",
+        "away", "best_at_receipt", "capacity", "customer", "display", "displayed_since", "executed",
+        "exposed_at", "immediate", "instances", "iso", "level", "limit", "login", "min_quantity", "open",
+        "order_id", "owner", "participant", "posted_at_limit", "posting_period", "price", "quantity",
+        "quote", "rank", "reference_price", "route_timer", "routing", "serial", "shown_price",
+        "shown_size", "side", "threshold", "tif",
     )  # fmt: skip
 
     def __init__(
@@ -46,6 +46,7 @@ class Interest:
         self.rank = serial  # time priority at its book price
         self.price = NOTHING
         self.display = NOTHING  # 0 for a bid below the lowest increment, which cannot be displayed
+        self.displayed_since = serial  # at this display price, on the scale of serials
         self.shown_price = 0  # what the depth feed last said
         self.shown_size = 0
 

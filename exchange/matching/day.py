@@ -95,7 +95,7 @@ def _open(state: ClassState, reopening: bool) -> None:
             each.price = each.display = NOTHING
             each.rank = each.serial
             each.posted_at_limit = False  # Sec. 11(a)(1)(A): a SEEK order may route again
-            arrive(state, each)
+            arrive(state, each, None)
             show(state, each)
             check_thresholds(state)
 

@@ -55,6 +55,7 @@ class Cancelled(Event):
     order_id: int
     quantity: int
     reason: CancelReason
+    unused_order_id: int = 0  # that of a replace which left nothing open
 
 
 class Repriced(Event):

@@ -136,7 +136,7 @@ def build(state: ClassState, side: BookSide, command: NewOrder) -> Interest:
 
 
 def enter(state: ClassState, order: Interest, replaced: Interest | None) -> None:
-    arrive(state, order)
+    arrive(state, order, replaced)
     if order.open:
         state.keep(order)
     show(state, order, replaced)
@@ -214,7 +214,7 @@ def _amend(state: ClassState, order: Interest, terms: Interest) -> None:
 
 def _replace(state: ClassState, order: Interest, replacement: Interest) -> None:
     if not replacement.open:  # the new total has traded already
-        cancel(state, order, _USER)
+        cancel(state, order, _USER, replacement.order_id)
         return
     withdraw(state, order)
     state.forget(order)

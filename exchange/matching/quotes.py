@@ -62,9 +62,9 @@ def new_quote(state: ClassState, command: NewQuote) -> None:
     remove_side(state, old_bid)
     remove_side(state, old_ask)
     if bid is not None:
-        arrive(state, bid)
+        arrive(state, bid, old_bid)
     if ask is not None:
-        arrive(state, ask)
+        arrive(state, ask, old_ask)
     show_quote(state, bid, ask, old_bid, old_ask)
     check_thresholds(state)
 

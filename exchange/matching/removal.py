@@ -46,7 +46,7 @@ def wait_for_answers(state: ClassState, order: Interest) -> Waiting:
     return state.waiting.setdefault(order.order_id, Waiting())
 
 
-def cancel(state: ClassState, interest: Interest, reason: CancelReason) -> None:
+def cancel(state: ClassState, interest: Interest, reason: CancelReason, unused_order_id: int = 0) -> None:
     """Cancels an order, or a quote on both sides."""
     quote = interest.quote
     if quote is not None:
@@ -61,7 +61,7 @@ def cancel(state: ClassState, interest: Interest, reason: CancelReason) -> None:
     else:
         withdraw(state, interest)
         state.forget(interest)
-        state.emit(Cancelled(interest.order_id, interest.open, reason))
+        state.emit(Cancelled(interest.order_id, interest.open, reason, unused_order_id))
         interest.open = 0
         hide(state, interest)
 

@@ -14,12 +14,14 @@ from exchange.matching.terms import NO_LIMIT, NOTHING, Bound, CancelReason, Rout
 from exchange.matching.trading import available, trade
 
 
-def arrive(state: ClassState, interest: Interest) -> None:
+def arrive(state: ClassState, interest: Interest, replaced: Interest | None) -> None:
     """Works interest that has just been received. The caller shows it and checks the thresholds."""
     if state.trading:
         interest.best_at_receipt = interest.side.contra.best_displayed()
         first_trade_range(state, interest)
     work(state, interest, True)
+    if replaced is not None and replaced.shown_size and replaced.display == interest.display:
+        interest.displayed_since = replaced.displayed_since  # it loses time priority, not LMM Priority
 
 
 def work_again(state: ClassState, interest: Interest, may_join: bool = True) -> None:
@@ -120,8 +122,11 @@ def _post_at_threshold(state: ClassState, interest: Interest) -> None:
 def _post(state: ClassState, interest: Interest, price: int, display: int, away: int) -> None:
     if interest.price == NOTHING:
         noteworthy = away != 0 or display != interest.limit
+        interest.displayed_since = interest.rank
     else:
         noteworthy = price != interest.price or display != interest.display
+        if display != interest.display:
+            interest.displayed_since = state.last_serial
         if price > interest.price:  # it ranks behind what was at the better price before it
             interest.rank = state.next_serial()
     interest.price = price

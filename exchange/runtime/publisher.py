@@ -196,6 +196,8 @@ class Publisher:
             if event.reason in _NOTED_CANCELS:
                 self._note_order(ticket, event)
         self._finished.append(ticket.order_id)
+        if event.unused_order_id:
+            self._finished.append(event.unused_order_id)
 
     def _exposed(self, _: Product, event: events.Exposed) -> None:
         ticket = self._venue.tickets[event.order_id]

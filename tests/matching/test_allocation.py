@@ -136,6 +136,32 @@ def test_an_order_that_waited_meets_the_lmm_that_was_best_when_it_arrived(market
     assert market.away("CBOE") == ["B buys at 110: L 5, M 5"]
 
 
+def test_an_lmm_that_grows_its_quote_while_an_order_waits_is_still_entitled(market):
+    market.away("CBOE", ask=(10, 110))
+    market.quote("M", ask=(30, 115))
+    market.quote("L", ask=(30, 115))
+    market.buy("F", 20, 115)
+    market.quote("L", ask=(31, 115))
+    market.away("CBOE")
+    assert makers(market) == [("L", 10), ("M", 10)]
+
+
+def test_an_lmm_that_is_repriced_to_the_best_while_an_order_waits_is_not_entitled(market):
+    market.away("CBOE", bid=(10, 116))
+    market.quote("L", ask=(30, 115))
+    market.sell("F2", 30, 115, iso=True)
+    market.away("ISE", ask=(10, 110))
+    market.buy("F", 20, 115)
+    market.away("CBOE")
+    market.away("ISE")
+    assert makers(market) == [("F2", 20)]
+
+
+def makers(market):
+    executions = [event for event in market.events if isinstance(event, Executed)]
+    return [(each.participant, each.quantity) for each in executions[::2]]
+
+
 @pytest.mark.parametrize(("size", "result"), [(5, "L 5"), (10, "L 5, M 5")])
 def test_an_incoming_quote_counts_as_an_order(market, size, result):
     offer(market, "M 20, L 20")
