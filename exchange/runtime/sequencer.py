@@ -149,7 +149,7 @@ class Sequencer:
             self.session.store()
             record_stop(self.session, now, self.config.storage.sync)
         except OSError as error:
-            log.error("the last inputs could not be recorded, and were never answered", cause=str(error))
+            log.error("the stop could not be recorded: the next start is as after a crash", cause=str(error))
         self.session.close()
 
     def _disconnect_all(self) -> None:

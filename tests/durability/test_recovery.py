@@ -8,7 +8,7 @@ from tests.durability.folders import bxsim, whole_stream
 from tests.sockets.orders import accepted, buy, cancel, cancelled, filled, rejected, sell
 from tests.sockets.quotes import answered, block, quote
 from tests.sockets.terms import MAKER, ROUTED, TAKER
-from tests.venue import ABC_CALL, CALL, PUT, SMALL
+from tests.venue import ABC_CALL, CALL, PUT, SMALL, Venue, small_config
 
 STREAMS = [("otto", "MAKER"), ("otto", "BROKER"), ("sqf", "MAKER"), ("top", "OTHER"), ("depth", "OTHER")]
 STAYING = [{**each, "purge_quotes_on_disconnect": False} for each in SMALL["logins"]]
@@ -173,3 +173,11 @@ async def test_a_fresh_start_with_a_moving_clock_is_a_session_of_another_name(st
     ]
     assert names[:2] == ["2612210001"] * 2
     assert len(set(names[2:])) > 1
+
+
+async def test_a_sandbox_folder_goes_on_with_the_sandbox_that_made_it(tmp_path):
+    async with Venue(small_config(), builtin=True, data=tmp_path) as venue:
+        await (await venue.connect("otto")).ask(bid := buy(1, 5, "1.00"))
+    async with Venue(small_config(classes=SMALL["classes"][::-1]), builtin=True, data=tmp_path) as venue:
+        wire = await venue.connect("otto", password="BROKER")  # a sandbox's password is its username
+        assert await wire.ask(cancel(bid)) == [cancelled(bid, "U")]
