@@ -13,12 +13,14 @@ HOT = [
     "exchange/oversight/obligations.py",
     "exchange/oversight/widths.py",
     "exchange/runtime/classes.py",
+    "exchange/runtime/cursor.py",
     "exchange/runtime/ledger.py",
     "exchange/runtime/oversight_desk.py",
     "exchange/runtime/publisher.py",
+    "exchange/runtime/stream.py",
 ]
 # mypyc drops a msgspec Struct's class options, so the modules that declare one stay interpreted.
-INTERPRETED = {"__init__.py", "commands.py", "events.py", "executions.py", "settings.py"}
+INTERPRETED = {"__init__.py", "executions.py", "settings.py", "workings.py"}
 
 if os.environ.get("BXSIM_COMPILE") != "1":
     setup()

@@ -40,3 +40,15 @@ class Framer:
             self._held.extend(data[start:])
             self._needed = needed
         return packets
+
+
+def payloads(packets: list[bytes], start: int, kind: bytes) -> list[bytes]:
+    """Those of the packets from `start` on, as far as they are of this type."""
+    found: list[bytes] = []
+    code = kind[0]
+    for index in range(start, len(packets)):
+        packet = packets[index]
+        if not packet or packet[0] != code:
+            break
+        found.append(packet[1:])
+    return found

@@ -77,7 +77,7 @@ class Announcements:
                     flag, mpv, *_UNUSED,
                 )
             )  # fmt: skip
-        self._to_logins(b"S", for_otto, b"", for_sqf)
+        self._to_logins("S", for_otto, b"", for_sqf)
         self._to_feeds(for_feeds)
 
     def state_changed(self, product: Product, state: TradingState) -> None:
@@ -98,10 +98,10 @@ class Announcements:
             seconds, nanoseconds = divmod(time, NS_PER_SECOND)
             for_otto = [_otto_action(time, product.product_id, each, code) for each in series]
             for_sqf = [_sqf_action(seconds, nanoseconds, each, code) for each in series]
-            self._to_logins(b"H", for_otto, b"H", for_sqf)
+            self._to_logins("H", for_otto, b"H", for_sqf)
 
     def _to_logins(
-        self, otto_letter: bytes, for_otto: list[bytes], sqf_letter: bytes, for_sqf: list[bytes]
+        self, otto_letter: str, for_otto: list[bytes], sqf_letter: bytes, for_sqf: list[bytes]
     ) -> None:
         for login in self._venue.logins.values():
             if otto_letter in login.otto_subscription:

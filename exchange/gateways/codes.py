@@ -44,4 +44,4 @@ def to_cents(price: int, cent: int) -> int:
 
 def printable(text: bytes) -> bytes:
     """A client's text, made fit to be sent back in a reject."""
-    return bytes(byte if 32 <= byte <= 126 else 63 for byte in text)
+    return bytes([byte if 32 <= byte <= 126 else 63 for byte in text])

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from exchange.matching.events import Entitlement, ProRata
+from exchange.matching.workings import Entitlement, ProRata
 
 
 class Execution(Struct, array_like=True, gc=False):

@@ -5,7 +5,7 @@ from typing import Final
 from exchange.gateways.codes import CENT_IN_P6, SIDE_CODES
 from exchange.gateways.executions import Execution
 from exchange.gateways.venue import Job, Login, Participant, Ticket, Venue
-from exchange.matching.events import Cancelled, Pending, Rejected, Replaced
+from exchange.matching.events import Cancelled, Executed, Pending, Rejected, Replaced
 from exchange.matching.terms import CancelReason, Refusal, Request
 from protocol import otto
 from protocol.layout import packer, span
@@ -22,7 +22,11 @@ _SHORT_SIZE: Final = otto.NewOrderShort.size
 
 _replaced: Final = packer(otto.OrderReplaced)
 _canceled: Final = packer(otto.OrderCanceled)
-_executed: Final = packer(otto.OrderExecuted)
+_executed: Final = packer(
+    otto.OrderExecuted,
+    "timestamp", "firm_id", "product_id", "ord_exec_type", "instrument_id", "auction_type", "order_id",
+    "cl_ord_id", "cross_id", "match_id", "side", "stock_leg_short_sale", "price", "quantity", "liquidity",
+)  # fmt: skip
 _trade_details: Final = packer(
     otto.TradeDetails,
     "timestamp", "firm_id", "product_id", "ord_exec_type", "instrument_id", "trans_type", "event_source",
@@ -134,43 +138,42 @@ class OttoReports:
             )
         )
 
-    def executed(self, ticket: Ticket, execution: Execution) -> None:
-        """Also completes the execution's record with what only the order knows."""
+    def executed(self, ticket: Ticket, event: Executed, cross_id: int, match_id: int, liquidity: int) -> None:
         terms = ticket.instructions
-        execution.login, execution.cl_ord_id, execution.clearing = (
-            ticket.login.name,
-            ticket.cl_ord_id,
-            ticket.clearing,
-        )
-        execution.capacity, execution.auction_type = terms.capacity_code, terms.auction_type
-        execution.opens = terms.position_effect_mask & 1 == 1
-        product_id = ticket.instrument.product.product_id
         ticket.login.otto.send(
             _executed(
                 self._venue.timestamp,
                 ticket.participant.badge,
-                product_id,
+                ticket.instrument.product.product_id,
                 b"A",
-                ticket.instrument.instrument_id,
-                0,
-                0,
+                event.series,
                 terms.auction_type,
                 ticket.order_id,
                 ticket.cl_ord_id,
-                execution.cross_id,
-                execution.match_id,
+                cross_id,
+                match_id,
                 terms.side_code,
                 b"N",
-                execution.price * CENT_IN_P6,
-                execution.quantity,
-                execution.liquidity,
+                event.price * CENT_IN_P6,
+                event.quantity,
+                liquidity,
             )
         )
-        self.trade_details(ticket.login, product_id, execution, b"A")
+
+    def complete(self, execution: Execution, ticket: Ticket) -> None:
+        """Adds what only the order knows to an execution's record, and sends it as Trade Details."""
+        terms = ticket.instructions
+        execution.login = ticket.login.name
+        execution.cl_ord_id = ticket.cl_ord_id
+        execution.clearing = ticket.clearing
+        execution.capacity = terms.capacity_code
+        execution.auction_type = terms.auction_type
+        execution.opens = terms.position_effect_mask & 1 == 1
+        self.trade_details(ticket.login, ticket.instrument.product.product_id, execution, b"A")
 
     def trade_details(self, login: Login, product_id: int, execution: Execution, trans_type: bytes) -> None:
         """`trans_type` is `A` for a trade and `B` for its bust, and so is the event's source."""
-        if b"T" not in login.otto_subscription:
+        if "T" not in login.otto_subscription:
             return
         login.otto.send(
             _trade_details(
@@ -216,7 +219,7 @@ class OttoReports:
             )
 
     def subscribed(self, login: Login, firm_id: bytes, cl_request_id: bytes, letters: bytes) -> None:
-        login.otto_subscription = letters
+        login.otto_subscription = letters.decode()
         login.otto.send(_subscription_response(self._venue.timestamp, firm_id, cl_request_id))
 
 

@@ -77,7 +77,7 @@ class Login:
         self.participants = {participant.badge: participant for participant in participants}
         self.otto = Outlet(f"otto-{self.name}", filled)
         self.sqf = Outlet(f"sqf-{self.name}", filled)
-        self.otto_subscription = b"SHT"
+        self.otto_subscription = "SHT"
         self.sqf_subscription = b"UMFRHAZEQO"
         self.ids: dict[bytes, int] = {}  # every client id used today, with its order id or 0
         self.old_ids: Container[bytes] | None = None  # used ids that the runtime has moved out of memory

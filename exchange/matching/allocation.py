@@ -3,8 +3,8 @@
 from typing import Final
 
 from exchange.matching.book import Interest, Level
-from exchange.matching.events import Entitlement, ProRata
 from exchange.matching.terms import Paragraph
+from exchange.matching.workings import Entitlement, ProRata
 
 SMALL_ORDER: Final = 5
 _PRICE_TIME: Final = Paragraph.PRICE_TIME

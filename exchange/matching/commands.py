@@ -1,112 +1,159 @@
 """Everything that can be asked of a class."""
 
-from msgspec import Struct
-
 from exchange.matching.settings import AwayMarket, Risk
 from exchange.matching.terms import CancelReason, Capacity, Phase, PurgeReason, Routing, TimeInForce
+from exchange.matching.values import Value
 
 
-class Command(Struct, gc=False):
+class Command(Value):
     pass
 
 
 class NewOrder(Command):
-    order_id: int
-    series: int
-    participant: str
-    side: int
-    price: int  # 0 for a market order
-    quantity: int
-    capacity: Capacity = Capacity.FIRM
-    tif: TimeInForce = TimeInForce.DAY
-    min_quantity: int = 0
-    iso: bool = False
-    routing: Routing = Routing.DNR
-    login: str = ""
-    sweep: bool = False  # a market maker's IOC, which is never held for an opening
+    def __init__(
+        self,
+        order_id: int,
+        series: int,
+        participant: str,
+        side: int,
+        price: int,
+        quantity: int,
+        capacity: Capacity = Capacity.FIRM,
+        tif: TimeInForce = TimeInForce.DAY,
+        min_quantity: int = 0,
+        iso: bool = False,
+        routing: Routing = Routing.DNR,
+        login: str = "",
+        sweep: bool = False,
+    ) -> None:
+        self.order_id = order_id
+        self.series = series
+        self.participant = participant
+        self.side = side
+        self.price = price  # 0 for a market order
+        self.quantity = quantity
+        self.capacity = capacity
+        self.tif = tif
+        self.min_quantity = min_quantity
+        self.iso = iso
+        self.routing = routing
+        self.login = login
+        self.sweep = sweep  # a market maker's IOC, which is never held for an opening
 
 
 class CarryOrder(Command):
     """A GTC order from an earlier day."""
 
-    order: NewOrder
-    executed: int
+    def __init__(self, order: NewOrder, executed: int) -> None:
+        self.order = order
+        self.executed = executed
 
 
 class ReplaceOrder(Command):
-    order_id: int
-    new_order_id: int
-    price: int
-    quantity: int  # the chain's total, executions included
-    tif: TimeInForce = TimeInForce.DAY
-    amended: bool = False  # a term changed that matching does not see
-    invalid: bool = False  # the gateway found fault with the new terms
+    def __init__(
+        self,
+        order_id: int,
+        new_order_id: int,
+        price: int,
+        quantity: int,
+        tif: TimeInForce = TimeInForce.DAY,
+        amended: bool = False,
+        invalid: bool = False,
+    ) -> None:
+        self.order_id = order_id
+        self.new_order_id = new_order_id
+        self.price = price
+        self.quantity = quantity  # the chain's total, executions included
+        self.tif = tif
+        self.amended = amended  # a term changed that matching does not see
+        self.invalid = invalid  # the gateway found fault with the new terms
 
 
 class CancelOrder(Command):
-    order_id: int
+    def __init__(self, order_id: int) -> None:
+        self.order_id = order_id
 
 
 class MassCancel(Command):
     """Cancels the orders that match every filter that is given."""
 
-    reason: CancelReason
-    login: str = ""
-    participant: str = ""
-    series: int = 0
+    def __init__(self, reason: CancelReason, login: str = "", participant: str = "", series: int = 0) -> None:
+        self.reason = reason
+        self.login = login
+        self.participant = participant
+        self.series = series
 
 
 class NewQuote(Command):
-    series: int
-    participant: str
-    bid: int
-    bid_size: int
-    ask: int
-    ask_size: int
-    quote_id: int = 0
-    reentry: bool = False
+    def __init__(
+        self,
+        series: int,
+        participant: str,
+        bid: int,
+        bid_size: int,
+        ask: int,
+        ask_size: int,
+        quote_id: int = 0,
+        reentry: bool = False,
+    ) -> None:
+        self.series = series
+        self.participant = participant
+        self.bid = bid
+        self.bid_size = bid_size
+        self.ask = ask
+        self.ask_size = ask_size
+        self.quote_id = quote_id
+        self.reentry = reentry
 
 
 class Purge(Command):
-    participant: str
-    reason: PurgeReason
-    request_id: int | None = None
+    def __init__(self, participant: str, reason: PurgeReason, request_id: int | None = None) -> None:
+        self.participant = participant
+        self.reason = reason
+        self.request_id = request_id
 
 
 class Reenter(Command):
-    participant: str
-    by_staff: bool = False
-    request_id: int | None = None
+    def __init__(self, participant: str, by_staff: bool = False, request_id: int | None = None) -> None:
+        self.participant = participant
+        self.by_staff = by_staff
+        self.request_id = request_id
 
 
 class SetRisk(Command):
-    participant: str
-    risk: Risk
+    def __init__(self, participant: str, risk: Risk) -> None:
+        self.participant = participant
+        self.risk = risk
 
 
 class Appoint(Command):
-    lmm: str  # empty for none
+    def __init__(self, lmm: str) -> None:
+        self.lmm = lmm  # empty for none
 
 
 class AwayQuote(Command):
-    series: int
-    market: str
-    bid: int
-    bid_size: int
-    ask: int
-    ask_size: int
+    def __init__(self, series: int, market: str, bid: int, bid_size: int, ask: int, ask_size: int) -> None:
+        self.series = series
+        self.market = market
+        self.bid = bid
+        self.bid_size = bid_size
+        self.ask = ask
+        self.ask_size = ask_size
 
 
 class SetAwayMarket(Command):
-    market: AwayMarket
+    def __init__(self, market: AwayMarket) -> None:
+        self.market = market
 
 
 class TimerExpired(Command):
-    timer: int
+    def __init__(self, timer: int) -> None:
+        self.timer = timer
 
 
 class BeginPhase(Command):
-    phase: Phase
+    def __init__(self, phase: Phase) -> None:
+        self.phase = phase
 
 
 class Halt(Command):
@@ -118,9 +165,11 @@ class Resume(Command):
 
 
 class ListSeries(Command):
-    calls: tuple[int, ...] = ()
-    puts: tuple[int, ...] = ()
+    def __init__(self, calls: tuple[int, ...] = (), puts: tuple[int, ...] = ()) -> None:
+        self.calls = calls
+        self.puts = puts
 
 
 class DelistSeries(Command):
-    series: int
+    def __init__(self, series: int) -> None:
+        self.series = series

@@ -1,7 +1,5 @@
 """Everything that a class reports. An `order_id` of 0 means a quote, or an away market's sweep."""
 
-from msgspec import Struct
-
 from exchange.matching.settings import Risk
 from exchange.matching.terms import (
     Bound,
@@ -16,9 +14,11 @@ from exchange.matching.terms import (
     TradeCondition,
     TradingState,
 )
+from exchange.matching.values import Value
+from exchange.matching.workings import Entitlement, ProRata
 
 
-class Event(Struct, gc=False):
+class Event(Value):
     pass
 
 
@@ -26,247 +26,344 @@ class Event(Struct, gc=False):
 
 
 class Accepted(Event):
-    order_id: int
+    def __init__(self, order_id: int) -> None:
+        self.order_id = order_id
 
 
 class Rejected(Event):
-    order_id: int
-    request: Request
-    reason: Refusal
-    prices: tuple[int, ...] = ()  # those of the Reference BBO that a price protection used
-    allowed: int = 0  # the furthest limit, or the widest spread, that it would have passed
+    def __init__(
+        self, order_id: int, request: Request, reason: Refusal, prices: tuple[int, ...] = (), allowed: int = 0
+    ) -> None:
+        self.order_id = order_id
+        self.request = request
+        self.reason = reason
+        self.prices = prices  # those of the Reference BBO that a price protection used
+        self.allowed = allowed  # the furthest limit, or the widest spread, that it would have passed
 
 
 class Replaced(Event):
-    order_id: int
-    new_order_id: int
-    open: int
-    priority_kept: bool
+    def __init__(self, order_id: int, new_order_id: int, open: int, priority_kept: bool) -> None:
+        self.order_id = order_id
+        self.new_order_id = new_order_id
+        self.open = open
+        self.priority_kept = priority_kept
 
 
 class Pending(Event):
     """A cancel or replace waits for contracts that are at an away market."""
 
-    order_id: int
-    request: Request
+    def __init__(self, order_id: int, request: Request) -> None:
+        self.order_id = order_id
+        self.request = request
 
 
 class Cancelled(Event):
-    order_id: int
-    quantity: int
-    reason: CancelReason
-    unused_order_id: int = 0  # that of a replace which left nothing open
+    def __init__(self, order_id: int, quantity: int, reason: CancelReason, unused_order_id: int = 0) -> None:
+        self.order_id = order_id
+        self.quantity = quantity
+        self.reason = reason
+        self.unused_order_id = unused_order_id  # that of a replace which left nothing open
 
 
 class Repriced(Event):
     """Interest rests other than simply at its limit, or has moved."""
 
-    series: int
-    order_id: int
-    participant: str
-    side: int
-    price: int
-    display: int
-    bound: Bound
-    reference: int = 0  # the away price, or the Acceptable Trade Range's reference price
+    def __init__(
+        self,
+        series: int,
+        order_id: int,
+        participant: str,
+        side: int,
+        price: int,
+        display: int,
+        bound: Bound,
+        reference: int = 0,
+    ) -> None:
+        self.series = series
+        self.order_id = order_id
+        self.participant = participant
+        self.side = side
+        self.price = price
+        self.display = display
+        self.bound = bound
+        self.reference = reference  # the away price, or the Acceptable Trade Range's reference price
 
 
 class Exposed(Event):
-    series: int
-    order_id: int
-    side: int
-    price: int
-    size: int
-    capacity: Capacity
-    update: bool = False
+    def __init__(
+        self,
+        series: int,
+        order_id: int,
+        side: int,
+        price: int,
+        size: int,
+        capacity: Capacity,
+        update: bool = False,
+    ) -> None:
+        self.series = series
+        self.order_id = order_id
+        self.side = side
+        self.price = price
+        self.size = size
+        self.capacity = capacity
+        self.update = update
 
 
 class Routed(Event):
-    order_id: int
-    market: str
-    price: int
-    quantity: int
+    def __init__(self, order_id: int, market: str, price: int, quantity: int) -> None:
+        self.order_id = order_id
+        self.market = market
+        self.price = price
+        self.quantity = quantity
 
 
 class Returned(Event):
     """An away market did not fill these routed contracts."""
 
-    order_id: int
-    market: str
-    quantity: int
+    def __init__(self, order_id: int, market: str, quantity: int) -> None:
+        self.order_id = order_id
+        self.market = market
+        self.quantity = quantity
 
 
 class TimerStarted(Event):
-    timer: int
-    kind: TimerKind
-    delay_ms: int
-    order_id: int
+    def __init__(self, timer: int, kind: TimerKind, delay_ms: int, order_id: int) -> None:
+        self.timer = timer
+        self.kind = kind
+        self.delay_ms = delay_ms
+        self.order_id = order_id
 
 
 # Trades
 
 
-class Entitlement(Struct, frozen=True, gc=False, tag=True, array_like=True):
-    """The LMM gets the greater of the two shares, up to its size."""
-
-    remaining: int  # after Public Customers
-    other_market_makers: int
-    percent: int
-    by_percent: int
-    by_algorithm: int
-    size: int
-
-
-class ProRata(Struct, frozen=True, gc=False, tag=True, array_like=True):
-    """`contracts * size / total`, rounded down, and perhaps one residual contract."""
-
-    contracts: int
-    size: int
-    total: int
-    residual: int
-
-
 class Traded(Event):
     """One price of one incoming order, or an opening. Its executions follow."""
 
-    series: int
-    price: int
-    quantity: int
-    condition: TradeCondition = TradeCondition.AUTOMATIC
+    def __init__(
+        self, series: int, price: int, quantity: int, condition: TradeCondition = TradeCondition.AUTOMATIC
+    ) -> None:
+        self.series = series
+        self.price = price
+        self.quantity = quantity
+        self.condition = condition
 
 
 class Executed(Event):
     """One side of one execution."""
 
-    series: int
-    order_id: int
-    participant: str
-    side: int
-    price: int
-    quantity: int
-    open: int  # what is left here
-    liquidity: Liquidity
-    paragraph: Paragraph | None = None
-    working: Entitlement | ProRata | None = None
-    reference: int = 0  # of displayed, resting interest
-    display: int = 0
-    quote_id: int | None = None
-    away: int = 0  # what is still at away markets
-    market: str = ""  # where a routed order was filled
+    def __init__(
+        self,
+        series: int,
+        order_id: int,
+        participant: str,
+        side: int,
+        price: int,
+        quantity: int,
+        open: int,
+        liquidity: Liquidity,
+        paragraph: Paragraph | None = None,
+        working: Entitlement | ProRata | None = None,
+        reference: int = 0,
+        display: int = 0,
+        quote_id: int | None = None,
+        away: int = 0,
+        market: str = "",
+    ) -> None:
+        self.series = series
+        self.order_id = order_id
+        self.participant = participant
+        self.side = side
+        self.price = price
+        self.quantity = quantity
+        self.open = open  # what is left here
+        self.liquidity = liquidity
+        self.paragraph = paragraph
+        self.working = working
+        self.reference = reference  # of displayed, resting interest
+        self.display = display
+        self.quote_id = quote_id
+        self.away = away  # what is still at away markets
+        self.market = market  # where a routed order was filled
 
 
 class Imbalance(Event):
-    series: int
-    price: int
-    paired: int
-    side: int  # 0 if there is none
-    contracts: int
-    reopening: bool
+    def __init__(
+        self, series: int, price: int, paired: int, side: int, contracts: int, reopening: bool
+    ) -> None:
+        self.series = series
+        self.price = price
+        self.paired = paired
+        self.side = side  # 0 if there is none
+        self.contracts = contracts
+        self.reopening = reopening
 
 
 # Quotes
 
 
 class QuoteAccepted(Event):
-    series: int
-    participant: str
-    sequence: int
-    bid_reference: int  # 0 for an empty side
-    ask_reference: int
-    bid: int
-    ask: int
+    def __init__(
+        self,
+        series: int,
+        participant: str,
+        sequence: int,
+        bid_reference: int,
+        ask_reference: int,
+        bid: int,
+        ask: int,
+    ) -> None:
+        self.series = series
+        self.participant = participant
+        self.sequence = sequence
+        self.bid_reference = bid_reference  # 0 for an empty side
+        self.ask_reference = ask_reference
+        self.bid = bid
+        self.ask = ask
 
 
 class QuoteRejected(Event):
     """A quote, or a request to re-enter, is refused."""
 
-    reason: Refusal
+    def __init__(self, reason: Refusal) -> None:
+        self.reason = reason
 
 
 class QuoteRemoved(Event):
-    series: int
-    participant: str
-    sequence: int
-    reason: CancelReason
+    def __init__(self, series: int, participant: str, sequence: int, reason: CancelReason) -> None:
+        self.series = series
+        self.participant = participant
+        self.sequence = sequence
+        self.reason = reason
 
 
 class Purged(Event):
-    participant: str
-    sequence: int
-    reason: PurgeReason
-    request_id: int | None = None
-    percentage: int = 0  # the Issue Percentage and the volume that reached a threshold
-    volume: int = 0
-    risk: Risk | None = None
+    def __init__(
+        self,
+        participant: str,
+        sequence: int,
+        reason: PurgeReason,
+        request_id: int | None = None,
+        percentage: int = 0,
+        volume: int = 0,
+        risk: Risk | None = None,
+    ) -> None:
+        self.participant = participant
+        self.sequence = sequence
+        self.reason = reason
+        self.request_id = request_id
+        self.percentage = percentage  # the Issue Percentage and the volume that reached a threshold
+        self.volume = volume
+        self.risk = risk
 
 
 class Reentered(Event):
-    participant: str
-    by_staff: bool = False
-    request_id: int | None = None
+    def __init__(self, participant: str, by_staff: bool = False, request_id: int | None = None) -> None:
+        self.participant = participant
+        self.by_staff = by_staff
+        self.request_id = request_id
 
 
 # The displayed book. A reference names an order, or one side of a quote, within its class.
 
 
 class Posted(Event):
-    series: int
-    reference: int
-    side: int
-    price: int
-    size: int
-    capacity: Capacity | None  # None for a quote's side
-    replaces: int = 0
+    def __init__(
+        self,
+        series: int,
+        reference: int,
+        side: int,
+        price: int,
+        size: int,
+        capacity: Capacity | None,
+        replaces: int = 0,
+    ) -> None:
+        self.series = series
+        self.reference = reference
+        self.side = side
+        self.price = price
+        self.size = size
+        self.capacity = capacity  # None for a quote's side
+        self.replaces = replaces
 
 
 class QuotePosted(Event):
-    series: int
-    bid_reference: int
-    bid: int
-    bid_size: int
-    ask_reference: int
-    ask: int
-    ask_size: int
-    replaces_bid: int = 0
-    replaces_ask: int = 0
+    def __init__(
+        self,
+        series: int,
+        bid_reference: int,
+        bid: int,
+        bid_size: int,
+        ask_reference: int,
+        ask: int,
+        ask_size: int,
+        replaces_bid: int = 0,
+        replaces_ask: int = 0,
+    ) -> None:
+        self.series = series
+        self.bid_reference = bid_reference
+        self.bid = bid
+        self.bid_size = bid_size
+        self.ask_reference = ask_reference
+        self.ask = ask
+        self.ask_size = ask_size
+        self.replaces_bid = replaces_bid
+        self.replaces_ask = replaces_ask
 
 
 class Reduced(Event):
-    series: int
-    reference: int
-    contracts: int
+    def __init__(self, series: int, reference: int, contracts: int) -> None:
+        self.series = series
+        self.reference = reference
+        self.contracts = contracts
 
 
 class Changed(Event):
-    series: int
-    reference: int
-    price: int
-    size: int
-    by_user: bool = False
+    def __init__(self, series: int, reference: int, price: int, size: int, by_user: bool = False) -> None:
+        self.series = series
+        self.reference = reference
+        self.price = price
+        self.size = size
+        self.by_user = by_user
 
 
 class Deleted(Event):
-    series: int
-    reference: int
+    def __init__(self, series: int, reference: int) -> None:
+        self.series = series
+        self.reference = reference
 
 
 class QuoteDeleted(Event):
-    series: int
-    bid_reference: int
-    ask_reference: int
+    def __init__(self, series: int, bid_reference: int, ask_reference: int) -> None:
+        self.series = series
+        self.bid_reference = bid_reference
+        self.ask_reference = ask_reference
 
 
 class TopChanged(Event):
-    series: int
-    bid: int
-    bid_size: int
-    ask: int
-    ask_size: int
-    side: int  # the one that changed, or 0 for both
-    not_firm: int = 0  # the side that is not
-    bid_market_size: int = 0
-    ask_market_size: int = 0
+    def __init__(
+        self,
+        series: int,
+        bid: int,
+        bid_size: int,
+        ask: int,
+        ask_size: int,
+        side: int,
+        not_firm: int = 0,
+        bid_market_size: int = 0,
+        ask_market_size: int = 0,
+    ) -> None:
+        self.series = series
+        self.bid = bid
+        self.bid_size = bid_size
+        self.ask = ask
+        self.ask_size = ask_size
+        self.side = side  # the one that changed, or 0 for both
+        self.not_firm = not_firm  # the side that is not
+        self.bid_market_size = bid_market_size
+        self.ask_market_size = ask_market_size
 
 
 class StateChanged(Event):
-    state: TradingState
+    def __init__(self, state: TradingState) -> None:
+        self.state = state

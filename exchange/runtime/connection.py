@@ -17,7 +17,7 @@ from exchange.runtime.intake import Intake
 from exchange.runtime.logins import WINDOW_SECONDS
 from exchange.runtime.session import Session
 from protocol import soup, top
-from protocol.framing import Framer
+from protocol.framing import Framer, payloads
 
 if TYPE_CHECKING:
     from exchange.runtime.server import Server
@@ -29,7 +29,6 @@ SILENCE_SECONDS: Final = 15
 LOGIN_SECONDS: Final = 30
 CLOSING_SECONDS: Final = 5  # without progress, before a closing connection is cut
 
-_UNSEQUENCED: Final = soup.UNSEQUENCED[0]
 _LOGIN_LENGTHS: Final = (47, 52)
 
 log = structlog.get_logger()
@@ -146,20 +145,16 @@ class Connection(asyncio.Protocol):
             self._sequencer.submit(session, inputs.Disconnected(self.login, port, self.number))
 
     def _read(self, data: bytes) -> None:
-        requests: list[bytes] = []
-        for packet in self._framer.feed(data):
-            if packet and packet[0] == _UNSEQUENCED and self._session is not None:
-                requests.append(packet[1:])
-                continue
+        packets = self._framer.feed(data)
+        index = 0
+        while index < len(packets) and not self.closing:
+            requests = [] if self._session is None else payloads(packets, index, soup.UNSEQUENCED)
             if requests:
                 self._submit(requests)
-                requests = []
-            if self.closing:
-                return
-            self._session_packet(packet)
-        if requests:
-            self._submit(requests)
-        elif self.cursor is None and not self.closing:
+            else:
+                self._session_packet(packets[index])
+            index += len(requests) or 1
+        if self.cursor is None and not self.closing:
             self._check_unfinished()
 
     def _submit(self, requests: list[bytes]) -> None:

@@ -1,29 +1,18 @@
 """The engine's reasons that no message carries, kept for explanations. A plain order leaves none."""
 
-from typing import Final
-
-from msgspec import Raw, Struct, msgpack
+import pickle
+from typing import NamedTuple
 
 from exchange.matching import events
 from exchange.matching.events import Event
 from exchange.runtime.spool import Spool
 
 
-class Note(Struct, array_like=True):
-    subject: str
+class Note(NamedTuple):
     time: int
     after_match_id: int  # its place among the executions
     symbol: str
-    kind: str
-    content: Raw
-    before: tuple[int, int]  # where the last note in the same bucket lies
-
-    def event(self) -> Event:
-        kind: type[Event] = getattr(events, self.kind)
-        return msgpack.decode(self.content, type=kind)
-
-
-_encode: Final = msgpack.Encoder().encode
+    event: Event
 
 
 class Notebook:
@@ -36,9 +25,8 @@ class Notebook:
     def write(self, subject: str, time: int, after_match_id: int, symbol: str, event: Event) -> None:
         start = self._spool.size
         before = self._last.get(_bucket(subject), (0, 0))
-        self._spool.append(
-            _encode((subject, time, after_match_id, symbol, type(event).__name__, event, before))
-        )
+        note = (subject, before, time, after_match_id, symbol, type(event).__name__, event.fields())
+        self._spool.append(pickle.dumps(note))  # only this process ever reads it
         self._last[_bucket(subject)] = (start, self._spool.size)
 
     def read(self, subject: str, most: int) -> list[Note]:
@@ -46,10 +34,11 @@ class Notebook:
         notes: list[Note] = []
         start, end = self._last.get(_bucket(subject), (0, 0))
         while end and len(notes) < most:
-            note = msgpack.decode(self._spool.read(start, end), type=Note)
-            start, end = note.before
-            if note.subject == subject:
-                notes.append(note)
+            about, (start, end), time, match_id, symbol, kind, fields = pickle.loads(
+                self._spool.read(start, end)
+            )
+            if about == subject:
+                notes.append(Note(time, match_id, symbol, getattr(events, kind)(**fields)))
         return notes[::-1]
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Container
 from typing import Any, Final
 
 from exchange.config import Config
-from exchange.gateways.executions import Execution
 from exchange.gateways.sqf_reports import SqfReports
 from exchange.gateways.venue import Instrument, Product, Venue
 from exchange.matching import commands, events
@@ -125,12 +124,11 @@ class OversightDesk:
         obligations = self.of(product)
         obligations.set_open(self._venue.timestamp, state is TradingState.TRADING, obligations.outage)
 
-    def count_volume(self, execution: Execution, times: int) -> None:
-        """Once for a trade, and minus once for its bust. Both sides carry the paragraph."""
-        if execution.side == BUY and not execution.market:
-            self._contracts += execution.quantity * times
-            if execution.paragraph in _SMALL_ORDER:
-                self._small_orders += execution.quantity * times
+    def count_volume(self, contracts: int, paragraph: str | None) -> None:
+        """One side of a trade here. A bust counts as negative."""
+        self._contracts += contracts
+        if paragraph in _SMALL_ORDER:
+            self._small_orders += contracts
 
     # From staff
 

@@ -130,7 +130,8 @@ class Publisher:
         self.ledger.busted.add(cross_id)
         executions = self.ledger.cross(cross_id)
         for execution in executions:
-            self._oversight.count_volume(execution, -1)
+            if execution.side == BUY and not execution.market:
+                self._oversight.count_volume(-execution.quantity, execution.paragraph)
             if execution.login:
                 self.otto.trade_details(
                     self._venue.logins[execution.login], product.product_id, execution, b"B"
@@ -223,6 +224,7 @@ class Publisher:
     def _executed(self, product: Product, event: events.Executed) -> None:
         cross_id = self.ledger.begin_cross() if event.liquidity is _ROUTED else self.ledger.last_cross_id
         self._last_match_id += 1
+        liquidity = LIQUIDITY_CODES[event.liquidity]
         execution = Execution(
             self._venue.timestamp,
             cross_id,
@@ -232,7 +234,7 @@ class Publisher:
             event.side,
             event.price,
             event.quantity,
-            LIQUIDITY_CODES[event.liquidity],
+            liquidity,
             b"M",
             event.paragraph or "",
             event.working,
@@ -240,7 +242,8 @@ class Publisher:
             event.order_id,
         )
         self.ledger.add(execution)
-        self._oversight.count_volume(execution, 1)
+        if event.side == BUY and not event.market:
+            self._oversight.count_volume(event.quantity, event.paragraph)
         self._depth.executed(product, event, cross_id, self._last_match_id)
         ticket = self._venue.tickets.get(event.order_id)
         if ticket is None:
@@ -254,7 +257,8 @@ class Publisher:
         if ticket.sweep:
             self.sqf.sweep_executed(ticket, execution)
         else:
-            self.otto.executed(ticket, execution)
+            self.otto.executed(ticket, event, cross_id, self._last_match_id, liquidity)
+            self.otto.complete(execution, ticket)
         if not event.open and not event.away:
             self._finished.append(ticket.order_id)
 

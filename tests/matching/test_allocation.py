@@ -3,9 +3,10 @@
 import pytest
 
 from exchange.matching.commands import Appoint
-from exchange.matching.events import Accepted, Entitlement, Executed, ProRata, TopChanged, Traded
+from exchange.matching.events import Accepted, Executed, TopChanged, Traded
 from exchange.matching.settings import NICKEL
 from exchange.matching.terms import BUY, SELL, Capacity, Liquidity, Paragraph
+from exchange.matching.workings import Entitlement, ProRata
 from tests.matching.examples import ALLOCATIONS, Allocation, sizes
 from tests.matching.harness import CALL, Market
 

@@ -85,15 +85,15 @@ class Wording:
         match event:
             case ev.Accepted():
                 return f"{who} accepted"
-            case ev.Rejected(_, request, reason, prices):
+            case ev.Rejected(request=request, reason=reason, prices=prices):
                 used = sorted(map(self.price, prices)) if self.mirrored else prices
                 return " ".join([f"{who} {request} rejected: {reason}", *map(str, used)])
-            case ev.Replaced(_, new_order_id, contracts, kept):
+            case ev.Replaced(new_order_id=new_order_id, open=contracts, priority_kept=kept):
                 priority = "kept" if kept else "lost"
                 return f"{who} replaced by {self.names[new_order_id]}: {contracts} open, priority {priority}"
-            case ev.Pending(_, request):
+            case ev.Pending(request=request):
                 return f"{who} {request} pending"
-            case ev.Cancelled(_, quantity, reason):
+            case ev.Cancelled(quantity=quantity, reason=reason):
                 return f"{who} cancelled {quantity}: {reason}"
             case ev.Repriced(display=display, bound=bound, reference=reference):
                 cause = f"{bound} {self.price(reference)}" if reference else bound
@@ -104,9 +104,9 @@ class Wording:
                 return f"{who} routes {quantity} to {market} at {price}"
             case ev.Executed(market=market, quantity=quantity, liquidity=Liquidity.ROUTED):
                 return f"{market} fills {quantity} of {who} at {price}"
-            case ev.Returned(_, market, quantity):
+            case ev.Returned(market=market, quantity=quantity):
                 return f"{market} returns {quantity} of {who}"
-            case ev.TimerStarted(_, kind, delay_ms):
+            case ev.TimerStarted(kind=kind, delay_ms=delay_ms):
                 return f"{who} {kind} {delay_ms} ms"
             case ev.Imbalance(paired=paired, side=side, contracts=contracts, reopening=reopening):
                 over = {BUY: f"{contracts} to buy", SELL: f"{contracts} to sell", 0: "none over"}
@@ -114,7 +114,7 @@ class Wording:
                 return f"{kind} imbalance at {price}: {paired} paired, {over[self.side(side)]}"
             case ev.QuoteAccepted():
                 return f"{who} quoted"
-            case ev.QuoteRejected(reason):
+            case ev.QuoteRejected(reason=reason):
                 return f"quote rejected: {reason}"
             case ev.QuoteRemoved(reason=reason):
                 return f"{who} quote removed: {reason}"
@@ -124,27 +124,35 @@ class Wording:
                 )
             case ev.Reentered(by_staff=by_staff):
                 return f"{who} re-entered" + (" by staff" if by_staff else "")
-            case ev.StateChanged(state):
+            case ev.StateChanged(state=state):
                 return str(state)
         raise AssertionError(f"no words for {event}")
 
     def _display_line(self, event):
         name = self.references.get
         match event:
-            case ev.Posted(_, reference, side, price, size, _, replaces):
+            case ev.Posted(reference=reference, side=side, price=price, size=size, replaces=replaces):
                 text = f"post {name(reference)}: {self._side_name(side)} {size} at {self.price(price)}"
                 return text + (f" for {name(replaces)}" if replaces else "")
-            case ev.QuotePosted(series, reference, bid, bid_size, _, ask, ask_size, replaces):
+            case ev.QuotePosted(
+                series=series,
+                bid_reference=reference,
+                bid=bid,
+                bid_size=bid_size,
+                ask=ask,
+                ask_size=ask_size,
+                replaces_bid=replaces,
+            ):
                 sides = self.top(ev.TopChanged(series, bid, bid_size, ask, ask_size, 0))
                 return f"{'replace' if replaces else 'post'} {name(reference).split()[0]} quote: {sides}"
-            case ev.Reduced(_, reference, contracts):
+            case ev.Reduced(reference=reference, contracts=contracts):
                 return f"reduce {name(reference)} by {contracts}"
-            case ev.Changed(_, reference, price, size, by_user):
+            case ev.Changed(reference=reference, price=price, size=size, by_user=by_user):
                 verb = "user changes" if by_user else "change"
                 return f"{verb} {name(reference)}: {size} at {self.price(price)}"
-            case ev.Deleted(_, reference):
+            case ev.Deleted(reference=reference):
                 return f"delete {name(reference)}"
-            case ev.QuoteDeleted(_, reference):
+            case ev.QuoteDeleted(bid_reference=reference):
                 return f"delete {name(reference).split()[0]} quote"
         return f"top {self.top(event)}"
 

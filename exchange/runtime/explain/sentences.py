@@ -4,9 +4,10 @@ from typing import Final, NamedTuple
 
 from exchange.gateways.executions import Execution
 from exchange.matching import events
-from exchange.matching.events import Entitlement, Event, ProRata
+from exchange.matching.events import Event
 from exchange.matching.multi_trigger import MultiTrigger
 from exchange.matching.terms import BUY, Bound, CancelReason, Paragraph, PurgeReason, Refusal, TimerKind
+from exchange.matching.workings import Entitlement, ProRata
 from exchange.runtime.words import dollars
 
 ROUTING: Final = "Sec. 11(a)(1)"

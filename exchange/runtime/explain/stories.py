@@ -69,7 +69,7 @@ async def order_story(session: Session, login: Login, cl_ord_id: bytes) -> Story
     sides = [each.side for each in [*carried, *messages] if hasattr(each, "side")]
     side = SELL if sides[:1] == ["S"] else BUY
     notes = [
-        (note, note.event())
+        (note, note.event)
         for link in chain
         for note in day.publisher.notebook.read(order_subject(login.name, link), MOST_NOTES)
     ]
@@ -106,7 +106,7 @@ def quotes_story(session: Session, participant: str) -> list[Step]:
     day = session.day
     steps = []
     for note in day.publisher.notebook.read(participant, MOST_NOTES):
-        event = note.event()
+        event = note.event
         symbol = note.symbol
         if isinstance(event, events.QuoteRemoved | events.Repriced):
             symbol = str(day.venue.all_instruments[event.series - 1].symbol)

@@ -19,24 +19,26 @@ class Feed:
 
     def apply(self, event):
         match event:
-            case ev.Posted(series, reference, side, price, size, _, replaces):
+            case ev.Posted(
+                series=series, reference=reference, side=side, price=price, size=size, replaces=replaces
+            ):
                 self._post(reference, (series, side, price, size), replaces)
-            case ev.QuotePosted(series):
+            case ev.QuotePosted(series=series):
                 assert bool(event.replaces_bid) == bool(event.replaces_ask)
                 self._post(event.bid_reference, (series, BUY, event.bid, event.bid_size), event.replaces_bid)
                 self._post(event.ask_reference, (series, SELL, event.ask, event.ask_size), event.replaces_ask)
-            case ev.Changed(series, reference, price, size):
+            case ev.Changed(series=series, reference=reference, price=price, size=size):
                 self._post(reference, (series, self.depth[reference][1], price, size), reference)
-            case ev.Reduced(_, reference, contracts):
+            case ev.Reduced(reference=reference, contracts=contracts):
                 self._take(reference, contracts)
             case ev.Executed(reference=reference) if reference:
                 assert self.depth[reference][:3] == (event.series, event.side, event.display)
                 self._take(reference, event.quantity)
-            case ev.Deleted(_, reference):
+            case ev.Deleted(reference=reference):
                 del self.depth[reference]
-            case ev.QuoteDeleted(_, bid_reference, ask_reference):
+            case ev.QuoteDeleted(bid_reference=bid_reference, ask_reference=ask_reference):
                 del self.depth[bid_reference], self.depth[ask_reference]
-            case ev.TopChanged(series):
+            case ev.TopChanged(series=series):
                 last = self._top(series)
                 changed = [side for side in (BUY, SELL) if _side(event, side) != _side(last, side)]
                 assert changed or event.not_firm != last.not_firm, "nothing changed"

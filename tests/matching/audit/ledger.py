@@ -74,28 +74,28 @@ class Ledger:
                 self._enter(command)
             case ev.Executed():
                 self._execute(event)
-            case ev.Routed(order_id, _, _, quantity):
+            case ev.Routed(order_id=order_id, quantity=quantity):
                 order = self.orders[order_id]
                 assert order.routable
                 assert 0 < quantity <= order.open
                 order.away += quantity
-            case ev.Returned(order_id, _, quantity):
+            case ev.Returned(order_id=order_id, quantity=quantity):
                 assert 0 < quantity <= self.orders[order_id].away
                 self.orders[order_id].away -= quantity
-            case ev.Cancelled(order_id, quantity) if order_id:
+            case ev.Cancelled(order_id=order_id, quantity=quantity) if order_id:
                 order = self.orders.pop(order_id)  # so an execution after it fails
                 assert (order.open, order.away) == (quantity, 0)
                 assert quantity == 0 or not 0 < order.executed < order.min_quantity
                 order.cancelled = quantity
                 self._answer(order_id)
-            case ev.Replaced(order_id, new_order_id):
+            case ev.Replaced(order_id=order_id, new_order_id=new_order_id):
                 self._replace(self.pending_replaces.pop(new_order_id, command), event)
-            case ev.Pending(order_id, request):
+            case ev.Pending(order_id=order_id, request=request):
                 if request is Request.CANCEL:
                     self.pending_cancels.add(order_id)
                 else:
                     self.pending_replaces[order_id] = command
-            case ev.Rejected(order_id, request):
+            case ev.Rejected(order_id=order_id, request=request):
                 if request is Request.CANCEL:
                     self.pending_cancels.discard(order_id)
                 else:
@@ -104,17 +104,17 @@ class Ledger:
                 order = self.orders[order_id]
                 assert (event.series, event.side, event.size) == (order.series, order.side, order.open)
                 assert not order.immediate
-            case ev.TimerStarted(timer, kind, _, order_id) if order_id:
+            case ev.TimerStarted(timer=timer, kind=kind, order_id=order_id) if order_id:
                 self.timers[timer] = self.orders[order_id]
                 assert kind is TimerKind.POSTING_PERIOD or self.orders[order_id].routable
             case ev.QuoteAccepted():
                 self._quote(command, BUY, command.bid, command.bid_size, event.bid_reference)
                 self._quote(command, SELL, command.ask, command.ask_size, event.ask_reference)
-            case ev.QuoteRemoved(series, participant):
+            case ev.QuoteRemoved(series=series, participant=participant):
                 self._remove_quotes(lambda side: (side.participant, side.series) == (participant, series))
-            case ev.Purged(participant):
+            case ev.Purged(participant=participant):
                 self._remove_quotes(lambda side: side.participant == participant)
-            case ev.StateChanged(TradingState.CLOSED):
+            case ev.StateChanged(state=TradingState.CLOSED):
                 self._remove_quotes(lambda side: True)
         if isinstance(event, ev.TimerStarted) and not event.order_id:
             self.timers[event.timer] = None  # a quote's: `compare` finds the side

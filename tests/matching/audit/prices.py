@@ -52,16 +52,16 @@ class Prices:
 
     def apply(self, command, event):
         match event:
-            case ev.StateChanged(state):
+            case ev.StateChanged(state=state):
                 self._change_state(state)
-            case ev.Accepted(order_id) | ev.Replaced(_, order_id, _, False):
+            case ev.Accepted(order_id=order_id) | ev.Replaced(new_order_id=order_id, priority_kept=False):
                 self._first_range(self.ledger.orders[order_id])
-            case ev.QuoteAccepted(series, participant):
+            case ev.QuoteAccepted(series=series, participant=participant):
                 for side in (BUY, SELL):
                     entry = self.ledger.quotes.get((participant, series, side))
                     if entry is not None and entry.reference > self.last_reference:
                         self._first_range(entry, self.quoted.get((participant, series), ()))
-            case ev.QuoteRemoved(series) if isinstance(command, commands.NewQuote):
+            case ev.QuoteRemoved(series=series) if isinstance(command, commands.NewQuote):
                 ask = self.ledger.quotes.get((command.participant, series, SELL))
                 if ask is not None and ask.reference > self.last_reference:
                     ask.threshold = None  # its bid has changed the market before it arrives
@@ -73,7 +73,7 @@ class Prices:
                 self._shown(event.series)
             case ev.Routed():
                 self._route(event)
-            case ev.Exposed(series, _, side, price):
+            case ev.Exposed(series=series, side=side, price=price):
                 assert price * side == self.away_offer(series, side)
             case ev.Executed(market=""):
                 self._execute(event)
