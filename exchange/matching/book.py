@@ -11,11 +11,11 @@ class Interest:
     """An order, or one side of a quote."""
 
     __slots__ = (
-        "away", "best_at_receipt", "capacity", "customer", "display", "displayed_since", "executed",
-        "exposed_at", "immediate", "instances", "iso", "level", "limit", "login", "min_quantity", "open",
-        "order_id", "owner", "participant", "posted_at_limit", "posting_period", "price", "quantity",
-        "quote", "rank", "reference_price", "route_timer", "routing", "serial", "shown_price",
-        "shown_size", "side", "threshold", "tif",
+        "ahead", "away", "behind", "best_at_receipt", "capacity", "customer", "display",
+        "displayed_since", "executed", "exposed_at", "immediate", "instances", "iso", "level", "limit",
+        "login", "min_quantity", "open", "order_id", "owner", "participant", "posted_at_limit",
+        "posting_period", "price", "quantity", "quote", "rank", "reference_price", "route_timer",
+        "routing", "serial", "shown_price", "shown_size", "side", "threshold", "tif",
     )  # fmt: skip
 
     def __init__(
@@ -43,6 +43,8 @@ class Interest:
         self.away = 0  # contracts at away markets
 
         self.level: Level | None = None
+        self.ahead: Interest | None = None
+        self.behind: Interest | None = None
         self.rank = serial  # time priority at its book price
         self.price = NOTHING
         self.display = NOTHING  # 0 for a bid below the lowest increment, which cannot be displayed
@@ -70,46 +72,65 @@ class Quote:
 
 
 class Level:
-    """The interest with one book price, and the size that is displayed at that price."""
+    """The interest with one book price, and the size that is displayed at that price.
 
-    __slots__ = (
-        "customers", "displayed", "in_order", "last_rank", "market_makers", "market_size", "others",
-        "price",
-    )  # fmt: skip
+    It is one linked queue: Public Customers in time priority, and then everyone else in time priority.
+    """
+
+    __slots__ = ("displayed", "first", "last", "last_customer", "market_makers", "market_size", "price")
 
     def __init__(self, price: int) -> None:
         self.price = price
-        self.customers: dict[int, Interest] = {}
-        self.others: dict[int, Interest] = {}
-        self.market_makers = 0  # how many of the others are market maker interest
-        self.last_rank = 0
-        self.in_order = True
+        self.first: Interest | None = None
+        self.last: Interest | None = None
+        self.last_customer: Interest | None = None
+        self.market_makers = 0  # how much of the queue is market maker interest
         self.displayed = 0
         self.market_size = 0  # the part of `displayed` that is market orders
 
     def add(self, interest: Interest) -> None:
-        (self.customers if interest.customer else self.others)[interest.serial] = interest
+        ahead = self.last_customer if interest.customer else self.last
+        while ahead is not None and ahead.customer == interest.customer and ahead.rank > interest.rank:
+            ahead = ahead.ahead  # re-priced interest may have kept an earlier rank
+        if interest.customer and ahead is self.last_customer:
+            self.last_customer = interest
+        self._link(interest, self.first if ahead is None else ahead.behind)
+        self._link(ahead, interest)
         if interest.owner:
             self.market_makers += 1
-        if interest.rank > self.last_rank:
-            self.last_rank = interest.rank
-        else:
-            self.in_order = False
 
     def remove(self, interest: Interest) -> None:
-        del (self.customers if interest.customer else self.others)[interest.serial]
+        if interest is self.last_customer:
+            self.last_customer = interest.ahead
+        self._link(interest.ahead, interest.behind)
+        interest.ahead = interest.behind = None
         if interest.owner:
             self.market_makers -= 1
 
-    def sort(self) -> None:
-        """Restores time order, which re-priced interest can break by keeping its rank."""
-        if not self.in_order:
-            self.customers = {each.serial: each for each in sorted(self.customers.values(), key=_rank)}
-            self.others = {each.serial: each for each in sorted(self.others.values(), key=_rank)}
-            self.in_order = True
+    def queue(self, contracts: int | None = None) -> list[Interest]:
+        """All of it, or from the front as much as it takes to fill `contracts`."""
+        queue: list[Interest] = []
+        size = 0
+        interest = self.first
+        while interest is not None and (contracts is None or size < contracts):
+            queue.append(interest)
+            size += interest.open
+            interest = interest.behind
+        return queue
 
     def interest(self) -> list[Interest]:
-        return sorted([*self.customers.values(), *self.others.values()], key=_rank)
+        """In time priority alone."""
+        return sorted(self.queue(), key=_rank)
+
+    def _link(self, ahead: Interest | None, behind: Interest | None) -> None:
+        if ahead is None:
+            self.first = behind
+        else:
+            ahead.behind = behind
+        if behind is None:
+            self.last = ahead
+        else:
+            behind.ahead = ahead
 
 
 class BookSide:
@@ -121,6 +142,7 @@ class BookSide:
         self.levels: dict[int, Level] = {}
         self.prices: list[int] = []  # ascending, so the best is last
         self.best = NOTHING  # book price
+        self.best_level: Level | None = None
         self.away = NOTHING  # the ABBO on this side
         self.following: dict[int, Interest] = {}  # interest that an away market holds back
         self.top_price = 0  # what Top of Market last said
@@ -151,6 +173,8 @@ class BookSide:
 
     def top(self) -> Level | None:
         """The best level at which something is displayed."""
+        if self.best_level is None or self.best_level.displayed:
+            return self.best_level
         index = len(self.prices)
         while index:
             index -= 1
@@ -186,18 +210,19 @@ class BookSide:
             level = self.levels[price] = Level(price)
             if price > self.best:
                 self.prices.append(price)
-                self.best = price
+                self.best, self.best_level = price, level
             else:
                 insort(self.prices, price)
         return level
 
     def _prune(self, level: Level) -> None:
-        if level.displayed or level.others or level.customers:
+        if level.displayed or level.first is not None:
             return
         del self.levels[level.price]
         if level.price == self.best:
             self.prices.pop()
             self.best = self.prices[-1] if self.prices else NOTHING
+            self.best_level = self.levels.get(self.best)
         else:
             self.prices.pop(bisect_left(self.prices, level.price))
 

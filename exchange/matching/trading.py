@@ -17,8 +17,7 @@ _AUTOMATIC: Final = TradeCondition.AUTOMATIC
 def trade(state: ClassState, incoming: Interest, reach: int) -> None:
     """Trades at the resting side's book prices, up to and including `reach`."""
     contra = incoming.side.contra
-    while incoming.open and contra.best != NOTHING and -contra.best <= reach:
-        level = contra.levels[contra.best]
+    while incoming.open and (level := contra.best_level) is not None and -level.price <= reach:
         lmm = entitled_interest(level, state.lmm, incoming)
         shares = allocate(level, incoming.open, state.pro_rata, lmm, incoming.quantity)
         if incoming.owner and _anti_internalization(state, incoming, shares):
@@ -42,9 +41,10 @@ def trade(state: ClassState, incoming: Interest, reach: int) -> None:
 def available(incoming: Interest, reach: int) -> int:
     """The contracts that `incoming` could trade now. Its owner's would be cancelled instead."""
     contracts = 0
-    for resting in incoming.side.contra.interest_from(-reach):
-        if not incoming.owner or resting.owner != incoming.owner:
-            contracts += resting.open
+    for level in incoming.side.contra.levels_from(-reach):
+        for resting in level.queue():
+            if not incoming.owner or resting.owner != incoming.owner:
+                contracts += resting.open
     return contracts
 
 
