@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, insort
-
 from exchange.matching.terms import BUY, NO_LIMIT, NOTHING, SELL, Capacity, Routing, TimeInForce
 
 
@@ -139,8 +137,7 @@ class BookSide:
     def __init__(self, book: Book, sign: int) -> None:
         self.book = book
         self.sign = sign
-        self.levels: dict[int, Level] = {}
-        self.prices: list[int] = []  # ascending, so the best is last
+        self.levels: list[Level] = []  # by price, so the best is last
         self.best = NOTHING  # book price
         self.best_level: Level | None = None
         self.away = NOTHING  # the ABBO on this side
@@ -175,10 +172,7 @@ class BookSide:
         """The best level at which something is displayed."""
         if self.best_level is None or self.best_level.displayed:
             return self.best_level
-        index = len(self.prices)
-        while index:
-            index -= 1
-            level = self.levels[self.prices[index]]
+        for level in reversed(self.levels):
             if level.displayed:
                 return level
         return None
@@ -189,7 +183,7 @@ class BookSide:
 
     def levels_from(self, price: int) -> list[Level]:
         """The levels at `price` or better, best first."""
-        return [self.levels[each] for each in reversed(self.prices[bisect_left(self.prices, price) :])]
+        return self.levels[self._place(price) :][::-1]
 
     def interest_from(self, price: int) -> list[Interest]:
         return [each for level in self.levels_from(price) for each in level.interest()]
@@ -204,27 +198,37 @@ class BookSide:
         if level is not own_level:
             self._prune(level)
 
-    def _level(self, price: int) -> Level:
-        level = self.levels.get(price)
-        if level is None:
-            level = self.levels[price] = Level(price)
-            if price > self.best:
-                self.prices.append(price)
-                self.best, self.best_level = price, level
+    def _place(self, price: int) -> int:
+        """As `bisect_left` would, but compiled this calls nothing in Python."""
+        low, high = 0, len(self.levels)
+        while low < high:
+            middle = (low + high) >> 1
+            if self.levels[middle].price < price:
+                low = middle + 1
             else:
-                insort(self.prices, price)
-        return level
+                high = middle
+        return low
+
+    def _level(self, price: int) -> Level:
+        if price > self.best:
+            self.best = price
+            self.best_level = level = Level(price)
+            self.levels.append(level)
+            return level
+        place = self._place(price)
+        if self.levels[place].price != price:
+            self.levels.insert(place, Level(price))
+        return self.levels[place]
 
     def _prune(self, level: Level) -> None:
         if level.displayed or level.first is not None:
             return
-        del self.levels[level.price]
-        if level.price == self.best:
-            self.prices.pop()
-            self.best = self.prices[-1] if self.prices else NOTHING
-            self.best_level = self.levels.get(self.best)
+        if level is self.best_level:
+            self.levels.pop()
+            self.best_level = self.levels[-1] if self.levels else None
+            self.best = NOTHING if self.best_level is None else self.best_level.price
         else:
-            self.prices.pop(bisect_left(self.prices, level.price))
+            self.levels.pop(self._place(level.price))
 
 
 class AwaySide:
