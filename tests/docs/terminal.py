@@ -1,0 +1,111 @@
+"""A shell in a temporary folder, whose `bxsim` and `curl` reach only the venue that the test has started."""
+
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+from clients import Address
+from tests.docs.pages import ROOT, assert_shows
+
+PATIENCE = 60
+BXSIM = f"""#!/bin/sh
+case $1 in
+  serve) set -- "$@" --any-ports --ready-file ready.json ;;
+  order|quote|watch|explain|report) set -- "$@" --ready-file ready.json ;;
+esac
+exec {shlex.quote(sys.executable)} -m exchange.cli "$@"
+"""
+
+
+class Job:
+    def __init__(self, command, log, **options):
+        self.command, self._out, self._err = command, log.with_suffix(".out"), log.with_suffix(".err")
+        with self._out.open("w") as out, self._err.open("w") as err:
+            # With `exec`, the status after a signal is the command's and not the shell's.
+            line = command if " | " in command else f"exec env {command}"
+            self.process = subprocess.Popen(
+                line, shell=True, stdin=subprocess.DEVNULL, stdout=out, stderr=err, process_group=0, **options
+            )
+
+    @property
+    def output(self):
+        return self._out.read_text()
+
+    @property
+    def errors(self):
+        return self._err.read_text()
+
+    def until(self, condition):
+        deadline = time.monotonic() + PATIENCE
+        while True:
+            ended = self.process.poll() is not None
+            if condition():
+                return self
+            assert not ended and time.monotonic() < deadline, f"{self.command}\n{self.output}{self.errors}"
+            time.sleep(0.01)
+
+    def prints(self, text):
+        return self.until(lambda: text in self.output)
+
+    def finish(self, status=0):
+        assert self.process.wait(PATIENCE) == status, f"{self.command}\n{self.output}{self.errors}"
+        return self.output
+
+    def interrupt(self):
+        self.process.send_signal(signal.SIGINT)
+        return self.finish()
+
+
+class Terminal:
+    def __init__(self, folder):
+        self.folder, self.address, self._jobs = folder, None, []
+        curl = shutil.which("curl")
+        assert curl, "the manual's examples need curl"
+        (folder / "bin").mkdir()
+        for name, script in ("bxsim", BXSIM), ("curl", f'#!/bin/sh\nexec {curl} -q -fsS --noproxy "*" "$@"'):
+            (folder / "bin" / name).write_text(script)
+            (folder / "bin" / name).chmod(0o755)
+        for name in "configs", "examples":
+            shutil.copytree(ROOT / name, folder / name)
+        self._env = {name: value for name, value in os.environ.items() if not name.startswith("BXSIM_")}
+        self._env |= {"PATH": f"{folder / 'bin'}{os.pathsep}{os.environ['PATH']}", "PYTHONPATH": str(ROOT)}
+
+    def start(self, command):
+        command = command.replace(".venv/bin/", "")
+        if "http://" in command:
+            assert "http://127.0.0.1:9180/" in command
+            command = command.replace(":9180/", f":{self.address.http}/")
+        log = self.folder / f"job-{len(self._jobs)}"
+        self._jobs.append(job := Job(command, log, cwd=self.folder, env=self._env))
+        return job
+
+    def serve(self, command="bxsim serve --clock manual"):
+        ready = self.folder / "ready.json"
+        job = self.start(command).until(ready.exists)
+        self.address = Address.from_ready_file(ready)
+        self._env["BXSIM_TOKEN"] = self.address.token
+        return job
+
+    def run(self, commands, statuses=None):
+        """Runs the commands side by side, checks what the page shows of them, and gives their outputs."""
+        jobs = [self.start(command) for command, _ in commands]
+        outputs = [job.finish(status) for job, status in zip(jobs, statuses or [0] * len(jobs), strict=True)]
+        for (_, shown), output in zip(commands, outputs, strict=True):
+            if shown:
+                assert_shows(shown, output)
+        return outputs
+
+    def close(self):
+        for job in reversed(self._jobs):
+            if job.process.poll() is None:
+                os.killpg(job.process.pid, signal.SIGTERM)
+                with suppress(subprocess.TimeoutExpired):
+                    job.process.wait(10)
+            if job.process.poll() is None:
+                os.killpg(job.process.pid, signal.SIGKILL)
+                job.process.wait()
