@@ -84,7 +84,7 @@ class Terminal:
         self._jobs.append(job := Job(command, log, cwd=self.folder, env=self._env))
         return job
 
-    def serve(self, command="bxsim serve --clock manual"):
+    def serve(self, command):
         ready = self.folder / "ready.json"
         job = self.start(command).until(ready.exists)
         self.address = Address.from_ready_file(ready)

@@ -62,6 +62,21 @@ def terminal(tmp_path):
         yield terminal
 
 
+@pytest.fixture(scope="module")
+def shared_sandbox(tmp_path_factory):
+    with closing(Terminal(tmp_path_factory.mktemp("sandbox"))) as terminal:
+        terminal.serve("bxsim serve --clock manual")
+        yield terminal
+
+
+@pytest.fixture
+async def sandbox(shared_sandbox):
+    """A terminal beside a fresh sandbox with no bots. A reset is quicker than a start."""
+    async with ControlClient(shared_sandbox.address) as control:
+        await control.reset()
+    return shared_sandbox
+
+
 def test_every_block_is_run_or_listed():
     picked = [*RUN_HERE, *(each[:2] for each in TESTED_ELSEWHERE), *(k for k in NOT_RUN if type(k) is tuple)]
     known = {find(*each) for each in picked}
@@ -79,12 +94,13 @@ def test_every_block_is_run_or_listed():
 def first_trade(terminal, block):
     """Gives the live lines of `watch` from the trade on."""
     watch, quote, order = (command for command, _ in block.commands())
-    watching = terminal.start(watch).prints("watching")
-    quoting = terminal.start(quote).prints("staying connected")
+    watching, quoting = terminal.start(watch), terminal.start(quote)
+    watching.prints("watching")
+    quoting.prints("staying connected")
     assert terminal.start(order).finish().endswith("bought 4 at 1.10\nfilled 4 of 4\n")
     seen = watching.prints("6@1.10").interrupt()
     assert quoting.prints("sold 4 at 1.10").interrupt().endswith("quote removed\n")
-    return seen.partition("10@1.00 x 10@1.10\n")[2]
+    return re.sub(r"watching .*\n", "", seen).partition("10@1.00 x 10@1.10\n")[2]
 
 
 @runs("README.md", "bxsim quote", "trade 4 at")
@@ -125,9 +141,8 @@ def test_the_clients(terminal, blocks, monkeypatch, capsys):
 
 
 @runs("console.md", "$ curl")
-def test_the_ticket(terminal, blocks):
-    terminal.serve()
-    assert json.loads(terminal.run(blocks[0].commands())[0])["reject"] is None
+def test_the_ticket(sandbox, blocks):
+    assert json.loads(sandbox.run(blocks[0].commands())[0])["reject"] is None
 
 
 async def shared_trade(address):
@@ -145,21 +160,18 @@ async def shared_trade(address):
 
 
 @runs("control-api.md", "curl", "$ bxsim explain", "explain --participant")
-async def test_the_control_api(terminal, blocks):
+async def test_the_control_api(sandbox, blocks):
     curl, story, purges = blocks
-    terminal.serve()
-    await shared_trade(terminal.address)
-    terminal.run(story.commands() + purges.commands())
-    terminal.run(curl.commands())
-    async with ControlClient(terminal.address) as control:
+    await shared_trade(sandbox.address)
+    sandbox.run(story.commands() + purges.commands() + curl.commands())
+    async with ControlClient(sandbox.address) as control:
         assert "CBOE" in str(await control.book(CALL))
 
 
 @runs("market-makers.md", "bxsim report")
-async def test_the_reports(terminal, blocks):
-    terminal.serve()
-    await shared_trade(terminal.address)
-    obligations, trades, small_orders = terminal.run(blocks[0].commands())
+async def test_the_reports(sandbox, blocks):
+    await shared_trade(sandbox.address)
+    obligations, trades, small_orders = sandbox.run(blocks[0].commands())
     assert "quoted_seconds" in obligations
     assert [",MM1," in row for row in trades.splitlines()] == [False, True]
     assert "40" in small_orders
