@@ -77,6 +77,7 @@ def remove_quote(state: ClassState, quote: Quote) -> None:
     remove_side(state, quote.bid)
     remove_side(state, quote.ask)
     show_quote(state, None, None, quote.bid, quote.ask)
+    quote.bid = quote.ask = None  # they point back at it, and would wait for the cycle collector
 
 
 def remove_quotes(state: ClassState, maker: MarketMaker) -> None:
