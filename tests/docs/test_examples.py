@@ -236,8 +236,7 @@ def test_the_feeds_table(tmp_path, blocks):
 @runs("sandbox.md", "[bots]")
 def test_the_bots_table(tmp_path, blocks):
     without = re.sub(r"(?m)^\[bots\].*\n(?:(?!\[).*\n)*", "", builtin_text())
-    own_class = '[[classes]]\nsymbol = "ABC"\nprice = "48.50"\n'
-    assert list(loaded(tmp_path, without + own_class + blocks[0].text).bots.quote_logins) == ["botmm"]
+    assert list(loaded(tmp_path, without + blocks[0].text).bots.quote_logins) == ["botmm"]
 
 
 @runs("listing.md", "symbol,price")
