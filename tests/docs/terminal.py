@@ -64,8 +64,7 @@ class Job:
 class Terminal:
     def __init__(self, folder):
         self.folder, self.address, self._jobs = folder, None, []
-        curl = shutil.which("curl")
-        assert curl, "the manual's examples need curl"
+        curl = shutil.which("curl") or "false"
         (folder / "bin").mkdir()
         for name, script in ("bxsim", BXSIM), ("curl", f'#!/bin/sh\nexec {curl} -q -fsS --noproxy "*" "$@"'):
             (folder / "bin" / name).write_text(script)

@@ -140,6 +140,7 @@ def test_the_clients(terminal, blocks, monkeypatch, capsys):
     assert "ask_size=6" in capsys.readouterr().out
 
 
+@pytest.mark.curl
 @runs("console.md", "$ curl")
 def test_the_ticket(sandbox, blocks):
     assert json.loads(sandbox.run(blocks[0].commands())[0])["reject"] is None
@@ -159,6 +160,7 @@ async def shared_trade(address):
         await (await buyer.buy(CALL, 40, "1.10", id="mine")).wait()
 
 
+@pytest.mark.curl
 @runs("control-api.md", "curl", "$ bxsim explain", "explain --participant")
 async def test_the_control_api(sandbox, blocks):
     curl, story, purges = blocks
@@ -177,6 +179,7 @@ async def test_the_reports(sandbox, blocks):
     assert "40" in small_orders
 
 
+@pytest.mark.curl
 @runs("listing.md", "$ bxsim series list", "bxsim serve")
 def test_listing(terminal, blocks):
     terminal.run(blocks[0].commands(), statuses=[0, 1])
