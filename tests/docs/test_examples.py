@@ -34,6 +34,7 @@ TESTED_ELSEWHERE = [
 NOT_RUN = {
     "make": "it installs from the network, and takes the default ports or runs this suite",
     "pip": "it installs from the network",
+    "BXSIM_COMPILE=1 pip": "it installs from the network; `make test-compiled` tests that build",
     "docker": "it needs a container runtime",
     "kubectl": "it needs a cluster",
     "python -m benchmarks": "it takes minutes",
