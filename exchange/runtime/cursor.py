@@ -9,7 +9,7 @@ from typing import Final
 
 from exchange.runtime.stream import Stream
 
-MAX_UNSEQUENCED: Final = 16 << 20  # bytes that wait for one connection
+MAX_UNSEQUENCED = 16 << 20  # bytes that wait for one connection; not Final, which mypyc would inline
 _TURN: Final = 1 << 18  # bytes that one connection is sent before the others have their turn
 
 

@@ -22,7 +22,7 @@ from tests.durability.udp import free_table
 from tests.sockets.orders import accepted, buy, cancel, cancelled, mass_cancel, rejected, sell
 from tests.sockets.quotes import block, quote
 from tests.sockets.terms import ABC, XYZ_CALL, XYZ_PUT
-from tests.venue import SMALL, TIMEOUT, Wire
+from tests.venue import TIMEOUT, Wire
 
 
 def packets(*messages):
@@ -74,12 +74,11 @@ async def test_a_flood_is_left_in_the_socket(venue):
     assert 0 < held < 300_000
 
 
-async def test_requests_that_are_dear_to_serve_are_read_fewer_at_a_time(start_venue):
-    many = [{"symbol": f"C{n}", "price": "20", "series": [f"C{n}270115C00020000"]} for n in range(300)]
-    venue = await start_venue(classes=[*SMALL["classes"], *many])
+async def test_requests_that_are_dear_to_serve_are_read_fewer_at_a_time(venue, monkeypatch):
     wire = await venue.connect("otto")
     wire.writer.write(packets(*(mass_cancel(str(number)) for number in range(400))))
     ids, turns = venue.sequencer.day.venue.logins["BROKER"].ids, [0]
+    monkeypatch.setattr(intake, "thread_time", lambda: 1 + len(ids) / 1000)  # each takes a millisecond
     async with asyncio.timeout(TIMEOUT):
         while len(ids) < 400:
             await asyncio.sleep(0)
