@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+from abc import abstractmethod
 from collections.abc import AsyncIterator, Callable
 from typing import Any, ClassVar, Self, TypedDict, TypeVar, overload
 
@@ -174,16 +175,16 @@ class Client:
 
     # What a protocol fills in.
 
-    def _decode(self, data: bytes) -> Message:
-        raise NotImplementedError
+    @abstractmethod
+    def _decode(self, data: bytes) -> Message: ...
 
+    @abstractmethod
     def _apply(self, message: Message) -> Request | None:
         """Updates the client's state, and returns the request that the message answered, if any."""
-        raise NotImplementedError
 
+    @abstractmethod
     async def _barrier(self) -> Request | None:
         """A request that is answered behind all earlier messages; None if there are none to wait for."""
-        raise NotImplementedError
 
     async def _prepare(self) -> None:
         """Runs before the first login."""

@@ -1,5 +1,6 @@
 """The types of field that layouts are made of, named as in the protocol reference."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from functools import lru_cache
@@ -14,7 +15,7 @@ class DecodeError(ValueError):
 
 
 @dataclass(frozen=True)
-class FieldType:
+class FieldType(ABC):
     """How a value sits on the wire. Conversions raise ValueError with words to follow the field's name."""
 
     size: int
@@ -23,8 +24,8 @@ class FieldType:
     def format(self) -> str:
         return f"{self.size}s"
 
-    def to_raw(self, value: Any) -> int | bytes:
-        raise NotImplementedError
+    @abstractmethod
+    def to_raw(self, value: Any) -> int | bytes: ...
 
     def from_raw(self, raw: Any) -> Any:
         return raw
