@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Self
 
 from benchmarks import BenchmarkError
-from protocol import otto, soup
-from protocol.message import Message
+from benchmarks.client import request
+from protocol import otto
 
 FLOODER = "F"
 PASSWORD = "secret"
@@ -68,10 +68,6 @@ class Served:
 
     def file(self, name: str) -> Path:
         return next(self.data.glob(f"*/{name}"))
-
-
-def request(message: Message) -> bytes:
-    return soup.packet(soup.UNSEQUENCED, message.encode())
 
 
 def order(firm: str, instrument_id: int, cl_ord_id: str, side: str) -> bytes:

@@ -163,9 +163,9 @@ class TradingDay:
             }
             if code in phases:
                 self.venue.submit(product, commands.BeginPhase(phases[code]))
-            if code is close and self.classes[product.product_id - 1].failed:
-                self.venue.then(partial(self.publisher.cancel_all, product))
             if code is close:
+                if self.classes[product.product_id - 1].failed:
+                    self.venue.then(partial(self.publisher.cancel_all, product))
                 self.listing.expire(product)
 
     def _timer(self, due: inputs.TimerDue) -> None:
