@@ -4,7 +4,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 INSTALL := $(BIN)/python $(PIP_INSTALL)
-SOURCES := exchange protocol clients benchmarks configs deploy docs examples tests \
+SOURCES := bxsim exchange protocol clients benchmarks configs deploy docs examples tests \
 	pyproject.toml setup.py constraints.txt README.md LICENSE
 
 .PHONY: run install test test-compiled lint bench compiled

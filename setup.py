@@ -9,18 +9,18 @@ from setuptools import setup
 HOT = [
     "protocol/framing.py",
     "exchange/matching/*.py",
-    "exchange/gateways/*.py",
+    "exchange/gateways/**/*.py",
     "exchange/oversight/obligations.py",
     "exchange/oversight/widths.py",
-    "exchange/runtime/classes.py",
-    "exchange/runtime/cursor.py",
-    "exchange/runtime/ledger.py",
-    "exchange/runtime/oversight_desk.py",
-    "exchange/runtime/publisher.py",
-    "exchange/runtime/stream.py",
+    "exchange/day/option_class.py",
+    "exchange/day/oversight.py",
+    "exchange/day/publisher.py",
+    "exchange/day/trade_log.py",
+    "exchange/storage/stream.py",
+    "exchange/network/cursor.py",
 ]
 # mypyc drops a msgspec Struct's class options, so the modules that declare one stay interpreted.
-INTERPRETED = {"__init__.py", "executions.py", "settings.py", "workings.py"}
+INTERPRETED = {"__init__.py", "executions.py", "settings.py", "allocation_details.py"}
 
 if os.environ.get("BXSIM_COMPILE") != "1":
     setup()
@@ -29,5 +29,7 @@ elif {"egg_info", "dist_info"} & set(sys.argv):  # pip is only asking what the b
 else:
     from mypyc.build import mypycify
 
-    modules = [path for pattern in HOT for path in Path().glob(pattern) if path.name not in INTERPRETED]
-    setup(ext_modules=mypycify(sorted(map(str, modules)), group_name="exchange.compiled", debug_level="0"))
+    modules = [
+        path for pattern in HOT for path in Path("bxsim").glob(pattern) if path.name not in INTERPRETED
+    ]
+    setup(ext_modules=mypycify(sorted(map(str, modules)), group_name="bxsim.compiled", debug_level="0"))

@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks import BenchmarkError
 
 _PATIENCE = 300  # seconds for one command
-_DESCRIBE = "import exchange, platform; print(f'Python {platform.python_version()}, {exchange.__path__[0]}')"
+_DESCRIBE = "import bxsim, platform; print(f'Python {platform.python_version()}, {bxsim.__path__[0]}')"
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Build:
 
 def find(python: Path) -> Build:
     python = python.absolute()  # not resolved: a virtual environment's interpreter is a link out of it
-    name = output(python, "-m", "exchange.cli", "--version")
+    name = output(python, "-m", "bxsim.exchange.cli", "--version")
     return Build(python, name, output(python, "-c", _DESCRIBE))
 
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, Self
 from benchmarks import BenchmarkError
 from benchmarks.case import Quantity, Sample
 from benchmarks.servers import Server
-from protocol import soup
-from protocol.layout import Message, unpacker
+from bxsim.protocol import soup
+from bxsim.protocol.layout import Message, unpacker
 
 PASSWORD = "load"
 

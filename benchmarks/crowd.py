@@ -15,7 +15,7 @@ import uvloop
 
 from benchmarks import BenchmarkError
 from benchmarks.durable import FLOODER, LAST_ID, PASSWORD, PATIENCE, Served, flood, machine, order
-from protocol import soup
+from bxsim.protocol import soup
 
 _PAUSE = 0.2  # seconds between a trader's orders
 _LOGIN_ACCEPTED = 33  # bytes

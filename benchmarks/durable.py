@@ -13,7 +13,7 @@ from typing import Self
 
 from benchmarks import BenchmarkError
 from benchmarks.client import request
-from protocol import otto
+from bxsim.protocol import otto
 
 FLOODER = "F"
 PASSWORD = "secret"
@@ -44,7 +44,7 @@ class Served:
         ready, log = self._folder / "ready.json", self._folder / "log"
         ready.unlink(missing_ok=True)
         options = ["--config", self._folder / "venue.toml", "--data", self.data, "--ready-file", ready]
-        command = [sys.executable, "-m", "exchange.cli", "serve", "--any-ports", *map(str, options)]
+        command = [sys.executable, "-m", "bxsim.exchange.cli", "serve", "--any-ports", *map(str, options)]
         began = time.perf_counter()
         with log.open("wb") as output:
             self._process = subprocess.Popen(

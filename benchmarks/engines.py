@@ -12,10 +12,10 @@ from importlib import import_module
 from time import perf_counter
 from typing import Any, Protocol
 
-from exchange.matching import commands, events
-from exchange.matching.engine import Engine
-from exchange.matching.settings import ClassSettings
-from exchange.matching.terms import BUY, SELL, CancelReason, Phase
+from bxsim.exchange.matching import commands, events
+from bxsim.exchange.matching.engine import Engine
+from bxsim.exchange.matching.settings import ClassSettings
+from bxsim.exchange.matching.terms import BUY, SELL, CancelReason, Phase
 
 Operation = tuple[int, bool, int, int]  # id, whether it buys, cents and quantity, which is 0 for a cancel
 

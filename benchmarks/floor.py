@@ -13,8 +13,8 @@ from typing import cast
 
 import uvloop
 
-from protocol import otto, soup
-from protocol.layout import unpacker
+from bxsim.protocol import otto, soup
+from bxsim.protocol.layout import unpacker
 
 # Length, packet type, message type, firm, the request's id, and padding.
 _REPLY = struct.Struct(">Hcc4s16s46x")

@@ -57,7 +57,7 @@ def _timed(config: Path, output: Path) -> float:
     command = [
         sys.executable,
         "-m",
-        "exchange.cli",
+        "bxsim.exchange.cli",
         "series",
         "list",
         "--config",

@@ -14,7 +14,7 @@ from benchmarks.case import Quantity, Sample
 from benchmarks.client import Connection, Load, fields, replay, request, timed_transfer, transfer
 from benchmarks.flow import MIDDLE_CENTS, Cancel, Flow, Order, Shape, generate
 from benchmarks.servers import Server
-from protocol import depth, otto, top
+from bxsim.protocol import depth, otto, top
 
 FIRM = "LOAD"
 

@@ -12,8 +12,8 @@ from benchmarks import BenchmarkError, expect, servers, venues
 from benchmarks.builds import Build
 from benchmarks.client import Connection, Load, fields, message_count, replay, request, transfer
 from benchmarks.servers import Server
-from protocol import depth, soup, sqf, top
-from protocol.layout import packer, unpacker
+from bxsim.protocol import depth, soup, sqf, top
+from bxsim.protocol.layout import packer, unpacker
 
 BLOCK = sqf.MAX_QUOTES  # and the series in a class
 

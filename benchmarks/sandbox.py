@@ -17,10 +17,10 @@ import typer
 import uvloop
 
 from benchmarks import BenchmarkError
-from clients import Address, ControlClient, FeedClient, Received
-from clients.bots.running import Bots
-from exchange.cli.bots import plan_for
-from exchange.config import builtin_config
+from bxsim.clients import Address, ControlClient, FeedClient, Received
+from bxsim.clients.bots.running import Bots
+from bxsim.exchange.cli.bots import plan_for
+from bxsim.exchange.config import builtin_config
 
 _PATIENCE = 900  # seconds to start, and to stop
 _SAMPLES = 10
@@ -67,7 +67,7 @@ def main(
 @contextmanager
 def _serving(folder: Path, *options: str) -> Iterator[int]:
     ready = folder / "ready.json"
-    command = [sys.executable, "-m", "exchange.cli", "serve", "--any-ports", *options]
+    command = [sys.executable, "-m", "bxsim.exchange.cli", "serve", "--any-ports", *options]
     command += ["--data", str(folder / "data"), "--ready-file", str(ready)]
     with (folder / "log").open("ab") as log:
         process = subprocess.Popen(

@@ -38,7 +38,7 @@ def exchange(build: Build, config: str) -> Iterator[Server]:
     with tempfile.TemporaryDirectory(prefix="bxsim-bench-") as folder:
         Path(folder, "venue.toml").write_text(config)
         options = ["--config", "venue.toml", "--data", "data", "--any-ports", "--ready-file"]
-        with _running(build, ["-m", "exchange.cli", "serve", *options], Path(folder)) as server:
+        with _running(build, ["-m", "bxsim.exchange.cli", "serve", *options], Path(folder)) as server:
             yield server
 
 

@@ -1,11 +1,11 @@
 """Asyncio clients for a bxsim venue, by OCC symbol and in dollars. Only these names are public."""
 
-from clients.address import Address
-from clients.client import Client
-from clients.control import ControlClient
-from clients.depth_book import DepthBook, Interest, Level
-from clients.directory import Directory, Series
-from clients.errors import (
+from bxsim.clients.address import Address
+from bxsim.clients.client import Client
+from bxsim.clients.control import ControlClient
+from bxsim.clients.depth_book import DepthBook, Interest, Level
+from bxsim.clients.directory import Directory, Series
+from bxsim.clients.errors import (
     ClientError,
     ConnectionFailed,
     ControlError,
@@ -17,12 +17,12 @@ from clients.errors import (
     SessionEnded,
     UnknownSeries,
 )
-from clients.feeds import BestBidAndOffer, DepthClient, FeedClient
-from clients.inbox import Received, Reconnected
-from clients.mold_feeds import MoldDepthClient, MoldFeedClient
-from clients.order import Fill, Order
-from clients.orders import OrderClient
-from clients.quotes import Quote, QuoteClient
+from bxsim.clients.feeds import BestBidAndOffer, DepthClient, FeedClient
+from bxsim.clients.inbox import Received, Reconnected
+from bxsim.clients.mold_feeds import MoldDepthClient, MoldFeedClient
+from bxsim.clients.order import Fill, Order
+from bxsim.clients.order_client import OrderClient
+from bxsim.clients.quote_client import Quote, QuoteClient
 
 __all__ = [
     "Address", "BestBidAndOffer", "Client", "ClientError", "ConnectionFailed", "ControlClient",

@@ -6,15 +6,15 @@ from abc import abstractmethod
 from collections.abc import AsyncIterator, Callable
 from typing import Any, ClassVar, Self, TypedDict, TypeVar, overload
 
-from clients.address import Address
-from clients.connection import Connection
-from clients.directory import Directory
-from clients.errors import ConnectionFailed, LoginRejected, NoReply, ProtocolError, SessionEnded
-from clients.inbox import Inbox, Received, Reconnected
-from clients.mold_connection import MoldConnection
-from clients.requests import Request, Requests
-from protocol import soup
-from protocol.message import Message
+from bxsim.clients.address import Address
+from bxsim.clients.connection import Connection
+from bxsim.clients.directory import Directory
+from bxsim.clients.errors import ConnectionFailed, LoginRejected, NoReply, ProtocolError, SessionEnded
+from bxsim.clients.inbox import Inbox, Received, Reconnected
+from bxsim.clients.mold_connection import MoldConnection
+from bxsim.clients.requests import Request, Requests
+from bxsim.protocol import soup
+from bxsim.protocol.message import Message
 
 _FIRST_RETRY, _LONGEST_RETRY = 0.02, 1.0  # seconds
 _M = TypeVar("_M", bound=Received)

@@ -6,8 +6,8 @@ import os
 from collections import deque
 from typing import Self
 
-from clients.errors import ConnectionFailed, LoginRejected, NoReply, ProtocolError, SessionEnded
-from protocol import soup
+from bxsim.clients.errors import ConnectionFailed, LoginRejected, NoReply, ProtocolError, SessionEnded
+from bxsim.protocol import soup
 
 _LOGOUT_WAIT = 1.0  # seconds
 

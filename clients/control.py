@@ -4,10 +4,10 @@ import os
 from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import quote
 
-from clients.address import Address
-from clients.connection import cannot_connect
-from clients.errors import ConnectionFailed, ControlError, NoReply
-from clients.terms import Price, side_price
+from bxsim.clients.address import Address
+from bxsim.clients.connection import cannot_connect
+from bxsim.clients.errors import ConnectionFailed, ControlError, NoReply
+from bxsim.clients.terms import Price, side_price
 
 if TYPE_CHECKING:
     import aiohttp

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import msgspec
 
-from protocol import depth
-from protocol.message import Message
+from bxsim.protocol import depth
+from bxsim.protocol.message import Message
 
 
 class Level(NamedTuple):

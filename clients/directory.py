@@ -7,10 +7,10 @@ from decimal import Decimal
 
 import msgspec
 
-from clients.errors import UnknownSeries
-from protocol import feed, otto, sqf
-from protocol.message import Message
-from protocol.symbols import OptionSymbol
+from bxsim.clients.errors import UnknownSeries
+from bxsim.protocol import feed, otto, sqf
+from bxsim.protocol.message import Message
+from bxsim.protocol.symbols import OptionSymbol
 
 _SUGGESTIONS = 4
 

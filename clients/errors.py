@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from protocol.message import Message
+from bxsim.protocol.message import Message
 
 
 class ClientError(Exception):

@@ -5,13 +5,13 @@ from typing import Unpack
 
 import msgspec
 
-from clients.address import Address
-from clients.client import Client, Options
-from clients.depth_book import DepthBook, Level
-from clients.errors import SessionEnded
-from clients.requests import Request
-from protocol import depth, feed, top
-from protocol.message import Message
+from bxsim.clients.address import Address
+from bxsim.clients.client import Client, Options
+from bxsim.clients.depth_book import DepthBook, Level
+from bxsim.clients.errors import SessionEnded
+from bxsim.clients.requests import Request
+from bxsim.protocol import depth, feed, top
+from bxsim.protocol.message import Message
 
 
 class BestBidAndOffer(msgspec.Struct, frozen=True):

@@ -5,8 +5,8 @@ from collections import deque
 
 import msgspec
 
-from clients.errors import MessagesLost
-from protocol.message import Message
+from bxsim.clients.errors import MessagesLost
+from bxsim.protocol.message import Message
 
 
 class Reconnected(msgspec.Struct, frozen=True):

@@ -6,9 +6,9 @@ from contextlib import suppress
 from ipaddress import IPv4Address
 from typing import NamedTuple, Self
 
-from clients.connection import cannot_connect
-from clients.errors import ConnectionFailed, NoReply, SessionEnded
-from protocol import mold, soup
+from bxsim.clients.connection import cannot_connect
+from bxsim.clients.errors import ConnectionFailed, NoReply, SessionEnded
+from bxsim.protocol import mold, soup
 
 _RETRY = 0.1  # seconds before a request is sent again
 _TRIES_WHEN_SUPERSEDED = 10

@@ -3,12 +3,12 @@
 from ipaddress import IPv4Address
 from typing import Unpack
 
-from clients.address import Address
-from clients.client import Client, Options
-from clients.errors import SessionEnded
-from clients.feeds import DepthClient, FeedClient
-from clients.mold_connection import Channel, MoldConnection, find_end
-from clients.requests import Request
+from bxsim.clients.address import Address
+from bxsim.clients.client import Client, Options
+from bxsim.clients.errors import SessionEnded
+from bxsim.clients.feeds import DepthClient, FeedClient
+from bxsim.clients.mold_connection import Channel, MoldConnection, find_end
+from bxsim.clients.requests import Request
 
 
 class _Mold(Client):

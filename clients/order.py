@@ -7,11 +7,11 @@ from typing import Self
 
 import msgspec
 
-from clients.terms import Side
+from bxsim.clients.terms import Side
 
 
 class Fill(msgspec.Struct, frozen=True):
-    """`liquidity` is the wire code, as in `protocol.values.Liquidity`."""
+    """`liquidity` is the wire code, as in `bxsim.protocol.values.Liquidity`."""
 
     quantity: int
     price: Decimal

@@ -3,9 +3,9 @@
 from decimal import Decimal
 from typing import Any, Literal, TypedDict
 
-from clients.terms import Price, choose, dollars
-from protocol import otto
-from protocol.fields import ZERO
+from bxsim.clients.terms import Price, choose, dollars
+from bxsim.protocol import otto
+from bxsim.protocol.fields import ZERO
 
 Tif = Literal["day", "ioc", "fok", "gtc"]
 

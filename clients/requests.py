@@ -4,7 +4,7 @@ import asyncio
 from collections import deque
 from collections.abc import Hashable
 
-from protocol.message import Message
+from bxsim.protocol.message import Message
 
 
 class Request:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from enum import Enum
 from typing import Literal, TypeVar
 
-from protocol.fields import ZERO
+from bxsim.protocol.fields import ZERO
 
 Price = str | Decimal
 Side = Literal["buy", "sell"]

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from clients import OrderClient, QuoteClient
+from bxsim.clients import OrderClient, QuoteClient
 
 SERIES = "XYZ270115C00100000"
 

@@ -3,10 +3,17 @@
 from enum import StrEnum
 from typing import Annotated, Final
 
-from protocol.feed import Directory, EndOfReplay, InstrumentMessage, SystemEvent, TradingAction, TradingState
-from protocol.fields import A1, P2_2, P4_4, U2, U4, U8, ZERO
-from protocol.message import Decoder, Message
-from protocol.values import ClosingType, EventCode, Mpv, OptionType, Side
+from bxsim.protocol.feed import (
+    Directory,
+    EndOfReplay,
+    InstrumentMessage,
+    SystemEvent,
+    TradingAction,
+    TradingState,
+)
+from bxsim.protocol.fields import A1, P2_2, P4_4, U2, U4, U8, ZERO
+from bxsim.protocol.message import Decoder, Message
+from bxsim.protocol.values import ClosingType, EventCode, Mpv, OptionType, Side
 
 __all__ = [
     "MESSAGES", "AddOrderLong", "AddOrderShort", "AddQuoteLong", "AddQuoteShort", "AuctionType", "Cancel",

@@ -3,9 +3,9 @@
 from enum import StrEnum
 from typing import Annotated
 
-from protocol.fields import A1, A6, A13, A20, P4_4, U1, U2, U4, U8, UnusedText
-from protocol.message import Message
-from protocol.values import ClosingType, EventCode, Mpv, OptionType
+from bxsim.protocol.fields import A1, A6, A13, A20, P4_4, U1, U2, U4, U8, UnusedText
+from bxsim.protocol.message import Message
+from bxsim.protocol.values import ClosingType, EventCode, Mpv, OptionType
 
 
 class TradingState(StrEnum):

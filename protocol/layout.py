@@ -9,8 +9,8 @@ import struct
 from collections.abc import Callable
 from functools import partial
 
-from protocol.fields import DecodeError, Text, UnusedText
-from protocol.message import Message, Record
+from bxsim.protocol.fields import DecodeError, Text, UnusedText
+from bxsim.protocol.message import Message, Record
 
 __all__ = ["DecodeError", "Message", "Part", "Record", "packer", "span", "text_pattern", "unpacker"]
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, dataclass_transform, get_
 
 import msgspec
 
-from protocol.fields import DecodeError, FieldType, Reserved
+from bxsim.protocol.fields import DecodeError, FieldType, Reserved
 
 Sender = Literal["client", "server"]
 

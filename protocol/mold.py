@@ -5,8 +5,8 @@ from typing import Final, Self
 
 import msgspec
 
-from protocol.fields import DecodeError, Integer
-from protocol.soup import decode_text, encode_text
+from bxsim.protocol.fields import DecodeError, Integer
+from bxsim.protocol.soup import decode_text, encode_text
 
 __all__ = ["END_OF_SESSION", "HEADER_SIZE", "DecodeError", "Downstream", "Request"]
 

@@ -1,4 +1,4 @@
-"""Writes the protocol reference from the declarations: `python -m protocol.reference > docs/protocols.md`."""
+"""Prints the protocol reference, docs/protocols.md, from the declarations."""
 
 from collections.abc import Iterable, Iterator
 from enum import Enum, EnumType
@@ -6,9 +6,9 @@ from types import ModuleType
 
 import msgspec
 
-from protocol import depth, feed, otto, sqf, top, values
-from protocol.fields import Reserved
-from protocol.message import COUNT, Message, Record
+from bxsim.protocol import depth, feed, otto, sqf, top, values
+from bxsim.protocol.fields import Reserved
+from bxsim.protocol.message import COUNT, Message, Record
 
 _INTRODUCTION = """\
 # Protocol reference
@@ -27,7 +27,7 @@ the specifications list further values. bxsim is not affiliated with Nasdaq.
 | [Top of Market](#top-of-market) 2.2 | best bid and offer, trades | Nasdaq's specification |
 | [Depth of Market](#depth-of-market) 2.2 | the book, exposure alerts | Nasdaq's specification |
 
-`python -m protocol.reference > docs/protocols.md` generates this page.
+`python -m bxsim.protocol.reference > docs/protocols.md` generates this page.
 
 ## Types
 
@@ -43,7 +43,7 @@ count from the type code.
 
 ## From Python
 
-`protocol.otto`, `protocol.sqf`, `protocol.top` and `protocol.depth` each have a class for every message
+In `bxsim.protocol`, the modules `otto`, `sqf`, `top` and `depth` each have a class for every message
 below, an enum for every value table, and `decode`. A field with a default may be left out when you build a
 message; defaults belong to this library, not to the wire.
 
@@ -63,13 +63,13 @@ True
 ```
 
 `encode` raises `ValueError`, naming the field, when a value does not fit; it never rounds or truncates.
-`decode` raises `protocol.layout.DecodeError` on an unknown type, a wrong length or unprintable text.
+`decode` raises `bxsim.protocol.layout.DecodeError` on an unknown type, a wrong length or unprintable text.
 Neither checks a coded field against its table.
 
 ## SoupBinTCP
 
-A packet is a `u2` length of what follows it, a type byte and a payload. `protocol.soup` builds and splits
-them.
+A packet is a `u2` length of what follows it, a type byte and a payload. `bxsim.protocol.soup` builds and
+splits them.
 
 | type | sender | packet | payload |
 |---|---|---|---|
@@ -93,8 +93,8 @@ side, and the number may have leading zeros. A blank number is 0.
 
 ## MoldUDP64
 
-Both packets begin with session `a10`, sequence number `u8` and count `u2`. `protocol.mold` has a class for
-each.
+Both packets begin with session `a10`, sequence number `u8` and count `u2`. `bxsim.protocol.mold` has a class
+for each.
 
 | packet | sequence number | count | then |
 |---|---|---|---|
@@ -169,7 +169,7 @@ def _enums(module: ModuleType) -> list[type[Enum]]:
 
 def _title(cls: type) -> str:
     """The name qualified by its protocol, since several protocols have a SystemEvent."""
-    module = cls.__module__.split(".")[1]
+    module = cls.__module__.split(".")[2]
     return cls.__name__ if module in ("feed", "values") else f"{module}.{cls.__name__}"
 
 

@@ -4,8 +4,8 @@ from typing import Final, Self
 
 import msgspec
 
-from protocol.fields import DecodeError, Text
-from protocol.framing import Framer
+from bxsim.protocol.fields import DecodeError, Text
+from bxsim.protocol.framing import Framer
 
 __all__ = [
     "CLIENT_HEARTBEAT", "DEBUG", "END_OF_SESSION", "LOGIN_ACCEPTED", "LOGIN_REJECTED", "LOGIN_REQUEST",

@@ -6,9 +6,9 @@ from contextlib import AsyncExitStack
 
 import aiohttp
 
-from exchange.cli.hosting import host_venue
-from exchange.config import parse_config
-from protocol import depth, otto, soup, sqf, top
+from bxsim.exchange.cli.hosting import host_venue
+from bxsim.exchange.config import parse_config
+from bxsim.protocol import depth, otto, soup, sqf, top
 
 CALL, PUT, ABC_CALL = "XYZ270115C00100000", "XYZ270115P00100000", "ABC270115C00050000"
 LOOSE = {"interval_ms": 1000, "volume": 1_000_000}

@@ -20,7 +20,7 @@ from benchmarks.case import Quantity, Row, Sample, Sizes, Target, Trial
 from benchmarks.client import Connection, fields, transfer
 from benchmarks.flow import Order
 from benchmarks.order_flow import FIRM
-from protocol import otto
+from bxsim.protocol import otto
 
 _SYMBOLS = ("C0", "C1", "C2")
 _CONFIG = (

@@ -3,10 +3,10 @@
 from random import Random
 from typing import Final
 
-from clients import ControlClient, ControlError
-from clients.bots.market import LiveClass, Market
-from clients.bots.plan import Plan
-from clients.bots.pricing import in_dollars
+from bxsim.clients import ControlClient, ControlError
+from bxsim.clients.bots.market import LiveClass, Market
+from bxsim.clients.bots.plan import Plan
+from bxsim.clients.bots.pricing import in_dollars
 
 _WIDTHS: Final = (0.8, 2.0)  # in edges: now and then inside our market makers, so that orders route
 _MOST: Final = 500  # quotes in a call, since the exchange does nothing else meanwhile

@@ -3,12 +3,12 @@
 from contextlib import suppress
 from typing import Any, Final, Literal
 
-from clients import ControlClient, ControlError, OrderClient, Rejected, UnknownSeries
-from clients.bots.firm import Firm
-from clients.bots.market import LiveClass, Market, Option
-from clients.bots.plan import Account, Plan
-from clients.bots.pricing import in_dollars, two_sided
-from protocol import otto
+from bxsim.clients import ControlClient, ControlError, OrderClient, Rejected, UnknownSeries
+from bxsim.clients.bots.firm import Firm
+from bxsim.clients.bots.market import LiveClass, Market, Option
+from bxsim.clients.bots.plan import Account, Plan
+from bxsim.clients.bots.pricing import in_dollars, two_sided
+from bxsim.protocol import otto
 
 MOST_OPEN: Final = 40  # orders; beyond these the oldest are cancelled
 

@@ -5,9 +5,9 @@ from contextlib import suppress
 from random import Random
 from typing import ClassVar, Generic, TypeVar
 
-from clients import ClientError, OrderClient, QuoteClient, Received
-from clients.bots.market import Market
-from clients.bots.plan import Account, Plan
+from bxsim.clients import ClientError, OrderClient, QuoteClient, Received
+from bxsim.clients.bots.market import Market
+from bxsim.clients.bots.plan import Account, Plan
 
 _C = TypeVar("_C", OrderClient, QuoteClient)
 

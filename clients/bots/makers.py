@@ -3,12 +3,12 @@
 import math
 from typing import Final
 
-from clients import ControlClient, Quote, QuoteClient, Received, Rejected
-from clients.bots.firm import Firm
-from clients.bots.market import LiveClass, Market
-from clients.bots.plan import Account, Plan
-from clients.bots.pricing import in_dollars
-from protocol import sqf
+from bxsim.clients import ControlClient, Quote, QuoteClient, Received, Rejected
+from bxsim.clients.bots.firm import Firm
+from bxsim.clients.bots.market import LiveClass, Market
+from bxsim.clients.bots.plan import Account, Plan
+from bxsim.clients.bots.pricing import in_dollars
+from bxsim.protocol import sqf
 
 # Widths are in edges. An LMM is tighter and larger, but the others often share its price or better it.
 _LMM_WIDTHS: Final = (1.0, 1.3)

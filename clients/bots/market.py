@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any, Final
 
-from clients import ControlClient
-from clients.bots.plan import Plan
-from clients.bots.pricing import HIGHEST, black_scholes, in_cents, in_dollars, increment, two_sided
+from bxsim.clients import ControlClient
+from bxsim.clients.bots.plan import Plan
+from bxsim.clients.bots.pricing import HIGHEST, black_scholes, in_cents, in_dollars, increment, two_sided
 
 BAND: Final = 0.10  # an underlying stays within this share of its anchor
 

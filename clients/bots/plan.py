@@ -5,7 +5,7 @@ from typing import Final
 
 from msgspec import Struct
 
-from clients import Address
+from bxsim.clients import Address
 
 
 class Pace(Struct, frozen=True, kw_only=True):

@@ -4,12 +4,12 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from typing import Self
 
-from clients import ClientError, ControlClient, SessionEnded
-from clients.bots.away import AwayMarkets
-from clients.bots.brokers import Broker
-from clients.bots.makers import MarketMaker
-from clients.bots.market import Market
-from clients.bots.plan import Plan
+from bxsim.clients import ClientError, ControlClient, SessionEnded
+from bxsim.clients.bots.away import AwayMarkets
+from bxsim.clients.bots.brokers import Broker
+from bxsim.clients.bots.makers import MarketMaker
+from bxsim.clients.bots.market import Market
+from bxsim.clients.bots.plan import Plan
 
 
 class Bots:

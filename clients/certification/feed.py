@@ -4,11 +4,11 @@ import asyncio
 from functools import partial
 from typing import Final
 
-from clients.certification.grader import Grader, Script, Stage
-from clients.certification.relay import numbers, span
-from clients.certification.transcript import Failure
-from clients.certification.venue import CALL, PUT
-from protocol import feed, mold
+from bxsim.clients.certification.graded_venue import CALL, PUT
+from bxsim.clients.certification.grader import Grader, Script, Stage
+from bxsim.clients.certification.relay import numbers, span
+from bxsim.clients.certification.transcript import Failure
+from bxsim.protocol import feed, mold
 
 _CUT_AT: Final = 12  # a message in the middle of the replay
 _LOSING_SECONDS: Final = 0.2

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Final, Generic, NamedTuple, TypeVar
 
-from clients.address import Address
-from clients.certification import venue
-from clients.certification.proxy import Link, Proxy, Request
-from clients.certification.relay import Relay
-from clients.certification.transcript import Failure, Transcript
-from clients.control import ControlClient
-from clients.order import Order
-from clients.order_terms import Tif
-from clients.orders import OrderClient
-from clients.terms import Side
-from protocol.message import Message
+from bxsim.clients.address import Address
+from bxsim.clients.certification import graded_venue
+from bxsim.clients.certification.proxy import Link, Proxy, Request
+from bxsim.clients.certification.relay import Relay
+from bxsim.clients.certification.transcript import Failure, Transcript
+from bxsim.clients.control import ControlClient
+from bxsim.clients.order import Order
+from bxsim.clients.order_client import OrderClient
+from bxsim.clients.order_terms import Tif
+from bxsim.clients.terms import Side
+from bxsim.protocol.message import Message
 
 _HEARTBEAT_SECONDS: Final = 3  # the specification's one second, and room for a busy machine
 _QUIET_SECONDS: Final = 0.5
@@ -92,7 +92,7 @@ class Grader:
 
     async def open_market(self) -> None:
         self.note("moves the clock to the opening")
-        await self.control.advance(venue.BEFORE_THE_OPENING_MS)
+        await self.control.advance(graded_venue.BEFORE_THE_OPENING_MS)
 
     # Waiting.
 

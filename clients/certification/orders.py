@@ -3,15 +3,15 @@
 from decimal import Decimal
 from typing import Any
 
-from clients.certification import venue
-from clients.certification.grader import Grader, Script, name_of, session_script
-from clients.certification.proxy import Request
-from clients.certification.transcript import Failure
-from clients.certification.venue import CALL, PUT
-from clients.orders import OrderClient
-from clients.terms import in_words
-from protocol import otto
-from protocol.message import Message
+from bxsim.clients.certification import graded_venue
+from bxsim.clients.certification.graded_venue import CALL, PUT
+from bxsim.clients.certification.grader import Grader, Script, name_of, session_script
+from bxsim.clients.certification.proxy import Request
+from bxsim.clients.certification.transcript import Failure
+from bxsim.clients.order_client import OrderClient
+from bxsim.clients.terms import in_words
+from bxsim.protocol import otto
+from bxsim.protocol.message import Message
 
 _NEW_ORDERS = (otto.NewOrderShort, otto.NewOrderLong, otto.NewOrderRoutable)
 _ACCEPTED = (otto.OrderAcceptedShort, otto.OrderAcceptedLong)
@@ -38,7 +38,7 @@ class OrderGrader(Grader):
             self._refuse_used(id)
         wrong = [
             f"{name} {_shown(actual)}, not {_shown(value)}"
-            for name, value in ({"firm_id": venue.PARTICIPANT} | fields).items()
+            for name, value in ({"firm_id": graded_venue.PARTICIPANT} | fields).items()
             if (actual := self._field(message, name)) != value
         ]
         if wrong:
@@ -171,8 +171,8 @@ async def _(grader: OrderGrader) -> None:
 @script("seek-order", "its fill", "Buy 7 calls at 1.08, with routing SEEK")
 async def _(grader: OrderGrader) -> None:
     request = await grader.expect_order(7, "1.08", hint=_ROUTABLE, routing="K")
-    grader.note(f"offers 5 at 1.06 on {venue.AWAY_MARKET}")
-    await grader.control.away_quote(venue.AWAY_MARKET, CALL, ask="1.06", ask_size=5)
+    grader.note(f"offers 5 at 1.06 on {graded_venue.AWAY_MARKET}")
+    await grader.control.away_quote(graded_venue.AWAY_MARKET, CALL, ask="1.06", ask_size=5)
     await grader.answer(request, *_ACCEPTED)
 
 
@@ -180,8 +180,8 @@ async def _(grader: OrderGrader) -> None:
 async def _(grader: OrderGrader) -> None:
     await grader.trade("sell", CALL, 2, "1.06")
     grader.note("lets the Route Timer run out")
-    await grader.control.advance(venue.ROUTE_TIMER_MS)
-    await grader.control.away_quote(venue.AWAY_MARKET, CALL)
+    await grader.control.advance(graded_venue.ROUTE_TIMER_MS)
+    await grader.control.away_quote(graded_venue.AWAY_MARKET, CALL)
     await grader.order(5, "2.00", PUT, "An execution at an away market has liquidity 10.")
 
 
@@ -204,10 +204,10 @@ async def _(grader: OrderGrader) -> None:
     grader.note("throws the firm's kill switch, and releases it")
     address = grader.stage.address
     async with OrderClient(
-        address, venue.STAFF, venue.HOUSE_PASSWORD, participant=venue.PARTICIPANT
+        address, graded_venue.STAFF, graded_venue.HOUSE_PASSWORD, participant=graded_venue.PARTICIPANT
     ) as staff:
         await staff.kill_switch()
-    await grader.control.call("POST", f"/api/participants/{venue.PARTICIPANT}/release")
+    await grader.control.call("POST", f"/api/participants/{graded_venue.PARTICIPANT}/release")
     await grader.order(8, "1.00", hint="The exchange cancelled the order unasked, after 3 of its 11 traded.")
     await grader.trade("sell", CALL, 8, "1.00")
 

@@ -4,8 +4,8 @@ import html
 import re
 from importlib import resources
 
-from clients.certification.results import Report, Result, printable
-from clients.certification.transcript import Line
+from bxsim.clients.certification.results import Report, Result, printable
+from bxsim.clients.certification.transcript import Line
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _SOURCES = {"program": "program →", "exchange": "← exchange", "grader": "grader"}
@@ -13,7 +13,7 @@ _MESSAGE_NAME = re.compile(r"^(#\d+ )?([A-Z]\w+)", re.MULTILINE)
 
 
 def page(report: Report) -> bytes:
-    style = resources.files("clients.certification").joinpath("page.css").read_text(encoding="utf-8")
+    style = resources.files("bxsim.clients.certification").joinpath("page.css").read_text(encoding="utf-8")
     verdict, outcome = ("Failed", "fail") if report.failed else ("Passed", "pass")
     output = f"<h2>The end of the program's output</h2>\n<pre>{_text(report.output)}</pre>"
     checks = "\n".join(map(_check, report.results))

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Final
 
-from clients.certification.transcript import Transcript
+from bxsim.clients.certification.transcript import Transcript
 
 _KEPT_BYTES: Final = 1 << 14
 _SHOWN_LINES: Final = 40

@@ -11,11 +11,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Final
 
-from clients.address import Address
-from clients.certification.transcript import Transcript
-from clients.certification.venue import HOST, PASSWORD, USER
-from protocol import depth, otto, soup, sqf, top
-from protocol.message import Message
+from bxsim.clients.address import Address
+from bxsim.clients.certification.graded_venue import HOST, PASSWORD, USER
+from bxsim.clients.certification.transcript import Transcript
+from bxsim.protocol import depth, otto, soup, sqf, top
+from bxsim.protocol.message import Message
 
 DECODERS: Final = {"otto": otto.decode, "sqf": sqf.decode, "top": top.decode, "depth": depth.decode}
 

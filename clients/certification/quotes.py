@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, Final
 
-from clients.certification import venue
-from clients.certification.grader import Grader, Script, name_of, session_script
-from clients.certification.proxy import Request
-from clients.certification.transcript import Failure
-from clients.certification.venue import CALL, SERIES
-from clients.quotes import QuoteClient
-from clients.terms import in_words
-from protocol import sqf
+from bxsim.clients.certification import graded_venue
+from bxsim.clients.certification.graded_venue import CALL, SERIES
+from bxsim.clients.certification.grader import Grader, Script, name_of, session_script
+from bxsim.clients.certification.proxy import Request
+from bxsim.clients.certification.transcript import Failure
+from bxsim.clients.quote_client import QuoteClient
+from bxsim.clients.terms import in_words
+from bxsim.protocol import sqf
 
 _BLOCKS: Final = (sqf.QuoteBlock, sqf.QuoteBlockDetailed, sqf.QuoteBlockLong, sqf.QuoteBlockLongDetailed)
 _RISK: Final = (sqf.RiskParameterRequest, sqf.RapidFireRequest)
@@ -160,7 +160,7 @@ async def _(grader: QuoteGrader) -> None:
     # Another member of the Group gives the second trigger, so no ordinary purge invites a re-entry first.
     grader.note("has another market maker of the firm's Group purged, which reaches the Multi-Trigger")
     symbol = SERIES["ABC"][0]
-    async with QuoteClient(grader.stage.address, venue.HOUSE, venue.HOUSE_PASSWORD) as maker:
+    async with QuoteClient(grader.stage.address, graded_venue.HOUSE, graded_venue.HOUSE_PASSWORD) as maker:
         await maker.quote(symbol, ask="1.05", ask_size=1)
         await grader.trade("buy", symbol, 1, "1.05")
     await grader.quiet("while blocked by the Multi-Trigger. Only staff can lift that: wait for Reentered K")
@@ -169,7 +169,7 @@ async def _(grader: QuoteGrader) -> None:
 @script("multi-trigger", "Reentered with scope `K`", "Quote all the series of that class")
 async def _(grader: QuoteGrader) -> None:
     grader.note("allows re-entry, as staff")
-    await grader.control.reenter(venue.PARTICIPANT)
+    await grader.control.reenter(graded_venue.PARTICIPANT)
     await grader.quotes(_EVERY_SERIES, "A Multi-Trigger purges every class, and each gets its own Reentered.")
 
 

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from typing import Any, Final
 
-from clients.certification.proxy import DECODERS
-from clients.certification.transcript import Transcript
-from clients.certification.venue import HOST
-from protocol import mold
+from bxsim.clients.certification.graded_venue import HOST
+from bxsim.clients.certification.proxy import DECODERS
+from bxsim.clients.certification.transcript import Transcript
+from bxsim.protocol import mold
 
 # Below the ports that systems hand out by themselves, so that none takes it before the program does.
 _LISTENING_PORTS: Final = range(20_000, 32_000)

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple, Self
 
-from clients.certification.transcript import Line
-from clients.junit import Case, junit_xml
+from bxsim.clients.certification.transcript import Line
+from bxsim.clients.junit import Case, junit_xml
 
 Outcome = Literal["pass", "fail", "not reached"]
 

@@ -6,17 +6,17 @@ from contextlib import AbstractAsyncContextManager, AsyncExitStack
 from time import monotonic
 from typing import Any, Final, NamedTuple
 
-from clients.address import Address
-from clients.certification import feed, orders, quotes, venue
-from clients.certification.grader import Check, Grader, Stage
-from clients.certification.program import Program
-from clients.certification.proxy import DECODERS, Proxy
-from clients.certification.relay import Relay
-from clients.certification.results import Report, Result
-from clients.certification.transcript import Failure, Transcript
-from clients.control import ControlClient
-from clients.errors import ClientError
-from clients.orders import OrderClient
+from bxsim.clients.address import Address
+from bxsim.clients.certification import feed, graded_venue, orders, quotes
+from bxsim.clients.certification.grader import Check, Grader, Stage
+from bxsim.clients.certification.program import Program
+from bxsim.clients.certification.proxy import DECODERS, Proxy
+from bxsim.clients.certification.relay import Relay
+from bxsim.clients.certification.results import Report, Result
+from bxsim.clients.certification.transcript import Failure, Transcript
+from bxsim.clients.control import ControlClient
+from bxsim.clients.errors import ClientError
+from bxsim.clients.order_client import OrderClient
 
 Host = Callable[[dict[str, Any]], AbstractAsyncContextManager[Address]]  # starts a venue from its tables
 
@@ -69,10 +69,10 @@ class Run:
         self._program = Program(command, self._transcript) if command else None
         self._environment = {
             "BXSIM_SUITE": suite,
-            "BXSIM_HOST": venue.HOST,
-            "BXSIM_USER": venue.USER,
-            "BXSIM_PASSWORD": venue.PASSWORD,
-            "BXSIM_PARTICIPANT": venue.PARTICIPANT,
+            "BXSIM_HOST": graded_venue.HOST,
+            "BXSIM_USER": graded_venue.USER,
+            "BXSIM_PASSWORD": graded_venue.PASSWORD,
+            "BXSIM_PARTICIPANT": graded_venue.PARTICIPANT,
         }
 
     def interrupt(self, cause: str) -> None:
@@ -132,8 +132,8 @@ class Run:
                 relay.open(wanted[4], wanted[5])
             except OSError as error:
                 raise CannotListen(f"cannot listen on UDP port {wanted[5]}: {_cause(error)}") from None
-            feeds = {"replay_only": True, port: {"address": venue.HOST, "port": relay.feed_port}}
-        address = await stack.enter_async_context(self._host(venue.tables(feeds)))
+            feeds = {"replay_only": True, port: {"address": graded_venue.HOST, "port": relay.feed_port}}
+        address = await stack.enter_async_context(self._host(graded_venue.tables(feeds)))
         proxy = Proxy(address, self._transcript)
         stack.push_async_callback(proxy.close)
         for name, number in zip(DECODERS, wanted, strict=False):
@@ -150,7 +150,11 @@ class Run:
                 "BXSIM_REQUEST_PORT": str(relay.request_port),
             }
         house = OrderClient(
-            address, venue.HOUSE, venue.HOUSE_PASSWORD, participant=venue.HOUSE_BROKER, timeout=_HOUSE_TIMEOUT
+            address,
+            graded_venue.HOUSE,
+            graded_venue.HOUSE_PASSWORD,
+            participant=graded_venue.HOUSE_BROKER,
+            timeout=_HOUSE_TIMEOUT,
         )
         await stack.enter_async_context(house)
         control = await stack.enter_async_context(ControlClient(address, timeout=_HOUSE_TIMEOUT))

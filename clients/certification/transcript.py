@@ -7,7 +7,7 @@ from contextlib import suppress
 from time import monotonic
 from typing import Final, Literal, NamedTuple
 
-from clients.certification.venue import PASSWORD
+from bxsim.clients.certification.graded_venue import PASSWORD
 
 Source = Literal["program", "exchange", "grader"]
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any, Final, NamedTuple
 
-from clients.scenarios import forms
-from clients.scenarios.sentences import Sentence
-from clients.scenarios.words import FLAGS
+from bxsim.clients.scenarios import forms
+from bxsim.clients.scenarios.sentences import Sentence
+from bxsim.clients.scenarios.slots import FLAGS
 
 ANYTHING: Final = "..."
 

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from clients.scenarios.sentences import Form
+from bxsim.clients.scenarios.sentences import Form
 
 FORMAT: Final = "1"
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from clients.scenarios.sentences import Sentence
-from clients.scenarios.venue import Tables
-from clients.scenarios.words import Names
+from bxsim.clients.scenarios.default_venue import Tables
+from bxsim.clients.scenarios.sentences import Sentence
+from bxsim.clients.scenarios.slots import Names
 
 
 class Call(NamedTuple):

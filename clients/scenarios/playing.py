@@ -5,16 +5,16 @@ import json
 from collections.abc import Callable, Collection, Coroutine, Iterable
 from typing import Any, Final, NamedTuple
 
-from clients.address import Address
-from clients.control import ControlClient
-from clients.errors import ClientError, ControlError
-from clients.scenarios import forms, requests
-from clients.scenarios.comparing import Row, compare_messages, compare_reply
-from clients.scenarios.hearing import Session
-from clients.scenarios.lines import FEEDS, Line
-from clients.scenarios.model import Call, Scenario, Step
-from clients.scenarios.sentences import Sentence
-from protocol import feed, otto, sqf
+from bxsim.clients.address import Address
+from bxsim.clients.control import ControlClient
+from bxsim.clients.errors import ClientError, ControlError
+from bxsim.clients.scenarios import forms, requests
+from bxsim.clients.scenarios.comparing import Row, compare_messages, compare_reply
+from bxsim.clients.scenarios.connections import FEEDS, Line
+from bxsim.clients.scenarios.messages import Session
+from bxsim.clients.scenarios.model import Call, Scenario, Step
+from bxsim.clients.scenarios.sentences import Sentence
+from bxsim.protocol import feed, otto, sqf
 
 _NO_SUCH_INSTRUMENT: Final = 2**32 - 1
 _DIRECTORY: Final = (otto.InstrumentDirectory, sqf.InstrumentDirectory, feed.Directory)

@@ -3,10 +3,12 @@
 from collections.abc import Collection
 from typing import Any, Final, Protocol
 
-from clients.scenarios import forms, requests
-from clients.scenarios.model import Call, Scenario, Step
-from clients.scenarios.sentences import Sentence, parse
-from clients.scenarios.source import (
+from bxsim.clients.scenarios import forms, requests
+from bxsim.clients.scenarios.default_venue import SERIES, Listed, Tables, read_venue
+from bxsim.clients.scenarios.model import Call, Scenario, Step
+from bxsim.clients.scenarios.sentences import Sentence, parse
+from bxsim.clients.scenarios.slots import NAME, Names
+from bxsim.clients.scenarios.source import (
     Mistake,
     Mistakes,
     Node,
@@ -16,9 +18,7 @@ from clients.scenarios.source import (
     quoted,
     unknown_keys,
 )
-from clients.scenarios.venue import SERIES, Listed, Tables, read_venue
-from clients.scenarios.words import NAME, Names
-from protocol.symbols import OptionSymbol
+from bxsim.protocol.symbols import OptionSymbol
 
 _KEYS: Final = ("format", "title", "cites", "reading", "venue", "series", "steps")
 _ABSENT: Final = Node(1, None)

@@ -4,12 +4,12 @@ import re
 from typing import Any
 from urllib.parse import quote
 
-from clients.order_terms import TIFS, OrderTerms, limit, new_order, price_fields
-from clients.scenarios.model import Call, Step
-from clients.scenarios.source import did_you_mean, quoted
-from clients.scenarios.words import MILLISECONDS, Names, QuoteSide
-from protocol import otto, sqf
-from protocol.message import Message
+from bxsim.clients.order_terms import TIFS, OrderTerms, limit, new_order, price_fields
+from bxsim.clients.scenarios.model import Call, Step
+from bxsim.clients.scenarios.slots import MILLISECONDS, Names, QuoteSide
+from bxsim.clients.scenarios.source import did_you_mean, quoted
+from bxsim.protocol import otto, sqf
+from bxsim.protocol.message import Message
 
 
 def request_id(number: int) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from clients.scenarios.source import did_you_mean, quoted
+from bxsim.clients.scenarios.source import did_you_mean, quoted
 
 
 class Slot(NamedTuple):

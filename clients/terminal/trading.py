@@ -3,15 +3,15 @@
 import asyncio
 import contextlib
 
-from clients.errors import ClientError, SessionEnded
-from clients.inbox import Received
-from clients.order import Order
-from clients.order_terms import OrderTerms
-from clients.orders import OrderClient
-from clients.quotes import Quote, QuoteClient
-from clients.terminal.running import clock, say, size_at
-from clients.terms import Side, in_words
-from protocol import otto, sqf
+from bxsim.clients.errors import ClientError, SessionEnded
+from bxsim.clients.inbox import Received
+from bxsim.clients.order import Order
+from bxsim.clients.order_client import OrderClient
+from bxsim.clients.order_terms import OrderTerms
+from bxsim.clients.quote_client import Quote, QuoteClient
+from bxsim.clients.terminal.running import clock, say, size_at
+from bxsim.clients.terms import Side, in_words
+from bxsim.protocol import otto, sqf
 
 
 async def order(

@@ -4,13 +4,13 @@ import asyncio
 import contextlib
 from decimal import Decimal
 
-from clients.directory import Series
-from clients.errors import SessionEnded
-from clients.feeds import DepthClient, FeedClient
-from clients.inbox import Received, Reconnected
-from clients.terminal.running import clock, say, size_at
-from clients.terms import in_words
-from protocol import depth, feed, top
+from bxsim.clients.directory import Series
+from bxsim.clients.errors import SessionEnded
+from bxsim.clients.feeds import DepthClient, FeedClient
+from bxsim.clients.inbox import Received, Reconnected
+from bxsim.clients.terminal.running import clock, say, size_at
+from bxsim.clients.terms import in_words
+from bxsim.protocol import depth, feed, top
 
 _MOST_SERIES = 40  # in the opening picture, when none was named
 _MOST_LEVELS = 5

@@ -6,9 +6,9 @@ Run it with: bxsim certify --suite orders -- python orders.py
 import asyncio
 import os
 
-from clients import Address, Order, OrderClient, Rejected
-from protocol import otto
-from protocol.values import Liquidity
+from bxsim.clients import Address, Order, OrderClient, Rejected
+from bxsim.protocol import otto
+from bxsim.protocol.values import Liquidity
 
 CALL, PUT = "XYZ270115C00100000", "XYZ270115P00100000"
 

@@ -7,8 +7,8 @@ import asyncio
 import os
 from decimal import Decimal
 
-from clients import Address, Quote, QuoteClient, Reconnected
-from protocol import sqf
+from bxsim.clients import Address, Quote, QuoteClient, Reconnected
+from bxsim.protocol import sqf
 
 CLASSES = ["ABC", "XYZ"]
 BID, ASK, SIZE, CENT = Decimal("1.00"), Decimal("1.10"), 10, Decimal("0.01")

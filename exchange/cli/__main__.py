@@ -1,4 +1,4 @@
-from exchange.cli.main import main
+from bxsim.exchange.cli.main import main
 
 if __name__ == "__main__":
     main()

@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 import typer
 
-from exchange.cli.usage import fail
+from bxsim.exchange.cli.usage import fail
 
 Token = Annotated[
     str | None,
@@ -27,7 +27,7 @@ def print_answer(
     """Copies a GET's answer to standard output as it comes."""
     from http.client import HTTPConnection, HTTPException
 
-    from clients import Address
+    from bxsim.clients import Address
 
     try:
         address = Address(host=host) if ready_file is None else Address.from_ready_file(ready_file, host)

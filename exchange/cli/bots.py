@@ -11,13 +11,13 @@ import msgspec
 import structlog
 import uvloop
 
-from clients import Address
-from clients.bots.plan import PACES, Account, Plan
-from clients.bots.running import Bots
-from exchange.cli import logs
+from bxsim.clients import Address
+from bxsim.clients.bots.plan import PACES, Account, Plan
+from bxsim.clients.bots.running import Bots
+from bxsim.exchange.cli import logs
 
 if TYPE_CHECKING:  # the bots' process has no need to load it
-    from exchange.config import Config
+    from bxsim.exchange.config import Config
 
 _STOP_WAIT: Final = 3  # seconds
 _RESTART_WAIT: Final = 5

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Final, Literal
 
 import typer
 
-from exchange.cli.usage import fail
+from bxsim.exchange.cli.usage import fail
 
 if TYPE_CHECKING:
-    from clients import Address
-    from clients.certification.results import Report, Result
-    from clients.certification.run import Run
+    from bxsim.clients import Address
+    from bxsim.clients.certification.results import Report, Result
+    from bxsim.clients.certification.run import Run
 
 _TIMEOUT: Final = 15  # seconds
 _WAIT_FOR_A_PERSON: Final = 300
@@ -56,9 +56,9 @@ def certify(
         _clear(path)
     import asyncio
 
-    from clients.certification.page import page
-    from clients.certification.run import CannotListen, Run
-    from exchange.cli import logs
+    from bxsim.clients.certification.page import page
+    from bxsim.clients.certification.run import CannotListen, Run
+    from bxsim.exchange.cli import logs
 
     def ready(environment: dict[str, str]) -> None:
         variables = "".join(f"export {name}={value}\n" for name, value in environment.items())
@@ -92,9 +92,9 @@ def certify(
 async def host(tables: dict[str, Any]) -> AsyncIterator["Address"]:
     import msgspec
 
-    from clients import Address
-    from exchange.cli.hosting import host_venue
-    from exchange.config import parse_config
+    from bxsim.clients import Address
+    from bxsim.exchange.cli.hosting import host_venue
+    from bxsim.exchange.config import parse_config
 
     async with host_venue(parse_config(tables, "the certification venue")) as hosted:
         yield msgspec.convert(hosted.ready(), Address)
@@ -116,7 +116,7 @@ def _show_result(result: "Result") -> None:
 def _show_report(report: "Report") -> None:
     from textwrap import indent
 
-    from clients.certification.results import printable
+    from bxsim.clients.certification.results import printable
 
     if failed := report.failed:
         messages = [line for result in report.results for line in result.messages()]

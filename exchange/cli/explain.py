@@ -5,9 +5,9 @@ from urllib.parse import quote
 
 import typer
 
-from exchange.cli.api import Token, print_answer
-from exchange.cli.trading import Host, Port, ReadyFile
-from exchange.cli.usage import fail
+from bxsim.exchange.cli.api import Token, print_answer
+from bxsim.exchange.cli.trading import Host, Port, ReadyFile
+from bxsim.exchange.cli.usage import fail
 
 
 def explain(

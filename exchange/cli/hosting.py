@@ -9,17 +9,17 @@ from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from exchange.cli.http_port import HttpPort
-from exchange.config import Config
-from exchange.control.app import application
-from exchange.runtime.clock import Clock, ClockKind
-from exchange.runtime.folder import DataFolder
-from exchange.runtime.journal import DataError
-from exchange.runtime.mold import MoldFeed
-from exchange.runtime.recovery import stored_sandbox
-from exchange.runtime.replay import Progress
-from exchange.runtime.sequencer import Sequencer
-from exchange.runtime.server import PORTS, Server
+from bxsim.exchange.config import Config
+from bxsim.exchange.control.app import application
+from bxsim.exchange.network.http_port import HttpPort
+from bxsim.exchange.network.mold import MoldFeed
+from bxsim.exchange.network.server import PORTS, Server
+from bxsim.exchange.runtime.clock import Clock, ClockKind
+from bxsim.exchange.runtime.sequencer import Sequencer
+from bxsim.exchange.storage.folder import DataFolder
+from bxsim.exchange.storage.journal import DataError
+from bxsim.exchange.storage.recovery import stored_sandbox
+from bxsim.exchange.storage.replay import Progress
 
 
 class CannotListen(Exception):

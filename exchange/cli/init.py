@@ -6,14 +6,14 @@ from typing import Annotated
 
 import typer
 
-from exchange.cli.usage import fail
+from bxsim.exchange.cli.usage import fail
 
 
 def init(
     file: Annotated[Path, typer.Argument(help="Where to write it. It must not exist.")] = Path("venue.toml"),
 ) -> None:
     """Write the built-in sandbox's config, with comments, to start your own from."""
-    from exchange.config.loader import builtin_text
+    from bxsim.exchange.config.loader import builtin_text
 
     try:
         with file.open("x", encoding="utf-8") as output:

@@ -4,7 +4,17 @@ from typing import Annotated
 
 import typer
 
-from exchange.cli import certify, explain, init, journals, report, scenario, series, serve, trading
+from bxsim.exchange.cli import (
+    certify,
+    explain,
+    init,
+    journal_commands,
+    report,
+    scenario,
+    series,
+    serve,
+    trading,
+)
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(serve.serve)
@@ -14,8 +24,8 @@ app.command()(trading.quote)
 app.command()(trading.watch)
 app.command()(explain.explain)
 app.command()(report.report)
-app.command()(journals.replay)
-app.command()(journals.decode)
+app.command()(journal_commands.replay)
+app.command()(journal_commands.decode)
 app.command()(certify.certify)
 app.add_typer(scenario.app, name="scenario")
 app.add_typer(series.app, name="series")
@@ -25,7 +35,7 @@ def _show_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        from exchange.matching import engine
+        from bxsim.exchange.matching import engine
 
         build = "interpreted" if engine.__file__.endswith(".py") else "compiled"
         print(f"bxsim {version('bxsim')} ({build})")

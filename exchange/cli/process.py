@@ -16,14 +16,15 @@ from typing import NamedTuple
 import structlog
 import uvloop
 
-from exchange.cli.hosting import CannotListen, Hosted, host_venue
-from exchange.cli.usage import fail
-from exchange.config import Config
-from exchange.runtime.clock import ClockKind, eastern
-from exchange.runtime.folder import DataFolder, write_file
-from exchange.runtime.journal import DataError
-from exchange.runtime.replay import Progress
-from exchange.runtime.sequencer import Sequencer
+from bxsim.exchange.cli.hosting import CannotListen, Hosted, host_venue
+from bxsim.exchange.cli.usage import fail
+from bxsim.exchange.config import Config
+from bxsim.exchange.day.times import eastern
+from bxsim.exchange.runtime.clock import ClockKind
+from bxsim.exchange.runtime.sequencer import Sequencer
+from bxsim.exchange.storage.folder import DataFolder, write_file
+from bxsim.exchange.storage.journal import DataError
+from bxsim.exchange.storage.replay import Progress
 
 _SIGNALS = (signal.SIGTERM, signal.SIGINT)
 _LOOPBACK_OF = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}  # of each way to say "every address"
@@ -122,7 +123,7 @@ def _pace(hosted: Hosted, options: Options) -> str:
 def _bots(hosted: Hosted, options: Options) -> AbstractAsyncContextManager[None]:
     if (pace := _pace(hosted, options)) == "off":
         return nullcontext()
-    from exchange.cli import bots
+    from bxsim.exchange.cli import bots
 
     address = bots.address_of(_LOOPBACK_OF.get(hosted.host, hosted.host), hosted.ready())
     return bots.running_bots(bots.plan_for(hosted.server.sequencer.config, address, pace), options.log_level)

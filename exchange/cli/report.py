@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from exchange.cli.api import Token, print_answer
-from exchange.cli.trading import Host, Port, ReadyFile
+from bxsim.exchange.cli.api import Token, print_answer
+from bxsim.exchange.cli.trading import Host, Port, ReadyFile
 
 
 def report(

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
 
-from exchange.cli.usage import fail
+from bxsim.exchange.cli.usage import fail
 
 if TYPE_CHECKING:
-    from clients.junit import Case
-    from clients.scenarios.files import File
+    from bxsim.clients.junit import Case
+    from bxsim.clients.scenarios.files import File
 
 app = typer.Typer(no_args_is_help=True, help="Play scenario files against a fresh venue.")
 
@@ -32,11 +32,11 @@ def run(
     """Play scenarios. The exit status is 1 if one fails, and 2 if a file has a mistake."""
     import uvloop
 
-    from clients.junit import Case
-    from exchange.cli import logs
-    from exchange.cli.hosting import CannotListen
-    from exchange.cli.scenario_stage import Stage, case_of
-    from exchange.runtime.journal import DataError
+    from bxsim.clients.junit import Case
+    from bxsim.exchange.cli import logs
+    from bxsim.exchange.cli.hosting import CannotListen
+    from bxsim.exchange.cli.scenario_runner import Stage, case_of
+    from bxsim.exchange.storage.journal import DataError
 
     _write_junit(junit, [])  # an earlier run's report must not outlive a run that stops short
     stages = [Stage(file) for file in _chosen(paths, only)]
@@ -69,7 +69,7 @@ def run(
 @app.command("list")
 def list_library(only: Only = "") -> None:
     """List the built-in scenarios, with the paragraphs that each cites."""
-    from exchange.cli.scenario_stage import Stage
+    from bxsim.exchange.cli.scenario_runner import Stage
 
     for file in _chosen(None, only):
         scenario = Stage(file).scenario
@@ -80,8 +80,8 @@ def list_library(only: Only = "") -> None:
 @app.command()
 def show(name: Annotated[str, typer.Argument(help="As `bxsim scenario list` gives it.")]) -> None:
     """Print a built-in scenario, as a starting point for your own."""
-    from clients.scenarios.files import library
-    from clients.scenarios.source import did_you_mean, quoted
+    from bxsim.clients.scenarios.files import library
+    from bxsim.clients.scenarios.source import did_you_mean, quoted
 
     paths = {file.name: file.path for file in library()}
     if name not in paths:
@@ -90,7 +90,7 @@ def show(name: Annotated[str, typer.Argument(help="As `bxsim scenario list` give
 
 
 def _chosen(paths: list[Path] | None, only: str) -> "list[File]":
-    from clients.scenarios.files import find, library
+    from bxsim.clients.scenarios.files import find, library
 
     files = [] if paths else library()
     for path in paths or ():
@@ -108,8 +108,8 @@ def _chosen(paths: list[Path] | None, only: str) -> "list[File]":
 
 
 def _write_junit(path: Path | None, cases: "list[Case]") -> None:
-    from clients.junit import junit_xml
-    from clients.scenarios.files import SUFFIXES
+    from bxsim.clients.junit import junit_xml
+    from bxsim.clients.scenarios.files import SUFFIXES
 
     if path is None:
         return

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Final, Literal
 
 import typer
 
-from exchange.cli.usage import ConfigFile, fail, read_config
+from bxsim.exchange.cli.usage import ConfigFile, fail, read_config
 
 if TYPE_CHECKING:
-    from exchange.config import Config
+    from bxsim.exchange.config import Config
 
 app = typer.Typer(no_args_is_help=True, help="List or check series under the listing rules.")
 
@@ -36,7 +36,7 @@ def list_series(
     date: _Date = None,
 ) -> None:
     """Print the series that the venue starts with."""
-    from exchange.config.listing import first_series, listing_warnings
+    from bxsim.exchange.config.listing import first_series, listing_warnings
 
     venue, day = _venue_and_day(config, date)
     for warning in listing_warnings(venue, day):
@@ -64,8 +64,8 @@ def check(
     date: _Date = None,
 ) -> None:
     """Say whether the rules allow a series, and under which paragraph. Exits with 1 if they do not."""
-    from exchange.config.listing import first_series, judge_series
-    from protocol.symbols import OptionSymbol
+    from bxsim.exchange.config.listing import first_series, judge_series
+    from bxsim.protocol.symbols import OptionSymbol
 
     try:
         series = OptionSymbol.parse(symbol)
@@ -85,8 +85,8 @@ def check(
 def _venue_and_day(path: Path | None, date: str | None) -> tuple["Config", dt.date]:
     from msgspec.structs import replace
 
-    from exchange.config import checks, values
-    from exchange.config.errors import Mistake
+    from bxsim.exchange.config import checks, values
+    from bxsim.exchange.config.errors import Mistake
 
     config = read_config(path)
     if date is None:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from exchange.cli.usage import ConfigFile, read_config
+from bxsim.exchange.cli.usage import ConfigFile, read_config
 
 
 def serve(
@@ -38,7 +38,7 @@ def serve(
 ) -> None:
     """Run the exchange."""
     venue = read_config(config)
-    from exchange.cli import logs, process
+    from bxsim.exchange.cli import logs, process
 
     logs.configure(log_level)
     options = process.Options(config is None, clock, host, any_ports, ready_file, data, bots, log_level)

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from exchange.cli.usage import fail
+from bxsim.exchange.cli.usage import fail
 
 if TYPE_CHECKING:
     from collections.abc import Coroutine
     from decimal import Decimal
 
-    from clients import Address
+    from bxsim.clients import Address
 
 _LOGIN = "Connection"
 
@@ -60,8 +60,8 @@ def order(
     password: Password = "demo",
 ) -> None:
     """Send an order and show its fills: bxsim order buy 4 XYZ270115C00100000 1.10"""
-    from clients import Address, OrderClient, terminal
-    from clients.order_terms import OrderTerms, new_order
+    from bxsim.clients import Address, OrderClient, terminal
+    from bxsim.clients.order_terms import OrderTerms, new_order
 
     if port not in (None, Address().otto) and not (participant or ready_file):
         fail("--port needs --participant: the default participant is learnt from the venue's SQF port")
@@ -100,7 +100,7 @@ def quote(
     password: Password = "demo",
 ) -> None:
     """Quote a series until Ctrl-C and show the fills: bxsim quote XYZ270115C00100000 10@1.00 10@1.10"""
-    from clients import Quote, QuoteClient, terminal
+    from bxsim.clients import Quote, QuoteClient, terminal
 
     wanted = Quote(_series(symbol), *_quote_side("bid", bid), *_quote_side("offer", ask), reentry)
     address = _address(host, ready_file, "sqf", port)
@@ -126,7 +126,7 @@ def watch(
     password: Password = "demo",
 ) -> None:
     """Show the best bids and offers, then live trades and quotes: bxsim watch XYZ"""
-    from clients import DepthClient, FeedClient, terminal
+    from bxsim.clients import DepthClient, FeedClient, terminal
 
     wanted = [
         name.upper() if re.fullmatch(r"[A-Za-z0-9.]{1,6}", name) else _series(name) for name in names or ()
@@ -137,7 +137,7 @@ def watch(
 
 
 def _series(text: str) -> str:
-    from protocol.symbols import OptionSymbol
+    from bxsim.protocol.symbols import OptionSymbol
 
     try:
         return str(OptionSymbol.parse(text))
@@ -146,7 +146,7 @@ def _series(text: str) -> str:
 
 
 def _quote_side(name: str, text: str) -> "tuple[Decimal | None, int]":
-    from clients.terms import dollars
+    from bxsim.clients.terms import dollars
 
     if text in ("0", "-"):
         return None, 0
@@ -162,7 +162,7 @@ def _quote_side(name: str, text: str) -> "tuple[Decimal | None, int]":
 def _address(host: str, ready_file: Path | None, service: str, port: int | None) -> "Address":
     from msgspec.structs import replace
 
-    from clients import Address
+    from bxsim.clients import Address
 
     try:
         address = Address.from_ready_file(ready_file, host) if ready_file else Address(host=host)
@@ -174,7 +174,7 @@ def _address(host: str, ready_file: Path | None, service: str, port: int | None)
 
 
 def _run(command: "Coroutine[Any, Any, None]") -> None:
-    from clients import ClientError, terminal
+    from bxsim.clients import ClientError, terminal
 
     try:
         terminal.run(command)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 import typer
 
 if TYPE_CHECKING:
-    from exchange.config import Config
+    from bxsim.exchange.config import Config
 
 ConfigFile = Annotated[
     Path | None, typer.Option("--config", help="The venue's TOML file.", show_default="the built-in sandbox")
@@ -20,7 +20,7 @@ def fail(message: object, status: int = 2) -> NoReturn:
 
 
 def read_config(path: Path | None) -> "Config":
-    from exchange.config import ConfigError, builtin_config, load_config
+    from bxsim.exchange.config import ConfigError, builtin_config, load_config
 
     try:
         return builtin_config() if path is None else load_config(path)

@@ -1,8 +1,8 @@
 """A venue's configuration: its tables, and loading them with every mistake explained."""
 
-from exchange.config.errors import ConfigError
-from exchange.config.loader import builtin_config, load_config, parse_config
-from exchange.config.model import (
+from bxsim.exchange.config.errors import ConfigError
+from bxsim.exchange.config.loader import builtin_config, load_config, parse_config
+from bxsim.exchange.config.model import (
     AdjustedConfig,
     AtrBand,
     AwayMarketConfig,

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Final, get_args
 
-from exchange.config.errors import Mistake, show
-from exchange.listing.terms import Program
+from bxsim.exchange.config.errors import Mistake, show
+from bxsim.exchange.listing.terms import Program
 
 _AMOUNTS: Final = ("price", "previous_close", "quarter_close", "legal_width")
 _VOLUMES: Final = ("average_daily_volume", "earlier_daily_volume")

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 
 from msgspec.structs import asdict, replace
 
-from exchange.config import listing_checks, values
-from exchange.config.errors import Key, Mistake, did_you_mean, no_repeats, no_repeats_in, show
-from exchange.config.listing import estimate_series
-from exchange.config.model import (
+from bxsim.exchange.config import listing_checks, values
+from bxsim.exchange.config.errors import Key, Mistake, did_you_mean, no_repeats, no_repeats_in, show
+from bxsim.exchange.config.listing import estimate_series
+from bxsim.exchange.config.model import (
     EVERY_CLASS,
     ONE_LMM,
     AtrBand,
@@ -21,8 +21,8 @@ from exchange.config.model import (
     ParticipantConfig,
     VenueConfig,
 )
-from exchange.config.related import allocate_related_options
-from exchange.listing import calendar
+from bxsim.exchange.config.related import allocate_related_options
+from bxsim.exchange.listing import calendar
 
 MAX_CLASSES = 65_535  # OTTO's product_id has two bytes
 MAX_SERIES = 1_000_000

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Final
 
-from exchange.config.errors import did_you_mean
-from exchange.config.model import ClassConfig, Config
-from exchange.listing import chains, judging, programs
-from exchange.listing.terms import Underlying, Verdict, adjusted_roots, cite
-from protocol.symbols import OptionSymbol
+from bxsim.exchange.config.errors import did_you_mean
+from bxsim.exchange.config.model import ClassConfig, Config
+from bxsim.exchange.listing import chains, judging, programs
+from bxsim.exchange.listing.terms import Underlying, Verdict, adjusted_roots, cite
+from bxsim.protocol.symbols import OptionSymbol
 
 MAX_WARNINGS: Final = 100
 

@@ -6,11 +6,11 @@ from collections.abc import Collection, Sequence
 
 from msgspec.structs import replace
 
-from exchange.config.errors import Key, Mistake, no_repeats, no_repeats_in
-from exchange.config.model import ClassConfig, Config
-from exchange.listing.programs import PROGRAMS, has_one_dollar_leaps
-from exchange.listing.terms import NAMED_ETFS, Program, adjusted_roots, cite
-from protocol.symbols import OptionSymbol
+from bxsim.exchange.config.errors import Key, Mistake, no_repeats, no_repeats_in
+from bxsim.exchange.config.model import ClassConfig, Config
+from bxsim.exchange.listing.programs import PROGRAMS, has_one_dollar_leaps
+from bxsim.exchange.listing.terms import NAMED_ETFS, Program, adjusted_roots, cite
+from bxsim.protocol.symbols import OptionSymbol
 
 
 def with_named_etfs(config: Config) -> Config:

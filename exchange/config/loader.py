@@ -8,13 +8,13 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from exchange.config import toml
-from exchange.config.checks import check
-from exchange.config.errors import ConfigError, Mistake
-from exchange.config.model import Config
-from exchange.config.spreadsheet import read_classes
-from exchange.config.tables import read_table
-from exchange.config.text import read_text
+from bxsim.exchange.config import toml
+from bxsim.exchange.config.checks import check
+from bxsim.exchange.config.errors import ConfigError, Mistake
+from bxsim.exchange.config.model import Config
+from bxsim.exchange.config.spreadsheet import read_classes
+from bxsim.exchange.config.tables import read_table
+from bxsim.exchange.config.text import read_text
 
 
 def load_config(path: Path) -> Config:
@@ -39,7 +39,7 @@ def builtin_config() -> Config:
 
 
 def builtin_text() -> str:
-    return resources.files("exchange.config").joinpath("sandbox.toml").read_text(encoding="utf-8")
+    return resources.files("bxsim.exchange.config").joinpath("sandbox.toml").read_text(encoding="utf-8")
 
 
 def _from_toml(text: str, source: str, folder: Path) -> Config:

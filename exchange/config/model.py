@@ -6,10 +6,10 @@ from typing import Annotated, Literal
 
 from msgspec import Struct
 
-from exchange.config import values
-from exchange.config.errors import Mistake
-from exchange.config.values import Dollars, Name, Whole
-from exchange.listing.terms import CONTRACT_SIZE, Cycle, Kind, Program
+from bxsim.exchange.config import values
+from bxsim.exchange.config.errors import Mistake
+from bxsim.exchange.config.values import Dollars, Name, Whole
+from bxsim.exchange.listing.terms import CONTRACT_SIZE, Cycle, Kind, Program
 
 ONE_LMM = "a class has only one LMM (Chapter VII Sec. 13.A(a))"
 EVERY_CLASS = "*"

@@ -2,8 +2,8 @@
 
 from msgspec.structs import replace
 
-from exchange.config.errors import Mistake, did_you_mean, show
-from exchange.config.model import ClassConfig, Config
+from bxsim.exchange.config.errors import Mistake, did_you_mean, show
+from bxsim.exchange.config.model import ClassConfig, Config
 
 
 def allocate_related_options(config: Config) -> Config:

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from exchange.config import cells
-from exchange.config.checks import MAX_CLASSES
-from exchange.config.errors import ConfigError, Mistake, show
-from exchange.config.model import ClassConfig
-from exchange.config.tables import read_table
-from exchange.config.text import read_text
+from bxsim.exchange.config import cells
+from bxsim.exchange.config.checks import MAX_CLASSES
+from bxsim.exchange.config.errors import ConfigError, Mistake, show
+from bxsim.exchange.config.model import ClassConfig
+from bxsim.exchange.config.tables import read_table
+from bxsim.exchange.config.text import read_text
 
 COLUMNS: Final = tuple(
     name for name in ClassConfig.__struct_fields__ if name not in ("atr", "open_interest", "adjusted")

@@ -8,9 +8,9 @@ from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
 from msgspec.structs import fields
 
-from exchange.config import values
-from exchange.config.errors import Mistake, did_you_mean, kind_of
-from exchange.config.model import Config, Table
+from bxsim.exchange.config import values
+from bxsim.exchange.config.errors import Mistake, did_you_mean, kind_of
+from bxsim.exchange.config.model import Config, Table
 
 T = TypeVar("T", bound=Table)
 Reader = Callable[[object], object]

@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from exchange.config.errors import ConfigError
+from bxsim.exchange.config.errors import ConfigError
 
 MAX_FILE_MIB = 64
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from exchange.config.errors import ConfigError, Key
-from exchange.config.model import ONE_LMM
+from bxsim.exchange.config.errors import ConfigError, Key
+from bxsim.exchange.config.model import ONE_LMM
 
 _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)$")
 _TOKEN = re.compile(

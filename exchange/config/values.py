@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from ipaddress import IPv4Address
 
-from exchange.config.errors import Mistake, did_you_mean, show
-from protocol.symbols import OptionSymbol
+from bxsim.exchange.config.errors import Mistake, did_you_mean, show
+from bxsim.protocol.symbols import OptionSymbol
 
 _CENT = Decimal("0.01")
 _HIGHEST_PRICE = Decimal("99999.99")  # OTTO's limit, in whole cents

@@ -12,7 +12,7 @@ import msgspec
 import structlog
 from aiohttp import web
 
-from exchange.control import (
+from bxsim.exchange.control import (
     books,
     chains,
     connections,
@@ -24,11 +24,11 @@ from exchange.control import (
     openapi,
     orders,
     oversight,
-    venue,
+    session,
 )
-from exchange.control.calls import ApiError, Body, Call, Route, Routes, Text
-from exchange.control.console import add_pages
-from exchange.runtime.server import Server
+from bxsim.exchange.control.calls import ApiError, Body, Call, Route, Routes, Text
+from bxsim.exchange.control.console import add_pages
+from bxsim.exchange.network.server import Server
 
 routes = Routes()
 
@@ -40,7 +40,7 @@ def description(_: Call) -> dict[str, Any]:
 
 
 ROUTES: Final[list[Route]] = [
-    *venue.routes,
+    *session.routes,
     *metrics.routes,
     *routes,
     *books.routes,

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from exchange.control.calls import Call, Routes
-from exchange.matching.book import Book, BookSide, Interest
-from exchange.matching.state import ClassState
-from exchange.matching.terms import BUY, NO_LIMIT, NOTHING, NS_PER_MS, SELL
-from exchange.runtime.words import dollars
+from bxsim.exchange.control.calls import Call, Routes
+from bxsim.exchange.day.prices import dollars
+from bxsim.exchange.matching.book import Book, BookSide, Interest
+from bxsim.exchange.matching.state import ClassState
+from bxsim.exchange.matching.terms import BUY, NO_LIMIT, NOTHING, NS_PER_MS, SELL
 
 routes = Routes()
 

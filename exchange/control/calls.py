@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, TypeVar, get_type_hints
 
 import msgspec
 
-from exchange.config.errors import did_you_mean
-from exchange.gateways.codes import MAX_CENTS
-from exchange.gateways.venue import Instrument, Login, Participant, Product
-from exchange.runtime.server import Server
-from protocol.symbols import OptionSymbol
+from bxsim.exchange.config.errors import did_you_mean
+from bxsim.exchange.gateways.codes import MAX_CENTS
+from bxsim.exchange.gateways.venue import Instrument, Login, Participant, Product
+from bxsim.exchange.network.server import Server
+from bxsim.protocol.symbols import OptionSymbol
 
 Handler = TypeVar("Handler", bound=Callable[..., Any])
 
@@ -40,13 +40,19 @@ class Route(NamedTuple):
     handler: Callable[..., Any]  # takes a Call, and perhaps a body or a query; its docstring is the summary
     body: type[Body] | None
     query: type[Body] | None
+    operation_id: str
 
 
 class Routes(list[Route]):
+    def __init__(self, group: str = "") -> None:
+        """`group`, by default the module's name, begins the operation ids. Generated clients use them."""
+        self._group = group
+
     def __call__(self, method: str, path: str) -> Callable[[Handler], Handler]:
         def declare(handler: Handler) -> Handler:
             hints = get_type_hints(handler)
-            self.append(Route(method, path, handler, hints.get("body"), hints.get("query")))
+            name = f"{self._group or handler.__module__.rpartition('.')[2]}_{handler.__name__}"
+            self.append(Route(method, path, handler, hints.get("body"), hints.get("query"), name))
             return handler
 
         return declare

@@ -9,17 +9,17 @@ from weakref import WeakKeyDictionary
 
 from msgspec import Meta
 
-from exchange.control.books import best_prices
-from exchange.control.calls import ApiError, Body, Call, Routes
-from exchange.gateways.codes import LIQUIDITY_CODES
-from exchange.gateways.executions import Execution
-from exchange.gateways.venue import Instrument, Product
-from exchange.matching.book import Book, BookSide
-from exchange.matching.terms import BUY, Liquidity
-from exchange.runtime.clock import time_text
-from exchange.runtime.session import Session
-from exchange.runtime.trading_day import TradingDay
-from exchange.runtime.words import dollars
+from bxsim.exchange.control.books import best_prices
+from bxsim.exchange.control.calls import ApiError, Body, Call, Routes
+from bxsim.exchange.day.prices import dollars
+from bxsim.exchange.day.times import time_text
+from bxsim.exchange.day.trading_day import TradingDay
+from bxsim.exchange.gateways.codes import LIQUIDITY_CODES
+from bxsim.exchange.gateways.executions import Execution
+from bxsim.exchange.gateways.venue import Instrument, Product
+from bxsim.exchange.matching.book import Book, BookSide
+from bxsim.exchange.matching.terms import BUY, Liquidity
+from bxsim.exchange.storage.session import Session
 
 routes = Routes()
 
@@ -46,7 +46,7 @@ class _Traded:
 
 
 class _Tape:
-    """An index of a session's ledger. It is brought up to date when asked, so trading does nothing for it."""
+    """An index of a session's trades. It is brought up to date when asked, so trading does nothing for it."""
 
     def __init__(self) -> None:
         self.of: defaultdict[Instrument | Product, _Traded] = defaultdict(_Traded)
@@ -54,10 +54,10 @@ class _Tape:
         self._busted: set[int] = set()
 
     def read(self, day: TradingDay, up_to: int) -> None:
-        ledger = day.publisher.ledger
+        trade_log = day.publisher.trade_log
         while self.cursor < up_to:
             self.cursor += 1
-            cross = ledger.cross(self.cursor)
+            cross = trade_log.cross(self.cursor)
             for traded in self._concerned(day, cross):
                 traded.cross_ids.append(self.cursor)
                 if not cross[0].market:
@@ -65,14 +65,16 @@ class _Tape:
                     traded.last = cross[0].price
 
     def take_out_busts(self, day: TradingDay) -> None:
-        ledger = day.publisher.ledger
-        for cross_id in [each for each in ledger.busted - self._busted if each <= self.cursor]:
+        trade_log = day.publisher.trade_log
+        for cross_id in [each for each in trade_log.busted - self._busted if each <= self.cursor]:
             self._busted.add(cross_id)
-            cross = ledger.cross(cross_id)
+            cross = trade_log.cross(cross_id)
             for traded in self._concerned(day, cross):
                 traded.volume -= 0 if cross[0].market else _quantity(cross)
                 standing = (
-                    ledger.cross(each) for each in reversed(traded.cross_ids) if each not in ledger.busted
+                    trade_log.cross(each)
+                    for each in reversed(traded.cross_ids)
+                    if each not in trade_log.busted
                 )
                 traded.last = next((each[0].price for each in standing if not each[0].market), 0)
 
@@ -133,7 +135,7 @@ async def _caught_up(call: Call) -> tuple[Call, _Tape]:
     """Trading goes on during a long catch-up, and the session may end, so the call is made afresh."""
     session, day = call.sequencer.session, call.day
     tape = _tapes.setdefault(session, _Tape())
-    last = day.publisher.ledger.last_cross_id
+    last = day.publisher.trade_log.last_cross_id
     while last - tape.cursor > _SLICE:
         tape.read(day, tape.cursor + _SLICE)
         await asyncio.sleep(0)
@@ -176,7 +178,7 @@ def _away_size(side: BookSide) -> int:
 
 
 def _latest(day: TradingDay, traded: _Traded, limit: int) -> list[dict[str, Any]]:
-    return [_trade(day, day.publisher.ledger.cross(each)) for each in traded.cross_ids[-limit:]]
+    return [_trade(day, day.publisher.trade_log.cross(each)) for each in traded.cross_ids[-limit:]]
 
 
 def _trade(day: TradingDay, cross: list[Execution]) -> dict[str, Any]:
@@ -190,7 +192,7 @@ def _trade(day: TradingDay, cross: list[Execution]) -> dict[str, Any]:
         "quantity": _quantity(cross),
         "taker": None if taker is None else "buy" if taker == BUY else "sell",
         "market": first.market or None,
-        "busted": first.cross_id in day.publisher.ledger.busted,
+        "busted": first.cross_id in day.publisher.trade_log.busted,
         "buyers": _parties([each for each in cross if each.side == BUY]),
         "sellers": _parties([each for each in cross if each.side != BUY]),
     }

@@ -5,11 +5,11 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta
 from msgspec.structs import asdict
 
-from exchange.control.calls import ApiError, Body, Call, Routes
-from exchange.runtime.connection import Connection, PortName
-from exchange.runtime.faults import Faults
-from exchange.runtime.server import PORTS
-from exchange.runtime.tap import Seen, latest_messages
+from bxsim.exchange.control.calls import ApiError, Body, Call, Routes
+from bxsim.exchange.inspection.recent_messages import Seen, latest_messages
+from bxsim.exchange.network.faults import Faults
+from bxsim.exchange.network.server import PORTS
+from bxsim.exchange.network.soup_connection import Connection, PortName
 
 routes = Routes()
 

@@ -2,8 +2,8 @@
 
 from typing import Any, Literal
 
-from exchange.control.calls import ApiError, Body, Call, Routes, Text
-from exchange.runtime.explain.stories import Step, Story, locate, order_story, quotes_story
+from bxsim.exchange.control.calls import ApiError, Body, Call, Routes, Text
+from bxsim.exchange.inspection.explain.stories import Step, Story, locate, order_story, quotes_story
 
 routes = Routes()
 

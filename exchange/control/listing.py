@@ -10,16 +10,16 @@ from typing import Annotated, Any
 from msgspec import Meta
 from msgspec.structs import replace
 
-from exchange.control.calls import ApiError, Body, Call, Routes, option_symbol, to_cents
-from exchange.gateways.venue import Instrument, Product
-from exchange.listing import chains, delisting
-from exchange.listing.expirations import Term, term_of
-from exchange.listing.terms import Ground, adjusted_roots, cite
-from exchange.runtime import inputs
-from exchange.runtime.listing_decisions import Decider, Outcome, TooManySeries
-from exchange.runtime.listing_record import strike_of
-from exchange.runtime.words import dollars
-from protocol.symbols import OptionSymbol
+from bxsim.exchange.control.calls import ApiError, Body, Call, Routes, option_symbol, to_cents
+from bxsim.exchange.day import inputs
+from bxsim.exchange.day.listing_decisions import Decider, Outcome, TooManySeries
+from bxsim.exchange.day.listing_record import strike_of
+from bxsim.exchange.day.prices import dollars
+from bxsim.exchange.gateways.venue import Instrument, Product
+from bxsim.exchange.listing import chains, delisting
+from bxsim.exchange.listing.expirations import Term, term_of
+from bxsim.exchange.listing.terms import Ground, adjusted_roots, cite
+from bxsim.protocol.symbols import OptionSymbol
 
 routes = Routes()
 
@@ -119,13 +119,13 @@ def move_underlying(call: Call, body: Move) -> dict[str, Any]:
         bid, ask = to_cents(body.bid, "bid"), to_cents(body.ask, "ask")
     if bid > ask:
         raise ApiError(400, "the bid may not be above the ask", "bid")
-    desk, step = call.day.listing, chains.price_step(price)
+    listing, step = call.day.listing, chains.price_step(price)
     outcome: Outcome = []
-    if not product.config.series and step not in desk.quiet_steps[product.symbol]:
+    if not product.config.series and step not in listing.quiet_steps[product.symbol]:
         with _room("price"):
-            outcome = Decider(call.day, product, replace(desk.of(product), price=price)).follow_the_price()
+            outcome = Decider(call.day, product, replace(listing.of(product), price=price)).follow_the_price()
         if not outcome:
-            desk.quiet_steps[product.symbol].add(step)
+            listing.quiet_steps[product.symbol].add(step)
     return _carry_out(call, inputs.UnderlyingMoved(product.symbol, price, bid, ask), *outcome)
 
 
@@ -188,16 +188,16 @@ def review(call: Call) -> dict[str, Any]:
 @routes("POST", "/api/classes/{symbol}/adjust")
 def adjust(call: Call, body: Adjustment) -> dict[str, Any]:
     """A corporate action: the class's series move to a new root, and a new chain is listed."""
-    product, price, desk = call.product(), to_cents(body.price, "price"), call.day.listing
+    product, price, listing = call.product(), to_cents(body.price, "price"), call.day.listing
     taken = {
-        root for each in call.day.venue.products for root in (each.symbol, *desk.of(each).contract_sizes)
+        root for each in call.day.venue.products for root in (each.symbol, *listing.of(each).contract_sizes)
     }
     root = next((each for each in adjusted_roots(product.symbol) if each not in taken), None)
     if root is None:
         raise ApiError(409, f"every root for adjusted series of {product.symbol} is in use", "symbol")
     action = inputs.ClassAdjusted(product.symbol, root, body.contract_size, price)
     with _room("price"):
-        outcome = Decider(call.day, product, desk.of(product).with_adjusted(action)).new_chain()
+        outcome = Decider(call.day, product, listing.of(product).with_adjusted(action)).new_chain()
     changes = _carry_out(call, action, *outcome)
     adjusted = [str(each.symbol) for each in product.instruments.values() if each.symbol.root == root]
     return {"root": root, "adjusted": adjusted, "listed": changes["listed"]}

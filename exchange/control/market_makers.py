@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from exchange.control.calls import ApiError, Body, Call, Routes
-from exchange.gateways.venue import Participant, Product
-from exchange.runtime import inputs
+from bxsim.exchange.control.calls import ApiError, Body, Call, Routes
+from bxsim.exchange.day import inputs
+from bxsim.exchange.gateways.venue import Participant, Product
 
 routes = Routes()
 

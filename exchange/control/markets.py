@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 from msgspec import Meta
 
-from exchange.control.calls import ApiError, Body, Call, Routes, to_cents
-from exchange.gateways.codes import MAX_QUANTITY
-from exchange.gateways.venue import Product
-from exchange.matching.terms import Phase
-from exchange.runtime import inputs
+from bxsim.exchange.control.calls import ApiError, Body, Call, Routes, to_cents
+from bxsim.exchange.day import inputs
+from bxsim.exchange.gateways.codes import MAX_QUANTITY
+from bxsim.exchange.gateways.venue import Product
+from bxsim.exchange.matching.terms import Phase
 
 routes = Routes()
 
@@ -97,11 +97,11 @@ def resume(call: Call) -> dict[str, Any]:
 @routes("POST", "/api/trades/{cross_id}/bust")
 def bust(call: Call) -> dict[str, Any]:
     """Breaks every execution of a cross. The orders are not put back."""
-    cross_id, ledger = call.number("cross_id"), call.day.publisher.ledger
-    executions = ledger.cross(cross_id)
+    cross_id, trade_log = call.number("cross_id"), call.day.publisher.trade_log
+    executions = trade_log.cross(cross_id)
     if not executions:
         raise ApiError(404, f"there is no trade {cross_id} in this session", "cross_id")
-    if cross_id in ledger.busted:
+    if cross_id in trade_log.busted:
         raise ApiError(409, f"trade {cross_id} is already busted", "cross_id")
     call.sequencer.act(inputs.TradeBusted(cross_id))
     return {"cross_id": cross_id, "match_ids": [each.match_id for each in executions]}

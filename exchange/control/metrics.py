@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
-from exchange.control.calls import Call, Routes, Text
-from exchange.runtime.server import PORTS, Server
-from exchange.runtime.timing import BUCKET_SECONDS
+from bxsim.exchange.control.calls import Call, Routes, Text
+from bxsim.exchange.network.server import PORTS, Server
+from bxsim.exchange.runtime.latency import BUCKET_SECONDS
 
 if TYPE_CHECKING:
     from prometheus_client import Metric
@@ -61,18 +61,18 @@ class _Collector:
         yield family(
             count, "purges", "Purges of a class's quotes, this session.", ["reason"], day.venue.purges
         )
-        yield count("bxsim_trades", "Crosses, this session.", day.publisher.ledger.last_cross_id)
+        yield count("bxsim_trades", "Crosses, this session.", day.publisher.trade_log.last_cross_id)
         yield family(gauge, "connections", "Open connections.", ["port"], connections)
         yield family(
             gauge, "class_queue_depth", "Commands in the inbox when last drained.", ["class"], depths
         )
         yield family(gauge, "receive_queue_bytes", "Received and not yet read.", ["port"], unread)
         yield family(gauge, "send_queue_bytes", "How far the connections are behind.", ["port"], behind)
-        timing = sequencer.handling
+        latency = sequencer.handling
         bounds = [*map(str, BUCKET_SECONDS), "+Inf"]
         yield HistogramMetricFamily(
             "bxsim_handling_seconds",
             "From sequencing a batch of requests to writing its replies.",
-            buckets=list(zip(bounds, accumulate(timing.counts), strict=True)),
-            sum_value=timing.seconds,
+            buckets=list(zip(bounds, accumulate(latency.counts), strict=True)),
+            sum_value=latency.seconds,
         )

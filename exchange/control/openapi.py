@@ -8,7 +8,7 @@ from typing import Any, Final, get_args, get_type_hints
 
 import msgspec
 
-from exchange.control.calls import Route, Text
+from bxsim.exchange.control.calls import Route, Text
 
 _PATH_PARAMETERS: Final = {
     "series": "An OCC symbol, such as XYZ270115C00100000",
@@ -74,7 +74,7 @@ def _operation(route: Route, references: dict[Any, Any], components: dict[str, A
     if Text in (returns, *get_args(returns)):
         answers["text/*"] = {}
     operation = {
-        "operationId": f"{route.handler.__module__.rpartition('.')[2]}_{route.handler.__name__}",
+        "operationId": route.operation_id,
         "summary": summary(route),
         "parameters": parameters,
         "security": [{"token": []}] if route.path.startswith("/api/") else [],

@@ -7,15 +7,15 @@ from typing import Annotated, Any, Final, Literal
 
 from msgspec import Meta
 
-from exchange.control.calls import ApiError, Body, Call, Routes, to_cents
-from exchange.gateways.codes import CAPACITIES, MAX_QUANTITY
-from exchange.gateways.venue import Login, Ticket
-from exchange.matching.book import Interest
-from exchange.matching.terms import BUY, Capacity, Routing
-from exchange.runtime import inputs
-from exchange.runtime.words import dollars
-from protocol import otto
-from protocol.message import Message
+from bxsim.exchange.control.calls import ApiError, Body, Call, Routes, to_cents
+from bxsim.exchange.day import inputs
+from bxsim.exchange.day.prices import dollars
+from bxsim.exchange.gateways.codes import CAPACITIES, MAX_QUANTITY
+from bxsim.exchange.gateways.venue import Login, Ticket
+from bxsim.exchange.matching.book import Interest
+from bxsim.exchange.matching.terms import BUY, Capacity, Routing
+from bxsim.protocol import otto
+from bxsim.protocol.message import Message
 
 routes = Routes()
 

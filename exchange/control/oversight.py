@@ -6,14 +6,14 @@ from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any, Final, Literal
 
-from exchange.control.calls import ApiError, Body, Call, Routes, Text, to_cents
-from exchange.gateways.venue import Product
-from exchange.oversight.appointments import NotAllowed
-from exchange.oversight.formats import Format
-from exchange.oversight.records import Appointment
-from exchange.runtime import inputs
-from exchange.runtime.reports import Period, Report, report
-from exchange.runtime.words import dollars
+from bxsim.exchange.control.calls import ApiError, Body, Call, Routes, Text, to_cents
+from bxsim.exchange.day import inputs
+from bxsim.exchange.day.prices import dollars
+from bxsim.exchange.gateways.venue import Product
+from bxsim.exchange.inspection.reports import Period, Report, report
+from bxsim.exchange.oversight.appointments import NotAllowed
+from bxsim.exchange.oversight.formats import Format
+from bxsim.exchange.oversight.records import Appointment
 
 routes = Routes()
 

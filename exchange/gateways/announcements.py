@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from typing import Final
 
-from exchange.gateways.codes import NS_PER_SECOND
-from exchange.gateways.venue import Instrument, Product, Venue
-from exchange.matching.terms import TradingState
-from protocol import otto, sqf, top
-from protocol.layout import packer
-from protocol.values import EventCode
+from bxsim.exchange.gateways.codes import NS_PER_SECOND
+from bxsim.exchange.gateways.venue import Instrument, Product, Venue
+from bxsim.exchange.matching.terms import TradingState
+from bxsim.protocol import otto, sqf, top
+from bxsim.protocol.layout import packer
+from bxsim.protocol.values import EventCode
 
 _otto_event: Final = packer(otto.SystemEvent)
 _sqf_event: Final = packer(sqf.SystemEvent)

@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from exchange.matching.terms import BUY, SELL, Capacity, Liquidity
-from protocol import otto
+from bxsim.exchange.matching.terms import BUY, SELL, Capacity, Liquidity
+from bxsim.protocol import otto
 
 CENT_IN_P6: Final = 10_000  # a cent, in a price with six implied decimals
 CENT_IN_P4: Final = 100

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from exchange.matching.workings import Entitlement, ProRata
+from bxsim.exchange.matching.allocation_details import Entitlement, ProRata
 
 
 class Execution(Struct, array_like=True, gc=False):

@@ -3,9 +3,9 @@
 from functools import lru_cache
 from typing import Final
 
-from exchange.gateways.codes import CAPACITIES
-from exchange.matching.terms import BUY, SELL, Routing, TimeInForce
-from protocol.otto import RejectCode
+from bxsim.exchange.gateways.codes import CAPACITIES
+from bxsim.exchange.matching.terms import BUY, SELL, Routing, TimeInForce
+from bxsim.protocol.otto import RejectCode
 
 _TIMES_IN_FORCE: Final = {
     b"D": TimeInForce.DAY,

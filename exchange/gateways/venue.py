@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Callable, Container
 from typing import Final
 
-from exchange.config import ClassConfig, Config, LoginConfig, ParticipantConfig
-from exchange.gateways.instructions import Instructions
-from exchange.gateways.outlet import Outlet
-from exchange.matching.commands import Command
-from exchange.matching.events import Event
-from exchange.matching.terms import TradingState
-from protocol.symbols import OptionSymbol
+from bxsim.exchange.config import ClassConfig, Config, LoginConfig, ParticipantConfig
+from bxsim.exchange.gateways.instructions import Instructions
+from bxsim.exchange.gateways.outlet import Outlet
+from bxsim.exchange.matching.commands import Command
+from bxsim.exchange.matching.events import Event
+from bxsim.exchange.matching.terms import TradingState
+from bxsim.protocol.symbols import OptionSymbol
 
 _NO_EVENTS: Final[list[Event]] = []
 

@@ -8,10 +8,10 @@ from collections.abc import Set
 from enum import Enum, auto
 from typing import Final, NamedTuple
 
-from exchange.listing import calendar, intervals, weekly_table
-from exchange.listing.expirations import Term
-from exchange.listing.intervals import Interval
-from exchange.listing.terms import HIGHEST_STRIKE, Ground, Underlying
+from bxsim.exchange.listing import calendar, intervals, weekly_table
+from bxsim.exchange.listing.expirations import Term
+from bxsim.exchange.listing.intervals import Interval
+from bxsim.exchange.listing.terms import HIGHEST_STRIKE, Ground, Underlying
 
 NO_GROUNDS: Final[frozenset[Ground]] = frozenset()
 WEEKLY_STRIKES: Final = 30  # .03(a)

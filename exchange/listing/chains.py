@@ -6,10 +6,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Final
 
-from exchange.listing import judging
-from exchange.listing.allowances import NO_GROUNDS, WEEKLY_STRIKES, Basis, allowances, basis_of, price_range
-from exchange.listing.expirations import expirations
-from exchange.listing.terms import Strikes, Underlying
+from bxsim.exchange.listing import judging
+from bxsim.exchange.listing.allowances import (
+    NO_GROUNDS,
+    WEEKLY_STRIKES,
+    Basis,
+    allowances,
+    basis_of,
+    price_range,
+)
+from bxsim.exchange.listing.expirations import expirations
+from bxsim.exchange.listing.terms import Strikes, Underlying
 
 Chain = Mapping[dt.date, Sequence[int]]
 """Strikes by expiration, both in order."""

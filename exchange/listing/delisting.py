@@ -4,9 +4,9 @@ import datetime as dt
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence, Set
 
-from exchange.listing.chains import Chain
-from exchange.listing.expirations import Term, term_of
-from exchange.listing.terms import Strikes, Underlying
+from bxsim.exchange.listing.chains import Chain
+from bxsim.exchange.listing.expirations import Term, term_of
+from bxsim.exchange.listing.terms import Strikes, Underlying
 
 
 def policy(underlying: Underlying, day: dt.date, expiration: dt.date, strike: int) -> str | None:

@@ -7,8 +7,8 @@ from functools import lru_cache
 from itertools import count, islice
 from typing import Final
 
-from exchange.listing import calendar
-from exchange.listing.terms import Cycle, Program, Underlying, Verdict
+from bxsim.exchange.listing import calendar
+from bxsim.exchange.listing.terms import Cycle, Program, Underlying, Verdict
 
 SHORT_TERM_EXPIRATIONS: Final = 5  # .03, for Fridays, Mondays and Wednesdays each
 LONG_TERM_MONTHS: Final = 9  # .01(b)(5)

@@ -4,8 +4,8 @@ import datetime as dt
 from collections.abc import Iterator, Sequence, Set
 from typing import Final, NamedTuple
 
-from exchange.listing import programs, weekly_table
-from exchange.listing.terms import HIGHEST_STRIKE, NAMED_ETFS, Ground, Underlying, money
+from bxsim.exchange.listing import programs, weekly_table
+from bxsim.exchange.listing.terms import HIGHEST_STRIKE, NAMED_ETFS, Ground, Underlying, money
 
 ONE_DOLLAR: Final = ".01(a)"
 WINGS: Final = ".01(b)(5)"

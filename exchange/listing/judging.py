@@ -5,10 +5,17 @@ from collections.abc import Iterable, Sequence, Set
 from decimal import Decimal
 from typing import Final
 
-from exchange.listing import calendar, intervals
-from exchange.listing.allowances import NO_GROUNDS, WEEKLY_STRIKES, Allowance, Basis, allowances, basis_of
-from exchange.listing.expirations import Term, expirations, term_of, why_not_open
-from exchange.listing.terms import Ground, Strikes, Underlying, Verdict, money
+from bxsim.exchange.listing import calendar, intervals
+from bxsim.exchange.listing.allowances import (
+    NO_GROUNDS,
+    WEEKLY_STRIKES,
+    Allowance,
+    Basis,
+    allowances,
+    basis_of,
+)
+from bxsim.exchange.listing.expirations import Term, expirations, term_of, why_not_open
+from bxsim.exchange.listing.terms import Ground, Strikes, Underlying, Verdict, money
 
 _TERMS: Final = {
     Term.MONTHLY: "a monthly series",

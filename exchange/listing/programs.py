@@ -3,7 +3,7 @@
 from collections.abc import Set
 from typing import Final, NamedTuple
 
-from exchange.listing.terms import Kind, Program, Underlying, money
+from bxsim.exchange.listing.terms import Kind, Program, Underlying, money
 
 
 class Terms(NamedTuple):

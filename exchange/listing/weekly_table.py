@@ -4,8 +4,8 @@ import datetime as dt
 from bisect import bisect_right
 from typing import Final
 
-from exchange.listing import calendar
-from exchange.listing.terms import Underlying
+from bxsim.exchange.listing import calendar
+from bxsim.exchange.listing.terms import Underlying
 
 _DAYS: Final = 21
 _SHARE_PRICES: Final = (25_00, 75_00, 150_00, 500_00)  # where the second to fifth columns begin

@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from exchange.matching.book import Interest, Level
-from exchange.matching.terms import Paragraph
-from exchange.matching.workings import Entitlement, ProRata
+from bxsim.exchange.matching.allocation_details import Entitlement, ProRata
+from bxsim.exchange.matching.book import Interest, Level
+from bxsim.exchange.matching.terms import Paragraph
 
 SMALL_ORDER: Final = 5
 _PRICE_TIME: Final = Paragraph.PRICE_TIME

@@ -1,11 +1,11 @@
 """Away markets' quotes, and what a change of the ABBO does to the book."""
 
-from exchange.matching.book import AwaySide, Book, BookSide, Interest, oldest_first
-from exchange.matching.commands import AwayQuote, NewOrder, SetAwayMarket
-from exchange.matching.orders import build, enter
-from exchange.matching.state import ClassState
-from exchange.matching.terms import NOTHING, Capacity, TimeInForce
-from exchange.matching.working import may_route, work_again
+from bxsim.exchange.matching.book import AwaySide, Book, BookSide, Interest, oldest_first
+from bxsim.exchange.matching.commands import AwayQuote, NewOrder, SetAwayMarket
+from bxsim.exchange.matching.orders import build, enter
+from bxsim.exchange.matching.state import ClassState
+from bxsim.exchange.matching.terms import NOTHING, Capacity, TimeInForce
+from bxsim.exchange.matching.working import may_route, work_again
 
 
 def away_quote(state: ClassState, command: AwayQuote) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from exchange.matching.terms import BUY, NO_LIMIT, NOTHING, SELL, Capacity, Routing, TimeInForce
+from bxsim.exchange.matching.terms import BUY, NO_LIMIT, NOTHING, SELL, Capacity, Routing, TimeInForce
 
 
 class Interest:

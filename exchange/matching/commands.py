@@ -1,8 +1,8 @@
 """Everything that can be asked of a class."""
 
-from exchange.matching.settings import AwayMarket, Risk
-from exchange.matching.terms import CancelReason, Capacity, Phase, PurgeReason, Routing, TimeInForce
-from exchange.matching.values import Value
+from bxsim.exchange.matching.settings import AwayMarket, Risk
+from bxsim.exchange.matching.terms import CancelReason, Capacity, Phase, PurgeReason, Routing, TimeInForce
+from bxsim.exchange.matching.values import Value
 
 
 class Command(Value):

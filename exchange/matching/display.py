@@ -1,9 +1,9 @@
 """Reports the difference between what a book displays and what the feeds last said."""
 
-from exchange.matching.book import Book, BookSide, Interest
-from exchange.matching.events import Changed, Deleted, Posted, QuoteDeleted, QuotePosted, TopChanged
-from exchange.matching.state import ClassState
-from exchange.matching.terms import BUY, SELL
+from bxsim.exchange.matching.book import Book, BookSide, Interest
+from bxsim.exchange.matching.events import Changed, Deleted, Posted, QuoteDeleted, QuotePosted, TopChanged
+from bxsim.exchange.matching.state import ClassState
+from bxsim.exchange.matching.terms import BUY, SELL
 
 
 def show(state: ClassState, interest: Interest, replaced: Interest | None = None) -> None:

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Any, Final
 
-from exchange.matching import away, commands, day, orders, quotes, timers
-from exchange.matching.commands import Command
-from exchange.matching.display import show_top
-from exchange.matching.events import Event
-from exchange.matching.settings import ClassSettings
-from exchange.matching.state import ClassState
+from bxsim.exchange.matching import away, commands, orders, phases, quotes, timers
+from bxsim.exchange.matching.commands import Command
+from bxsim.exchange.matching.display import show_top
+from bxsim.exchange.matching.events import Event
+from bxsim.exchange.matching.settings import ClassSettings
+from bxsim.exchange.matching.state import ClassState
 
 _RULES: Final[dict[type[Command], Callable[[ClassState, Any], None]]] = {
     commands.NewOrder: orders.new_order,
@@ -23,12 +23,12 @@ _RULES: Final[dict[type[Command], Callable[[ClassState, Any], None]]] = {
     commands.AwayQuote: away.away_quote,
     commands.SetAwayMarket: away.set_away_market,
     commands.TimerExpired: timers.timer_expired,
-    commands.BeginPhase: day.begin_phase,
-    commands.Halt: day.halt,
-    commands.Resume: day.resume,
-    commands.Appoint: day.appoint,
-    commands.ListSeries: day.list_series,
-    commands.DelistSeries: day.delist_series,
+    commands.BeginPhase: phases.begin_phase,
+    commands.Halt: phases.halt,
+    commands.Resume: phases.resume,
+    commands.Appoint: phases.appoint,
+    commands.ListSeries: phases.list_series,
+    commands.DelistSeries: phases.delist_series,
 }
 
 

@@ -1,7 +1,8 @@
 """Everything that a class reports. An `order_id` of 0 means a quote, or an away market's sweep."""
 
-from exchange.matching.settings import Risk
-from exchange.matching.terms import (
+from bxsim.exchange.matching.allocation_details import Entitlement, ProRata
+from bxsim.exchange.matching.settings import Risk
+from bxsim.exchange.matching.terms import (
     Bound,
     CancelReason,
     Capacity,
@@ -14,8 +15,7 @@ from exchange.matching.terms import (
     TradeCondition,
     TradingState,
 )
-from exchange.matching.values import Value
-from exchange.matching.workings import Entitlement, ProRata
+from bxsim.exchange.matching.values import Value
 
 
 class Event(Value):

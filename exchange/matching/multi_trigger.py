@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from exchange.matching.terms import NS_PER_MS
+from bxsim.exchange.matching.terms import NS_PER_MS
 
 
 class MultiTrigger:

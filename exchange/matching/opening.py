@@ -1,11 +1,11 @@
 """The opening cross of one series. The rules at hand only refer to it, so the method is ours."""
 
-from exchange.matching.allocation import allocate
-from exchange.matching.book import Book, Interest, Level
-from exchange.matching.events import Imbalance, Traded
-from exchange.matching.removal import cancel
-from exchange.matching.state import ClassState
-from exchange.matching.terms import (
+from bxsim.exchange.matching.allocation import allocate
+from bxsim.exchange.matching.book import Book, Interest, Level
+from bxsim.exchange.matching.events import Imbalance, Traded
+from bxsim.exchange.matching.removal import cancel
+from bxsim.exchange.matching.state import ClassState
+from bxsim.exchange.matching.terms import (
     BUY,
     NO_LIMIT,
     NOTHING,
@@ -14,7 +14,7 @@ from exchange.matching.terms import (
     Liquidity,
     TradeCondition,
 )
-from exchange.matching.trading import execute
+from bxsim.exchange.matching.trading import execute
 
 
 def cross(state: ClassState, book: Book, reopening: bool) -> None:

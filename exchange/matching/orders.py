@@ -2,15 +2,23 @@
 
 from typing import Final
 
-from exchange.matching.book import BookSide, Interest, oldest_first
-from exchange.matching.commands import CancelOrder, CarryOrder, MassCancel, NewOrder, ReplaceOrder
-from exchange.matching.display import show
-from exchange.matching.events import Accepted, Pending, Reduced, Rejected, Replaced
-from exchange.matching.protections import check_price
-from exchange.matching.removal import cancel, check_thresholds, wait_for_answers, withdraw
-from exchange.matching.state import ClassState
-from exchange.matching.terms import NO_LIMIT, CancelReason, Capacity, Refusal, Request, Routing, TimeInForce
-from exchange.matching.working import arrive, expose, work_again
+from bxsim.exchange.matching.book import BookSide, Interest, oldest_first
+from bxsim.exchange.matching.commands import CancelOrder, CarryOrder, MassCancel, NewOrder, ReplaceOrder
+from bxsim.exchange.matching.display import show
+from bxsim.exchange.matching.events import Accepted, Pending, Reduced, Rejected, Replaced
+from bxsim.exchange.matching.protections import check_price
+from bxsim.exchange.matching.removal import cancel, check_thresholds, wait_for_answers, withdraw
+from bxsim.exchange.matching.state import ClassState
+from bxsim.exchange.matching.terms import (
+    NO_LIMIT,
+    CancelReason,
+    Capacity,
+    Refusal,
+    Request,
+    Routing,
+    TimeInForce,
+)
+from bxsim.exchange.matching.working import arrive, expose, work_again
 
 _PUBLIC_CUSTOMER: Final = Capacity.PUBLIC_CUSTOMER
 _MARKET_MAKER: Final = Capacity.MARKET_MAKER

@@ -2,10 +2,10 @@
 
 from typing import Final
 
-from exchange.matching.book import Book, BookSide, Interest
-from exchange.matching.events import Rejected
-from exchange.matching.state import ClassState
-from exchange.matching.terms import NO_LIMIT, NOTHING, Refusal, Request
+from bxsim.exchange.matching.book import Book, BookSide, Interest
+from bxsim.exchange.matching.events import Rejected
+from bxsim.exchange.matching.state import ClassState
+from bxsim.exchange.matching.terms import NO_LIMIT, NOTHING, Refusal, Request
 
 _ONE_DOLLAR: Final = 100
 

@@ -2,14 +2,14 @@
 
 from typing import Final
 
-from exchange.matching.book import BookSide, Interest, Quote
-from exchange.matching.commands import NewQuote, Purge, Reenter, SetRisk
-from exchange.matching.display import show_quote
-from exchange.matching.events import Changed, QuoteAccepted, QuoteRejected, Reentered
-from exchange.matching.removal import check_thresholds, purge, remove_side
-from exchange.matching.state import ClassState, MarketMaker
-from exchange.matching.terms import Capacity, Refusal
-from exchange.matching.working import arrive
+from bxsim.exchange.matching.book import BookSide, Interest, Quote
+from bxsim.exchange.matching.commands import NewQuote, Purge, Reenter, SetRisk
+from bxsim.exchange.matching.display import show_quote
+from bxsim.exchange.matching.events import Changed, QuoteAccepted, QuoteRejected, Reentered
+from bxsim.exchange.matching.removal import check_thresholds, purge, remove_side
+from bxsim.exchange.matching.state import ClassState, MarketMaker
+from bxsim.exchange.matching.terms import Capacity, Refusal
+from bxsim.exchange.matching.working import arrive
 
 _MARKET_MAKER: Final = Capacity.MARKET_MAKER
 

@@ -1,10 +1,10 @@
 """Taking interest off the book: cancels, and Sec. 18(c)(2)'s removal of quotes."""
 
-from exchange.matching.book import Interest, Quote
-from exchange.matching.display import hide, show_quote
-from exchange.matching.events import Cancelled, Purged, QuoteRemoved, Rejected
-from exchange.matching.state import ClassState, MarketMaker, Waiting
-from exchange.matching.terms import CancelReason, PurgeReason, Refusal, Request
+from bxsim.exchange.matching.book import Interest, Quote
+from bxsim.exchange.matching.display import hide, show_quote
+from bxsim.exchange.matching.events import Cancelled, Purged, QuoteRemoved, Rejected
+from bxsim.exchange.matching.state import ClassState, MarketMaker, Waiting
+from bxsim.exchange.matching.terms import CancelReason, PurgeReason, Refusal, Request
 
 
 def void_route_timer(state: ClassState, interest: Interest) -> None:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Final
 
-from exchange.matching.book import Book, Interest, Quote
-from exchange.matching.commands import ReplaceOrder
-from exchange.matching.events import Event, TimerStarted
-from exchange.matching.settings import ClassSettings, Registration
-from exchange.matching.terms import NS_PER_MS, CancelReason, Phase, Refusal, TimerKind
-from exchange.matching.thresholds import Thresholds
+from bxsim.exchange.matching.book import Book, Interest, Quote
+from bxsim.exchange.matching.commands import ReplaceOrder
+from bxsim.exchange.matching.events import Event, TimerStarted
+from bxsim.exchange.matching.settings import ClassSettings, Registration
+from bxsim.exchange.matching.terms import NS_PER_MS, CancelReason, Phase, Refusal, TimerKind
+from bxsim.exchange.matching.thresholds import Thresholds
 
 _MPV_BREAK: Final = 300
 

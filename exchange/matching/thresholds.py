@@ -4,8 +4,8 @@ from collections import deque
 from fractions import Fraction
 from typing import Final
 
-from exchange.matching.settings import Risk
-from exchange.matching.terms import NS_PER_MS
+from bxsim.exchange.matching.settings import Risk
+from bxsim.exchange.matching.terms import NS_PER_MS
 
 # A running sum of fractions would grow with the window. It is kept in these units instead, each term
 # rounded down, and is worked out exactly only when that rounding could change the whole percentage.

@@ -1,15 +1,15 @@
 """What happens when a Route Timer or a Posting Period ends, or an away market answers."""
 
-from exchange.matching.away import abbo_changed
-from exchange.matching.book import Interest
-from exchange.matching.commands import TimerExpired
-from exchange.matching.events import Executed, Returned, Routed
-from exchange.matching.orders import finish_waiting
-from exchange.matching.protections import next_trade_range
-from exchange.matching.removal import cancel, end_posting_period, void_route_timer, withdraw
-from exchange.matching.state import ClassState, Route
-from exchange.matching.terms import NOTHING, CancelReason, Liquidity, TimerKind
-from exchange.matching.working import work_again
+from bxsim.exchange.matching.away import abbo_changed
+from bxsim.exchange.matching.book import Interest
+from bxsim.exchange.matching.commands import TimerExpired
+from bxsim.exchange.matching.events import Executed, Returned, Routed
+from bxsim.exchange.matching.orders import finish_waiting
+from bxsim.exchange.matching.protections import next_trade_range
+from bxsim.exchange.matching.removal import cancel, end_posting_period, void_route_timer, withdraw
+from bxsim.exchange.matching.state import ClassState, Route
+from bxsim.exchange.matching.terms import NOTHING, CancelReason, Liquidity, TimerKind
+from bxsim.exchange.matching.working import work_again
 
 
 def timer_expired(state: ClassState, command: TimerExpired) -> None:

@@ -2,12 +2,12 @@
 
 from typing import Final
 
-from exchange.matching.allocation import Share, allocate, entitled_interest
-from exchange.matching.book import Interest
-from exchange.matching.events import Executed, Traded
-from exchange.matching.removal import cancel, withdraw
-from exchange.matching.state import ClassState
-from exchange.matching.terms import NOTHING, CancelReason, Liquidity, TradeCondition
+from bxsim.exchange.matching.allocation import Share, allocate, entitled_interest
+from bxsim.exchange.matching.book import Interest
+from bxsim.exchange.matching.events import Executed, Traded
+from bxsim.exchange.matching.removal import cancel, withdraw
+from bxsim.exchange.matching.state import ClassState
+from bxsim.exchange.matching.terms import NOTHING, CancelReason, Liquidity, TradeCondition
 
 _MAKER: Final = Liquidity.MAKER
 _TAKER: Final = Liquidity.TAKER

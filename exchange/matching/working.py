@@ -4,14 +4,14 @@ Its limit, its Threshold Price and the away markets meet here, and nowhere else.
 timers, away quotes and the opening all come through `work`.
 """
 
-from exchange.matching.book import Interest
-from exchange.matching.display import show
-from exchange.matching.events import Exposed, Repriced
-from exchange.matching.protections import first_trade_range
-from exchange.matching.removal import cancel, check_thresholds, stop_following
-from exchange.matching.state import ClassState
-from exchange.matching.terms import NO_LIMIT, NOTHING, Bound, CancelReason, Routing, TimerKind
-from exchange.matching.trading import available, trade
+from bxsim.exchange.matching.book import Interest
+from bxsim.exchange.matching.display import show
+from bxsim.exchange.matching.events import Exposed, Repriced
+from bxsim.exchange.matching.protections import first_trade_range
+from bxsim.exchange.matching.removal import cancel, check_thresholds, stop_following
+from bxsim.exchange.matching.state import ClassState
+from bxsim.exchange.matching.terms import NO_LIMIT, NOTHING, Bound, CancelReason, Routing, TimerKind
+from bxsim.exchange.matching.trading import available, trade
 
 
 def arrive(state: ClassState, interest: Interest, replaced: Interest | None) -> None:

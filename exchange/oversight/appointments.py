@@ -3,8 +3,8 @@
 import datetime as dt
 from collections.abc import Container
 
-from exchange.listing.calendar import next_business_day
-from exchange.oversight.records import Appointment
+from bxsim.exchange.listing.calendar import next_business_day
+from bxsim.exchange.oversight.records import Appointment
 
 
 class NotAllowed(Exception):

@@ -10,7 +10,7 @@ from typing import Final, Literal
 
 import msgspec
 
-from exchange.oversight.reports import Row
+from bxsim.exchange.oversight.reports import Row
 
 Format = Literal["table", "csv", "json"]
 

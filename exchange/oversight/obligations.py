@@ -8,8 +8,8 @@ import calendar
 import datetime as dt
 from typing import Final
 
-from exchange.oversight.records import Role, Tally
-from exchange.oversight.widths import LegalWidth
+from bxsim.exchange.oversight.records import Role, Tally
+from bxsim.exchange.oversight.widths import LegalWidth
 
 # In the order of Tally's fields.
 _QUOTED: Final = 0

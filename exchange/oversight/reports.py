@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Final
 
-from exchange.oversight.records import Role, Tally, Volume
+from bxsim.exchange.oversight.records import Role, Tally, Volume
 
 Row = dict[str, object]
 

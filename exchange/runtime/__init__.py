@@ -1,1 +1,1 @@
-"""The running exchange: sequencer, class tasks, publisher, clock, journal, streams and servers."""
+"""What runs a day on the event loop: the sequencer, the class tasks and the clock's callbacks."""

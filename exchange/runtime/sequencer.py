@@ -7,21 +7,22 @@ from typing import Final
 
 import structlog
 
-from exchange.config import Config
-from exchange.config.listing import listing_warnings
-from exchange.listing import calendar
-from exchange.runtime import inputs, rollover
-from exchange.runtime.clock import MINUTE, SECOND, Clock, eastern, midnight, since_midnight
-from exchange.runtime.day_start import DayStart
-from exchange.runtime.folder import DataFolder, journal_path, sessions
-from exchange.runtime.inputs import Input
-from exchange.runtime.recovery import record_stop, recover
-from exchange.runtime.replay import Progress
-from exchange.runtime.schedule import NEVER
-from exchange.runtime.session import Session, streams_of
-from exchange.runtime.tasks import ClassTasks
-from exchange.runtime.timing import Timing
-from exchange.runtime.trading_day import OPENING, TradingDay
+from bxsim.exchange.config import Config
+from bxsim.exchange.config.listing import listing_warnings
+from bxsim.exchange.day import inputs, rollover
+from bxsim.exchange.day.inputs import Input
+from bxsim.exchange.day.schedule import NEVER
+from bxsim.exchange.day.start import DayStart
+from bxsim.exchange.day.times import MINUTE, SECOND, eastern, midnight, since_midnight
+from bxsim.exchange.day.trading_day import OPENING, TradingDay
+from bxsim.exchange.listing import calendar
+from bxsim.exchange.runtime.class_tasks import ClassTasks
+from bxsim.exchange.runtime.clock import Clock
+from bxsim.exchange.runtime.latency import Latency
+from bxsim.exchange.storage.folder import DataFolder, journal_path, sessions
+from bxsim.exchange.storage.recovery import record_stop, recover
+from bxsim.exchange.storage.replay import Progress
+from bxsim.exchange.storage.session import Session, streams_of
 
 _EVENING: Final = MINUTE  # how long the running clock stays after the close
 
@@ -42,7 +43,7 @@ class Sequencer:
         self.disk_error: str | None = None  # while it is set, no input is taken and nothing is sent
         self.on_session_end: list[Callable[[], None]] = []
         self.on_session_start: list[Callable[[], None]] = []
-        self.handling = Timing()
+        self.handling = Latency()
         self._builtin = builtin
         self._folder = folder
         self._loop = asyncio.get_running_loop()

@@ -3,8 +3,8 @@
 from decimal import Decimal
 from typing import Final
 
-from protocol.message import Decoder, Message
-from protocol.otto.notifications import (
+from bxsim.protocol.message import Decoder, Message
+from bxsim.protocol.otto.notifications import (
     InstrumentDirectory,
     KillSwitchNotification,
     MassCancelResponse,
@@ -20,7 +20,7 @@ from protocol.otto.notifications import (
     TradeDetails,
     TradingAction,
 )
-from protocol.otto.requests import (
+from bxsim.protocol.otto.requests import (
     CancelOrder,
     KillSwitchRequest,
     MassCancel,
@@ -30,7 +30,7 @@ from protocol.otto.requests import (
     ReplaceOrder,
     SubscriptionRequest,
 )
-from protocol.otto.values import (
+from bxsim.protocol.otto.values import (
     CancelReason,
     EventSource,
     InstrumentType,
@@ -45,7 +45,7 @@ from protocol.otto.values import (
     TimeInForce,
     TransType,
 )
-from protocol.values import (
+from bxsim.protocol.values import (
     Capacity,
     ClosingType,
     EventCode,

@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from protocol.fields import A1, A3, A4, A5, A10, A13, A16, P8_6, U1, U2, U4, U8
-from protocol.message import Message
-from protocol.otto.values import (
+from bxsim.protocol.fields import A1, A3, A4, A5, A10, A13, A16, P8_6, U1, U2, U4, U8
+from bxsim.protocol.message import Message
+from bxsim.protocol.otto.values import (
     CancelReason,
     EventSource,
     Iso,
@@ -15,7 +15,7 @@ from protocol.otto.values import (
     TimeInForce,
     TransType,
 )
-from protocol.values import (
+from bxsim.protocol.values import (
     Capacity,
     ClosingType,
     EventCode,

@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from protocol.fields import A1, A3, A4, A10, A13, A16, P8_6, U1, U2, U4
-from protocol.message import Message
-from protocol.otto.values import InstrumentType, Iso, KillAction, Routing, Scope, TimeInForce
-from protocol.values import Capacity, OrderType, Side
+from bxsim.protocol.fields import A1, A3, A4, A10, A13, A16, P8_6, U1, U2, U4
+from bxsim.protocol.message import Message
+from bxsim.protocol.otto.values import InstrumentType, Iso, KillAction, Routing, Scope, TimeInForce
+from bxsim.protocol.values import Capacity, OrderType, Side
 
 
 class _LongForm(Message):

@@ -3,9 +3,9 @@
 from datetime import date
 from typing import Final
 
-from protocol.fields import DecodeError
-from protocol.message import Decoder, Message
-from protocol.sqf.requests import (
+from bxsim.protocol.fields import DecodeError
+from bxsim.protocol.message import Decoder, Message
+from bxsim.protocol.sqf.requests import (
     ActiveQuoteProtectionRequest,
     ActiveQuoteResetRequest,
     PurgeRequest,
@@ -21,7 +21,7 @@ from protocol.sqf.requests import (
     SubscriptionRequest,
     SweepRequest,
 )
-from protocol.sqf.sequenced import (
+from bxsim.protocol.sqf.sequenced import (
     ComplexSweepRejected,
     InstrumentDirectory,
     OpeningSpreadMultiplier,
@@ -35,7 +35,7 @@ from protocol.sqf.sequenced import (
     TradingAction,
     UnderlyingPermission,
 )
-from protocol.sqf.unsequenced import (
+from bxsim.protocol.sqf.unsequenced import (
     ActiveQuoteProtectionReply,
     ActiveQuoteResetReply,
     AuctionNotification,
@@ -53,7 +53,7 @@ from protocol.sqf.unsequenced import (
     SubscriptionReply,
     UnderlyingPurged,
 )
-from protocol.sqf.values import (
+from bxsim.protocol.sqf.values import (
     AuctionEvent,
     NotificationType,
     PurgeReason,
@@ -63,7 +63,7 @@ from protocol.sqf.values import (
     Subscription,
     SweepSide,
 )
-from protocol.values import (
+from bxsim.protocol.values import (
     Capacity,
     ClosingType,
     EventCode,

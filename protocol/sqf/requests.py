@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from protocol.fields import A1, A4, A13, A24, P4_4, U2, U4, U8, X32
-from protocol.message import Block, Message, Record
-from protocol.sqf.values import Reentry, SweepSide
+from bxsim.protocol.fields import A1, A4, A13, A24, P4_4, U2, U4, U8, X32
+from bxsim.protocol.message import Block, Message, Record
+from bxsim.protocol.sqf.values import Reentry, SweepSide
 
 
 class Quote(Record):

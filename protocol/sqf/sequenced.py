@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from protocol.fields import A1, A4, A8, A13, P4_4, U1, U2, U4, U8, X16, X32
-from protocol.message import Message
-from protocol.sqf.values import NotificationType, Status, SweepSide
-from protocol.values import ClosingType, EventCode, HaltState, Liquidity, Mpv, OptionType, Side
+from bxsim.protocol.fields import A1, A4, A8, A13, P4_4, U1, U2, U4, U8, X16, X32
+from bxsim.protocol.message import Message
+from bxsim.protocol.sqf.values import NotificationType, Status, SweepSide
+from bxsim.protocol.values import ClosingType, EventCode, HaltState, Liquidity, Mpv, OptionType, Side
 
 
 class SystemEvent(Message, code="AS", sender="server"):

@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from protocol.fields import A1, A4, A13, P4_4, U1, U2, U4, U8, X8, X9, X16, ZERO
-from protocol.message import Block, Message, Record
-from protocol.sqf.values import AuctionEvent, PurgeReason, ReentryScope, Status
-from protocol.values import Capacity, OrderType, Side
+from bxsim.protocol.fields import A1, A4, A13, P4_4, U1, U2, U4, U8, X8, X9, X16, ZERO
+from bxsim.protocol.message import Block, Message, Record
+from bxsim.protocol.sqf.values import AuctionEvent, PurgeReason, ReentryScope, Status
+from bxsim.protocol.values import Capacity, OrderType, Side
 
 
 class QuoteReply(Record):

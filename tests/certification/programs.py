@@ -6,7 +6,7 @@ from collections import deque
 from contextlib import AsyncExitStack
 from decimal import Decimal
 
-from protocol import depth, feed, mold, otto, soup, sqf, top
+from bxsim.protocol import depth, feed, mold, otto, soup, sqf, top
 
 HEARTBEAT = 0.05
 

@@ -11,10 +11,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from clients.certification.page import page
-from clients.certification.run import SUITES, Run, exit_check
-from clients.certification.venue import PASSWORD
-from exchange.cli.certify import host
+from bxsim.clients.certification.graded_venue import PASSWORD
+from bxsim.clients.certification.page import page
+from bxsim.clients.certification.run import SUITES, Run, exit_check
+from bxsim.exchange.cli.certify import host
 from tests.certification.programs import PROGRAMS
 
 # A client's fault, the check that it fails, and words of the message.

@@ -13,14 +13,14 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from clients.certification.page import page
-from clients.certification.run import Run
-from clients.certification.venue import PASSWORD
-from exchange.cli.certify import certify, host
+from bxsim.clients.certification.graded_venue import PASSWORD
+from bxsim.clients.certification.page import page
+from bxsim.clients.certification.run import Run
+from bxsim.exchange.cli.certify import certify, host
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples/certification"
-CERTIFY = [sys.executable, "-m", "exchange.cli", "certify"]
+CERTIFY = [sys.executable, "-m", "bxsim.exchange.cli", "certify"]
 BARE_PYTHON = [sys.executable, "-I", "-S"]  # it can import only the standard library
 FEED = [*BARE_PYTHON, str(EXAMPLES / "feed.py")]
 PATIENT = 60  # seconds; only a failing test waits this long

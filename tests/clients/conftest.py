@@ -2,7 +2,7 @@ from contextlib import AsyncExitStack
 
 import pytest
 
-from clients import Address, ControlClient, OrderClient, QuoteClient
+from bxsim.clients import Address, ControlClient, OrderClient, QuoteClient
 
 
 @pytest.fixture

@@ -4,8 +4,8 @@ import asyncio
 from collections import deque
 from decimal import Decimal
 
-from clients import Address
-from protocol import otto, soup
+from bxsim.clients import Address
+from bxsim.protocol import otto, soup
 
 CALL = "XYZ270115C00100000"
 

@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from clients import Address
-from exchange.cli.main import app
+from bxsim.clients import Address
+from bxsim.exchange.cli.main import app
 from tests.venue import CALL
 
 ROOT = Path(__file__).parents[2]
@@ -26,7 +26,7 @@ async def bxsim(venue, tmp_path):
 
     async def start(words, user="BROKER"):
         process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-m", "exchange.cli", *words.split(), "--ready-file", ready_file),
+            *(sys.executable, "-m", "bxsim.exchange.cli", *words.split(), "--ready-file", ready_file),
             cwd=ROOT,
             env=os.environ | {"BXSIM_USER": user, "BXSIM_PASSWORD": "secret"},
             stdout=asyncio.subprocess.PIPE,
@@ -120,6 +120,6 @@ async def test_the_example_trades(start_venue, monkeypatch, capsys):
     venue = await start_venue(
         logins=[{"username": "demo", "password": "demo", "participants": ["BRK1", "MM1"]}]
     )
-    monkeypatch.setattr("clients.client.Address", lambda: Address(**venue.ports))
+    monkeypatch.setattr("bxsim.clients.client.Address", lambda: Address(**venue.ports))
     await asyncio.to_thread(runpy.run_path, str(ROOT / "examples/first_trade.py"))
     assert "bought 4 at 1.10" in capsys.readouterr().out.splitlines()

@@ -4,7 +4,7 @@ import socket
 
 import pytest
 
-from clients import Address, ConnectionFailed, ControlClient, ControlError
+from bxsim.clients import Address, ConnectionFailed, ControlClient, ControlError
 from tests.venue import CALL
 
 

@@ -2,8 +2,8 @@ from decimal import Decimal as D
 
 import pytest
 
-from clients import DepthBook
-from protocol import depth
+from bxsim.clients import DepthBook
+from bxsim.protocol import depth
 
 AT = {"timestamp": 0, "instrument_id": 1}
 TRADE = {"cross_id": 1, "match_id": 1, **AT}

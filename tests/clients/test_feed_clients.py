@@ -5,8 +5,8 @@ import random
 from collections import Counter
 from decimal import Decimal as D
 
-from clients import BestBidAndOffer, DepthClient, FeedClient, Reconnected, Rejected
-from protocol import top
+from bxsim.clients import BestBidAndOffer, DepthClient, FeedClient, Reconnected, Rejected
+from bxsim.protocol import top
 from tests.venue import CALL, MARKET_MAKERS, PUT
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from clients import (
+from bxsim.clients import (
     Address,
     ConnectionFailed,
     DepthClient,
@@ -15,8 +15,8 @@ from clients import (
     MoldFeedClient,
     Reconnected,
 )
-from protocol import feed, top
-from protocol.mold import Downstream
+from bxsim.protocol import feed, top
+from bxsim.protocol.mold import Downstream
 from tests.durability.udp import Datagrams, free_table
 from tests.venue import CALL
 

@@ -5,8 +5,8 @@ from decimal import Decimal as D
 
 import pytest
 
-from clients import Address, OrderClient, Reconnected, Rejected, SessionEnded
-from protocol import otto
+from bxsim.clients import Address, OrderClient, Reconnected, Rejected, SessionEnded
+from bxsim.protocol import otto
 from tests.venue import ABC_CALL, CALL, PUT
 
 

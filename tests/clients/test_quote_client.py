@@ -4,8 +4,8 @@ from decimal import Decimal as D
 
 import pytest
 
-from clients import ClientError, OrderClient, Quote, QuoteClient, Rejected
-from protocol import sqf
+from bxsim.clients import ClientError, OrderClient, Quote, QuoteClient, Rejected
+from bxsim.protocol import sqf
 from tests.venue import ABC_CALL, CALL, MARKET_MAKERS, PUT
 
 MARKET = {"bid": "1.00", "bid_size": 10, "ask": "1.10", "ask_size": 10}

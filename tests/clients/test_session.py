@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from clients import (
+from bxsim.clients import (
     ConnectionFailed,
     FeedClient,
     LoginRejected,
@@ -20,7 +20,7 @@ from clients import (
     SessionEnded,
     UnknownSeries,
 )
-from protocol import feed, otto, soup, sqf
+from bxsim.protocol import feed, otto, soup, sqf
 from tests.clients.scripted import CALL, Server, accepted, directory, event
 
 

@@ -11,8 +11,8 @@ import msgspec
 import pytest
 from rich.pretty import pretty_repr
 
-import exchange.config
-from exchange.config import (
+from bxsim import exchange
+from bxsim.exchange.config import (
     AtrBand,
     Config,
     FeedsConfig,

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exchange.config import ConfigError, checks, load_config, parse_config, text, toml
-from exchange.config.listing import listing_warnings
+from bxsim.exchange.config import ConfigError, checks, load_config, parse_config, text, toml
+from bxsim.exchange.config.listing import listing_warnings
 
 GOOD = """\
 [venue]

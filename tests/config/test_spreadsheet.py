@@ -9,7 +9,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from exchange.config import ClassConfig, ConfigError, load_config, spreadsheet
+from bxsim.exchange.config import ClassConfig, ConfigError, load_config, spreadsheet
 
 CLEAN = "symbol,price,volume,programs\nABC,48.50,800,weekly two_fifty\nBIG,1250.00,5001,\n"
 CLASSES = (

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from protocol import otto
+from bxsim.protocol import otto
 from tests.sockets.orders import accepted, buy, cancelled, sell
 from tests.venue import ABC_CALL, CALL, SMALL, Venue, small_config
 

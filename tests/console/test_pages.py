@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from exchange.control import console
+from bxsim.exchange.control import console
 
 FILES = [each for each in Path(console.__file__).parent.iterdir() if each.suffix in (".html", ".css", ".js")]
 

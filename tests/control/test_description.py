@@ -5,7 +5,7 @@ from pathlib import Path
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from exchange.control.app import application
+from bxsim.exchange.control.app import application
 from tests.sockets.orders import buy
 from tests.sockets.quotes import block, purge, quote
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from protocol import otto
+from bxsim.protocol import otto
 from tests.sockets.orders import amended, buy, cancel, replace, sell
 from tests.sockets.quotes import block, quote, reenter
 from tests.venue import ABC_CALL, CALL, LOOSE, SMALL
@@ -169,7 +169,7 @@ async def test_purges_from_the_command_line(start_venue):
     command = [
         sys.executable,
         "-m",
-        "exchange.cli",
+        "bxsim.exchange.cli",
         "explain",
         "--participant",
         "MM1",

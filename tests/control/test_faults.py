@@ -5,7 +5,7 @@ from time import monotonic
 
 import pytest
 
-from protocol import soup
+from bxsim.protocol import soup
 from tests.durability.udp import Datagrams
 from tests.sockets.orders import accepted, buy
 from tests.sockets.quotes import block, quote

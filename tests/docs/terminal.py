@@ -9,7 +9,7 @@ import sys
 import time
 from contextlib import suppress
 
-from clients import Address
+from bxsim.clients import Address
 from tests.docs.pages import ROOT, assert_shows
 
 PATIENCE = 60
@@ -18,7 +18,7 @@ case $1 in
   serve) set -- "$@" --any-ports --ready-file ready.json ;;
   order|quote|watch|explain|report) set -- "$@" --ready-file ready.json ;;
 esac
-exec {shlex.quote(sys.executable)} -m exchange.cli "$@"
+exec {shlex.quote(sys.executable)} -m bxsim.exchange.cli "$@"
 """
 
 

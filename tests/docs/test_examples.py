@@ -9,10 +9,10 @@ from contextlib import closing
 
 import pytest
 
-import clients
-from clients import ControlClient, OrderClient, QuoteClient
-from exchange.config import load_config
-from exchange.config.loader import builtin_text
+from bxsim import clients
+from bxsim.clients import ControlClient, OrderClient, QuoteClient
+from bxsim.exchange.config import load_config
+from bxsim.exchange.config.loader import builtin_text
 from tests.docs.pages import BLOCKS, ROOT, assert_shows, find
 from tests.docs.terminal import Terminal
 

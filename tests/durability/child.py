@@ -14,7 +14,7 @@ from tests.venue import SMALL, Venue
 
 CHECKOUT = Path(__file__).parents[2]
 PATIENCE = 60  # seconds; only a failing test waits this long
-BXSIM = (sys.executable, "-m", "exchange.cli")
+BXSIM = (sys.executable, "-m", "bxsim.exchange.cli")
 
 
 def toml(**tables):

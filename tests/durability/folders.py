@@ -2,9 +2,9 @@
 
 from typer.testing import CliRunner
 
-from exchange.cli.main import app
-from exchange.runtime.folder import sessions
-from protocol import soup
+from bxsim.exchange.cli.main import app
+from bxsim.exchange.storage.folder import sessions
+from bxsim.protocol import soup
 
 
 def bxsim(*arguments, stdin=None):

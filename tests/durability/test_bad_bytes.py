@@ -6,8 +6,8 @@ import socket
 import struct
 from contextlib import suppress
 
-from clients import Address, MoldFeedClient, OrderClient
-from protocol import mold, otto, soup, sqf
+from bxsim.clients import Address, MoldFeedClient, OrderClient
+from bxsim.protocol import mold, otto, soup, sqf
 from tests.durability.child import Child
 from tests.durability.folders import bxsim
 from tests.durability.udp import Datagrams, free_table

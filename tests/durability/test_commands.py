@@ -5,9 +5,9 @@ import random
 
 import pytest
 
-from exchange.cli import progress
-from exchange.runtime.folder import sessions
-from protocol import mold, otto, soup, top
+from bxsim.exchange.cli import progress
+from bxsim.exchange.storage.folder import sessions
+from bxsim.protocol import mold, otto, soup, top
 from tests.durability.folders import bxsim, contents, flip, latest, packets_in
 from tests.sockets.feeds import best
 from tests.sockets.orders import amended, buy, cancel, replace, sell

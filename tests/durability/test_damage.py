@@ -7,10 +7,10 @@ import subprocess
 import msgspec
 import pytest
 
-from exchange.runtime import journal
-from exchange.runtime.folder import sessions
-from exchange.runtime.journal import DataError, JournalReader
-from protocol import soup
+from bxsim.exchange.storage import journal
+from bxsim.exchange.storage.folder import sessions
+from bxsim.exchange.storage.journal import DataError, JournalReader
+from bxsim.protocol import soup
 from tests.durability.child import PATIENCE, Child
 from tests.durability.folders import bxsim, contents, flip, latest, whole_stream
 from tests.sockets.orders import accepted, buy, cancel, cancelled, sell

@@ -10,9 +10,9 @@ from time import monotonic
 import pytest
 import structlog
 
-from exchange.cli import logs
-from exchange.runtime.folder import sessions
-from protocol import mold, otto, soup, top
+from bxsim.exchange.cli import logs
+from bxsim.exchange.storage.folder import sessions
+from bxsim.protocol import mold, otto, soup, top
 from tests.durability.child import PATIENCE, Child, until
 from tests.durability.folders import bxsim, latest
 from tests.durability.udp import Datagrams
@@ -27,7 +27,7 @@ ROOM = 30_000
 # No file can grow beyond ROOM bytes, until a signal lifts the limit.
 ON_A_SMALL_DISK = f"""
 import resource, signal
-from exchange.cli.main import main
+from bxsim.exchange.cli.main import main
 size, usual = resource.RLIMIT_FSIZE, resource.getrlimit(resource.RLIMIT_FSIZE)
 signal.signal(signal.SIGUSR1, lambda *_: resource.setrlimit(size, usual))
 resource.setrlimit(size, ({ROOM}, usual[1]))

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from exchange.config import load_config
-from protocol import otto
+from bxsim.exchange.config import load_config
+from bxsim.protocol import otto
 from tests.durability.folders import bxsim, latest, packets_in, whole_stream
 from tests.sockets.orders import buy, cancel
 from tests.venue import CALL, Venue

@@ -11,12 +11,12 @@ from time import monotonic
 
 import pytest
 
-from exchange.cli import http_port
-from exchange.config import ConfigError, load_config
-from exchange.control.app import MAX_BODY
-from exchange.runtime import cursor, intake, logins, old_ids
-from exchange.runtime.stream import LONGEST_PACKET, TAIL
-from protocol import depth, otto, soup, sqf, top
+from bxsim.exchange.config import ConfigError, load_config
+from bxsim.exchange.control.app import MAX_BODY
+from bxsim.exchange.day import used_ids
+from bxsim.exchange.network import cursor, http_port, logins, receive_queue
+from bxsim.exchange.storage.stream import LONGEST_PACKET, TAIL
+from bxsim.protocol import depth, otto, soup, sqf, top
 from tests.durability.folders import whole_stream
 from tests.durability.udp import free_table
 from tests.sockets.orders import accepted, buy, cancel, cancelled, mass_cancel, rejected, sell
@@ -69,7 +69,7 @@ async def test_a_flood_is_left_in_the_socket(venue):
     ids, held = venue.sequencer.day.venue.logins["BROKER"].ids, 0
     async with asyncio.timeout(TIMEOUT):
         while len(ids) < 20_000:
-            held = max(held, len(connection._intake.unread))
+            held = max(held, len(connection._receive_queue.unread))
             await asyncio.sleep(0)
     assert 0 < held < 300_000
 
@@ -78,7 +78,7 @@ async def test_requests_that_are_dear_to_serve_are_read_fewer_at_a_time(venue, m
     wire = await venue.connect("otto")
     wire.writer.write(packets(*(mass_cancel(str(number)) for number in range(400))))
     ids, turns = venue.sequencer.day.venue.logins["BROKER"].ids, [0]
-    monkeypatch.setattr(intake, "thread_time", lambda: 1 + len(ids) / 1000)  # each takes a millisecond
+    monkeypatch.setattr(receive_queue, "thread_time", lambda: 1 + len(ids) / 1000)  # each takes a millisecond
     async with asyncio.timeout(TIMEOUT):
         while len(ids) < 400:
             await asyncio.sleep(0)
@@ -88,11 +88,11 @@ async def test_requests_that_are_dear_to_serve_are_read_fewer_at_a_time(venue, m
 
 
 async def test_a_burst_of_requests_that_scan_a_deep_book_is_not_read_at_once(venue, monkeypatch):
-    monkeypatch.setattr(intake, "_STEP_TIMES_ORDERS", 5000 * 400)  # as for a book thirty times as deep
+    monkeypatch.setattr(receive_queue, "_STEP_TIMES_ORDERS", 5000 * 400)  # as for a book thirty times as deep
     wire = await venue.connect("otto")
     wire.writer.write(flood(5000, tif="D"))
     await wire.reader.readexactly(5000 * (otto.OrderAcceptedShort.size + 3))
-    monkeypatch.setattr(intake, "thread_time", itertools.count(1).__next__)  # each step takes a second
+    monkeypatch.setattr(receive_queue, "thread_time", itertools.count(1).__next__)  # each step takes a second
     wire.writer.write(packets(*(mass_cancel(f"M{n}", "I", instrument_id=XYZ_PUT) for n in range(500))))
     ids = venue.sequencer.day.venue.logins["BROKER"].ids
     while len(ids) == 5000:
@@ -227,8 +227,8 @@ def test_a_config_that_is_too_large_is_refused(tmp_path):
 
 
 def test_old_ids_overflow_into_further_tables(monkeypatch):
-    monkeypatch.setattr(old_ids, "_FIRST_TABLE", 2)
-    used = old_ids.OldIds()
+    monkeypatch.setattr(used_ids, "_FIRST_TABLE", 2)
+    used = used_ids.OldIds()
     for number in range(0, 10_000, 2):
         used.add(b"%016d" % number)
     assert [number for number in range(10_000) if b"%016d" % number in used] == list(range(0, 10_000, 2))

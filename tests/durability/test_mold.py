@@ -4,9 +4,9 @@ from time import monotonic
 
 import pytest
 
-from exchange.runtime.mold import MAX_DATAGRAM
-from protocol import top
-from protocol.mold import Downstream, Request
+from bxsim.exchange.network.mold import MAX_DATAGRAM
+from bxsim.protocol import top
+from bxsim.protocol.mold import Downstream, Request
 from tests.durability.udp import Datagrams
 from tests.sockets.orders import buy
 from tests.venue import Venue, small_config

@@ -7,9 +7,9 @@ import signal
 from collections import Counter
 from contextlib import suppress
 
-from exchange.runtime import inputs
-from exchange.runtime.journal import Journal, JournalReader
-from protocol import otto, soup
+from bxsim.exchange.day import inputs
+from bxsim.exchange.storage.journal import Journal, JournalReader
+from bxsim.protocol import otto, soup
 from tests.durability import mixed_day
 from tests.durability.child import BXSIM, PATIENCE, Child, until
 from tests.durability.folders import bxsim, contents, latest, whole_stream

@@ -1,8 +1,8 @@
 """What comes back from a data folder, after a crash and after a clean stop."""
 
-from exchange.runtime import old_ids
-from exchange.runtime.folder import sessions
-from protocol import otto, sqf
+from bxsim.exchange.day import used_ids
+from bxsim.exchange.storage.folder import sessions
+from bxsim.protocol import otto, sqf
 from tests.durability import mixed_day
 from tests.durability.folders import bxsim, whole_stream
 from tests.sockets.orders import accepted, buy, cancel, cancelled, filled, rejected, sell
@@ -52,7 +52,7 @@ async def test_a_client_resumes_at_its_next_number_and_orders_keep_their_priorit
 
 
 async def test_ids_that_have_left_memory_are_still_used(any_site, monkeypatch):
-    monkeypatch.setattr(old_ids, "RECENT", 10)
+    monkeypatch.setattr(used_ids, "RECENT", 10)
     resting, passing = buy(1, 5, "1.00"), [buy(number, 1, "1.00", tif="I") for number in range(2, 300)]
     venue = await any_site.start()
     wire = await venue.connect("otto")

@@ -3,8 +3,8 @@
 import asyncio
 import re
 
-from exchange.control.app import ROUTES
-from protocol import otto, soup, sqf
+from bxsim.exchange.control.app import ROUTES
+from bxsim.protocol import otto, soup, sqf
 from tests.durability.child import Child
 from tests.durability.folders import bxsim, contents, whole_stream
 from tests.sockets.orders import (

@@ -3,7 +3,7 @@
 import asyncio
 import socket
 
-from protocol import mold
+from bxsim.protocol import mold
 from tests.venue import TIMEOUT
 
 

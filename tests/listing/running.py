@@ -1,6 +1,6 @@
 """A running venue whose classes have chains, in the words of the listing tests."""
 
-from protocol.symbols import OptionSymbol
+from bxsim.protocol.symbols import OptionSymbol
 from tests.sockets.orders import buy, sell
 from tests.venue import LOOSE
 

@@ -3,8 +3,8 @@
 import datetime as dt
 from decimal import Decimal
 
-from exchange.listing import chains, judging
-from exchange.listing.terms import Underlying
+from bxsim.exchange.listing import chains, judging
+from bxsim.exchange.listing.terms import Underlying
 
 day = dt.date.fromisoformat
 

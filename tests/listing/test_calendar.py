@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from exchange.listing import calendar
+from bxsim.exchange.listing import calendar
 
 day = dt.date.fromisoformat
 
@@ -53,7 +53,7 @@ def test_eastern_time_follows_daylight_saving():
 
 def test_the_library_loads_on_first_use_and_answers_in_english():
     code = (
-        "import datetime, sys; from exchange.listing import calendar;"
+        "import datetime, sys; from bxsim.exchange.listing import calendar;"
         "print('holidays' in sys.modules, calendar.closed_reason(datetime.date(2026, 12, 25)))"
     )
     env = {**os.environ, "LANGUAGE": "hi"}

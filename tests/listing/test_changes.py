@@ -2,7 +2,7 @@
 
 import pytest
 
-from exchange.listing import chains, delisting
+from bxsim.exchange.listing import chains, delisting
 from tests.listing.terms import (
     FAR_WEEKLY,
     FEBRUARY,

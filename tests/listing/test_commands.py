@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from exchange.cli.main import app
-from exchange.config import ConfigError, parse_config
-from exchange.listing import chains
+from bxsim.exchange.cli.main import app
+from bxsim.exchange.config import ConfigError, parse_config
+from bxsim.exchange.listing import chains
 
 EXAMPLE = Path(__file__).parents[2] / "configs" / "chains.toml"
 ABC = 'symbol = "ABC"\nprice = "48.50"\n'

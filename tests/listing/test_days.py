@@ -4,9 +4,11 @@ import datetime as dt
 
 import pytest
 
-from clients import Address, OrderClient
-from exchange.listing import chains, delisting, judging
-from exchange.runtime import clock, listing_decisions
+from bxsim.clients import Address, OrderClient
+from bxsim.exchange.day import listing_decisions
+from bxsim.exchange.day.times import SECOND, instant_of
+from bxsim.exchange.listing import chains, delisting, judging
+from bxsim.exchange.runtime import clock
 from tests.listing.running import call, kinds, listed, move, open_interest, pairs, strikes_in, tables, trade
 from tests.listing.terms import FAR_WEEKLY, FEBRUARY, FRONT, steps
 from tests.sockets.orders import buy, sell
@@ -19,7 +21,7 @@ class RealTime:
 
     def __init__(self, monkeypatch, moment="2026-12-21T09:30"):
         self.monotonic = 0
-        self.epoch = clock.instant_of(dt.datetime.fromisoformat(moment))
+        self.epoch = instant_of(dt.datetime.fromisoformat(moment))
         monkeypatch.setattr(clock, "time", self)
 
     def monotonic_ns(self):
@@ -29,7 +31,7 @@ class RealTime:
         return self.epoch
 
     def pass_by(self, asleep=False, **length):
-        nanoseconds = int(dt.timedelta(**length).total_seconds()) * clock.SECOND
+        nanoseconds = int(dt.timedelta(**length).total_seconds()) * SECOND
         self.epoch += nanoseconds
         self.monotonic += 0 if asleep else nanoseconds
 

@@ -1,6 +1,6 @@
 import pytest
 
-from exchange.listing.expirations import expirations
+from bxsim.exchange.listing.expirations import expirations
 from tests.listing.terms import day, etf, ruling, underlying
 
 WEEKLY = underlying(100, "weekly")

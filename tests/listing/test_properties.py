@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from exchange.listing import calendar, chains, delisting, judging
-from exchange.listing.allowances import NO_GROUNDS
-from exchange.listing.expirations import expirations
-from exchange.listing.terms import Cycle, Kind, Program, Underlying
-from protocol.symbols import OptionSymbol
+from bxsim.exchange.listing import calendar, chains, delisting, judging
+from bxsim.exchange.listing.allowances import NO_GROUNDS
+from bxsim.exchange.listing.expirations import expirations
+from bxsim.exchange.listing.terms import Cycle, Kind, Program, Underlying
+from bxsim.protocol.symbols import OptionSymbol
 
 DAYS = st.dates(dt.date(2021, 1, 1), dt.date(2035, 1, 1)).map(calendar.business_day_on_or_after)
 PRICES = st.integers(1, 6_00) | st.integers(6_00, 60_00) | st.integers(60_00, 260_00)

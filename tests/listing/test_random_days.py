@@ -5,7 +5,7 @@ import random
 import pytest
 from structlog.testing import capture_logs
 
-from clients.directory import Directory
+from bxsim.clients.directory import Directory
 from tests.listing.running import listed, move, tables
 from tests.sockets.orders import order
 from tests.sockets.quotes import block, quote

@@ -3,8 +3,8 @@
 import pytest
 from structlog.testing import capture_logs
 
-from exchange.listing import chains
-from exchange.runtime import listing_decisions
+from bxsim.exchange.day import listing_decisions
+from bxsim.exchange.listing import chains
 from tests.listing.running import (
     call,
     kinds,

@@ -4,11 +4,11 @@ Prices are cents. A name's first letter is its capacity: C a Public Customer, P 
 maker, L the LMM, anything else a firm. "M.a" and "M.b" are two orders of the participant M.
 """
 
-from exchange.matching import commands
-from exchange.matching.engine import Engine
-from exchange.matching.events import TimerStarted
-from exchange.matching.settings import AwayMarket, ClassSettings, Registration, Risk
-from exchange.matching.terms import BUY, NS_PER_MS, SELL, Capacity, Phase
+from bxsim.exchange.matching import commands
+from bxsim.exchange.matching.engine import Engine
+from bxsim.exchange.matching.events import TimerStarted
+from bxsim.exchange.matching.settings import AwayMarket, ClassSettings, Registration, Risk
+from bxsim.exchange.matching.terms import BUY, NS_PER_MS, SELL, Capacity, Phase
 from tests.matching.audit import Audit
 from tests.matching.wording import Wording
 

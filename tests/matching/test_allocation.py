@@ -2,11 +2,11 @@
 
 import pytest
 
-from exchange.matching.commands import Appoint
-from exchange.matching.events import Accepted, Executed, TopChanged, Traded
-from exchange.matching.settings import NICKEL
-from exchange.matching.terms import BUY, SELL, Capacity, Liquidity, Paragraph
-from exchange.matching.workings import Entitlement, ProRata
+from bxsim.exchange.matching.allocation_details import Entitlement, ProRata
+from bxsim.exchange.matching.commands import Appoint
+from bxsim.exchange.matching.events import Accepted, Executed, TopChanged, Traded
+from bxsim.exchange.matching.settings import NICKEL
+from bxsim.exchange.matching.terms import BUY, SELL, Capacity, Liquidity, Paragraph
 from tests.matching.examples import ALLOCATIONS, Allocation, sizes
 from tests.matching.harness import CALL, Market
 

@@ -7,8 +7,8 @@ from math import floor
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exchange.matching.events import Executed
-from exchange.matching.terms import BUY, SELL, Liquidity
+from bxsim.exchange.matching.events import Executed
+from bxsim.exchange.matching.terms import BUY, SELL, Liquidity
 from tests.matching.harness import Market
 
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from exchange.matching.settings import Registration
-from exchange.matching.terms import Capacity, Phase, Routing, TimeInForce
+from bxsim.exchange.matching.settings import Registration
+from bxsim.exchange.matching.terms import Capacity, Phase, Routing, TimeInForce
 from tests.matching.harness import MARKET, NO_RISK, PUT
 
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from exchange.matching.events import Exposed
-from exchange.matching.settings import NICKEL
-from exchange.matching.terms import SELL, Capacity, Routing, TimeInForce
+from bxsim.exchange.matching.events import Exposed
+from bxsim.exchange.matching.settings import NICKEL
+from bxsim.exchange.matching.terms import SELL, Capacity, Routing, TimeInForce
 from tests.matching.harness import MARKET, PUT, Market
 
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from exchange.matching.commands import CarryOrder
-from exchange.matching.terms import BUY, Phase, Routing, TimeInForce
+from bxsim.exchange.matching.commands import CarryOrder
+from bxsim.exchange.matching.terms import BUY, Phase, Routing, TimeInForce
 from tests.matching.harness import MARKET, PUT
 
 GTC = TimeInForce.GTC

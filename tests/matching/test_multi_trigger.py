@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exchange.matching.multi_trigger import MultiTrigger
-from exchange.matching.terms import NS_PER_MS
+from bxsim.exchange.matching.multi_trigger import MultiTrigger
+from bxsim.exchange.matching.terms import NS_PER_MS
 
 SECOND = 1000 * NS_PER_MS
 

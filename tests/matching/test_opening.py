@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exchange.matching.events import Traded
-from exchange.matching.terms import BUY, SELL, Phase, Routing, TimeInForce
+from bxsim.exchange.matching.events import Traded
+from bxsim.exchange.matching.terms import BUY, SELL, Phase, Routing, TimeInForce
 from tests.matching.harness import CALL, MARKET, PUT, Market
 
 IOC = TimeInForce.IOC

@@ -2,10 +2,10 @@
 
 import pytest
 
-from exchange.matching.commands import DelistSeries, MassCancel
-from exchange.matching.events import Accepted, Posted, TopChanged
-from exchange.matching.settings import NICKEL, PENNY, PENNY_ALL
-from exchange.matching.terms import BUY, CancelReason, Capacity, Phase, TimeInForce
+from bxsim.exchange.matching.commands import DelistSeries, MassCancel
+from bxsim.exchange.matching.events import Accepted, Posted, TopChanged
+from bxsim.exchange.matching.settings import NICKEL, PENNY, PENNY_ALL
+from bxsim.exchange.matching.terms import BUY, CancelReason, Capacity, Phase, TimeInForce
 from tests.matching.harness import CALL, MARKET, PUT, Market
 
 IOC, FOK, GTC = TimeInForce.IOC, TimeInForce.FOK, TimeInForce.GTC

@@ -2,8 +2,8 @@
 
 import pytest
 
-from exchange.matching.settings import NICKEL
-from exchange.matching.terms import BUY, SELL, Phase, TimeInForce
+from bxsim.exchange.matching.settings import NICKEL
+from bxsim.exchange.matching.terms import BUY, SELL, Phase, TimeInForce
 from tests.matching.harness import MARKET, Market
 
 BOUNDS = [

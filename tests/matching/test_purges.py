@@ -2,10 +2,10 @@
 
 import pytest
 
-from exchange.matching.commands import Purge, Reenter, SetRisk
-from exchange.matching.events import Purged, Reentered
-from exchange.matching.settings import Risk
-from exchange.matching.terms import PurgeReason
+from bxsim.exchange.matching.commands import Purge, Reenter, SetRisk
+from bxsim.exchange.matching.events import Purged, Reentered
+from bxsim.exchange.matching.settings import Risk
+from bxsim.exchange.matching.terms import PurgeReason
 from tests.matching.harness import PUT, Market
 
 NEED_REENTRY = [PurgeReason.USER, PurgeReason.THRESHOLD, PurgeReason.STAFF]

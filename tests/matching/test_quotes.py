@@ -2,10 +2,10 @@
 
 import pytest
 
-from exchange.matching.commands import Purge
-from exchange.matching.events import QuoteAccepted, QuotePosted, TopChanged
-from exchange.matching.settings import NICKEL, PENNY
-from exchange.matching.terms import PurgeReason, TimeInForce
+from bxsim.exchange.matching.commands import Purge
+from bxsim.exchange.matching.events import QuoteAccepted, QuotePosted, TopChanged
+from bxsim.exchange.matching.settings import NICKEL, PENNY
+from bxsim.exchange.matching.terms import PurgeReason, TimeInForce
 from tests.matching.harness import CALL, PUT, Market
 
 

@@ -5,10 +5,10 @@ from random import Random
 
 import pytest
 
-from exchange.matching import commands
-from exchange.matching import events as ev
-from exchange.matching.settings import NICKEL, PENNY, PENNY_ALL, Registration, Risk
-from exchange.matching.terms import BUY, SELL, CancelReason, Phase, PurgeReason, Routing, TimeInForce
+from bxsim.exchange.matching import commands
+from bxsim.exchange.matching import events as ev
+from bxsim.exchange.matching.settings import NICKEL, PENNY, PENNY_ALL, Registration, Risk
+from bxsim.exchange.matching.terms import BUY, SELL, CancelReason, Phase, PurgeReason, Routing, TimeInForce
 from tests.matching.harness import CALL, EMPTY, MARKET, NO_RISK, PUT, Market
 
 MAKERS = ("L", "M", "M1", "M2")

@@ -2,8 +2,8 @@
 
 import pytest
 
-from exchange.matching.settings import AwayMarket
-from exchange.matching.terms import Routing
+from bxsim.exchange.matching.settings import AwayMarket
+from bxsim.exchange.matching.terms import Routing
 from tests.matching.harness import MARKET
 
 SEEK, SRCH = Routing.SEEK, Routing.SRCH

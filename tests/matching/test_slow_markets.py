@@ -2,8 +2,8 @@
 
 import pytest
 
-from exchange.matching.commands import MassCancel
-from exchange.matching.terms import CancelReason, Routing, TimeInForce
+from bxsim.exchange.matching.commands import MassCancel
+from bxsim.exchange.matching.terms import CancelReason, Routing, TimeInForce
 
 
 @pytest.fixture

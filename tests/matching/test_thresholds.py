@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exchange.matching.commands import Reenter, SetRisk
-from exchange.matching.events import Purged
-from exchange.matching.settings import Risk
-from exchange.matching.terms import BUY, NS_PER_MS, SELL, Phase, TimeInForce
-from exchange.matching.thresholds import Thresholds
+from bxsim.exchange.matching.commands import Reenter, SetRisk
+from bxsim.exchange.matching.events import Purged
+from bxsim.exchange.matching.settings import Risk
+from bxsim.exchange.matching.terms import BUY, NS_PER_MS, SELL, Phase, TimeInForce
+from bxsim.exchange.matching.thresholds import Thresholds
 from tests.matching.harness import CALL, CALL_2, PUT, PUT_2, Market
 
 

@@ -1,7 +1,7 @@
 """Puts events into words, so that a test can state the whole list in a few lines."""
 
-from exchange.matching import events as ev
-from exchange.matching.terms import BUY, SELL, Liquidity, TradeCondition
+from bxsim.exchange.matching import events as ev
+from bxsim.exchange.matching.terms import BUY, SELL, Liquidity, TradeCondition
 
 MIRROR = (
     240  # a mirrored price is this less the price: 1.00 to 1.40 map onto themselves, nickels onto nickels

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exchange.oversight.formats import render
-from exchange.oversight.obligations import ClassObligations, is_long_term
-from exchange.oversight.records import Tally, Volume
-from exchange.oversight.reports import obligation_rows, small_order_rows, with_day
-from exchange.oversight.widths import LegalWidth
+from bxsim.exchange.oversight.formats import render
+from bxsim.exchange.oversight.obligations import ClassObligations, is_long_term
+from bxsim.exchange.oversight.records import Tally, Volume
+from bxsim.exchange.oversight.reports import obligation_rows, small_order_rows, with_day
+from bxsim.exchange.oversight.widths import LegalWidth
 
 CALL, PUT = 1, 2  # both struck at 90, with the underlying at 100: the call is in the money
 

@@ -147,7 +147,15 @@ async def test_a_related_class_goes_to_the_existing_lmm(start_venue):
 
 
 async def bxsim_report(venue, *arguments):
-    command = [sys.executable, "-m", "exchange.cli", "report", *arguments, "--port", str(venue.ports["http"])]
+    command = [
+        sys.executable,
+        "-m",
+        "bxsim.exchange.cli",
+        "report",
+        *arguments,
+        "--port",
+        str(venue.ports["http"]),
+    ]
     process = await asyncio.create_subprocess_exec(*command, "--token", venue.token, stdout=-1, stderr=-1)
     out, err = await process.communicate()
     return process.returncode, out.decode() + err.decode()

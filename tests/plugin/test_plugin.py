@@ -10,14 +10,14 @@ import structlog
 pytest_plugins = ["pytester"]
 
 ROOT = Path(__file__).parents[2]
-PLUGIN = ("-p", "exchange.cli.pytest_plugin")
+PLUGIN = ("-p", "bxsim.pytest_plugin")
 CALL = "XYZ270115C00100000"
 
 
 @pytest.fixture
 def run(pytester, monkeypatch):
     """Runs a test file in this process, where everything is imported already."""
-    import exchange.cli.pytest_plugin  # noqa: F401
+    import bxsim.pytest_plugin  # noqa: F401
 
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
     pytester.makeini("[pytest]\nasyncio_mode = auto\nasyncio_default_fixture_loop_scope = function")
@@ -75,7 +75,7 @@ def test_each_test_gets_a_fresh_venue_which_is_gone_afterwards(run):
 def test_blocking_clients_trade_raise_and_time_out(run):
     source = """
         import pytest
-        from clients import Rejected
+        from bxsim.clients import Rejected
 
         def test(bxsim):
             maker, depth = bxsim.quotes("OTHER"), bxsim.depth()
@@ -100,7 +100,7 @@ def test_blocking_clients_trade_raise_and_time_out(run):
 
 def test_an_asyncio_test_uses_its_own_loop_beside_the_blocking_calls(run):
     source = """
-        from clients import OrderClient
+        from bxsim.clients import OrderClient
 
         async def test(bxsim):
             bxsim.control.away_quote("CBOE", CALL, ask="1.05", ask_size=5)

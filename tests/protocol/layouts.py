@@ -9,7 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 from types import ModuleType
 
-from protocol import depth, otto, sqf, top
+from bxsim.protocol import depth, otto, sqf, top
 
 FILES = {otto: ["otto"], sqf: ["sqf"], top: ["feed", "top"], depth: ["feed", "depth"]}
 

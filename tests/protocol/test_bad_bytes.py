@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from protocol import mold, soup
-from protocol.layout import DecodeError, Message
+from bxsim.protocol import mold, soup
+from bxsim.protocol.layout import DecodeError, Message
 from tests.protocol.layouts import FILES, SAMPLES
 
 SESSION_PACKETS = [

@@ -4,8 +4,8 @@ from decimal import Decimal, localcontext
 import pytest
 from msgspec.structs import replace
 
-from protocol import depth, otto, sqf, top
-from protocol.layout import DecodeError
+from bxsim.protocol import depth, otto, sqf, top
+from bxsim.protocol.layout import DecodeError
 from tests.protocol.layouts import FILES, SAMPLES
 
 ORDER = otto.NewOrderShort(

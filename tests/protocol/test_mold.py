@@ -1,7 +1,7 @@
 import pytest
 
-from protocol.layout import DecodeError
-from protocol.mold import Downstream, Request
+from bxsim.protocol.layout import DecodeError
+from bxsim.protocol.mold import Downstream, Request
 
 HEAD = b"DAY1      \0\0\0\0\0\0\x01\x02"
 

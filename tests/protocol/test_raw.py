@@ -2,8 +2,8 @@ from decimal import Decimal
 
 import pytest
 
-from protocol import otto, soup, sqf
-from protocol.layout import packer, span, text_pattern, unpacker
+from bxsim.protocol import otto, soup, sqf
+from bxsim.protocol.layout import packer, span, text_pattern, unpacker
 from tests.protocol.layouts import SAMPLES
 
 ORDER = otto.NewOrderShort(

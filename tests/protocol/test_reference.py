@@ -2,13 +2,13 @@ import doctest
 import re
 from pathlib import Path
 
-from protocol import reference
+from bxsim.protocol import reference
 
 PAGE = Path(__file__).parents[2] / "docs" / "protocols.md"
 
 
 def test_the_committed_page_is_current():
-    assert PAGE.read_text() == reference.page(), "run: python -m protocol.reference > docs/protocols.md"
+    assert PAGE.read_text() == reference.page(), "run: python -m bxsim.protocol.reference > docs/protocols.md"
 
 
 def test_the_example_runs():

@@ -3,8 +3,8 @@ from itertools import combinations_with_replacement
 import pytest
 from nasdaq_protocols import soup as nasdaq
 
-from protocol import soup
-from protocol.layout import DecodeError
+from bxsim.protocol import soup
+from bxsim.protocol.layout import DecodeError
 
 STREAM = b"\0\x01R" + b"\0\0" + b"\0\x04Uabc" + b"\0\x03+\0\x01" + b"\0\x01O"
 PACKETS = [b"R", b"", b"Uabc", b"+\0\x01", b"O"]

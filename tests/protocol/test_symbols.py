@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from protocol.symbols import OptionSymbol
+from bxsim.protocol.symbols import OptionSymbol
 
 JANUARY = date(2026, 1, 16)
 

@@ -5,12 +5,12 @@ from contextlib import AsyncExitStack
 
 import pytest
 
-from clients import ControlClient, FeedClient
-from clients.bots.running import Bots
-from exchange.cli.bots import address_of, plan_for
-from exchange.cli.hosting import host_venue
-from exchange.config import parse_config
-from exchange.config.loader import builtin_text
+from bxsim.clients import ControlClient, FeedClient
+from bxsim.clients.bots.running import Bots
+from bxsim.exchange.cli.bots import address_of, plan_for
+from bxsim.exchange.cli.hosting import host_venue
+from bxsim.exchange.config import parse_config
+from bxsim.exchange.config.loader import builtin_text
 
 
 def sandbox_of(*symbols, **tables):

@@ -6,13 +6,13 @@ from decimal import Decimal
 import pytest
 from msgspec.structs import replace
 
-from clients import OrderClient, QuoteClient
-from clients.bots.brokers import MOST_OPEN
-from clients.bots.running import Bots
-from exchange.config import BotsConfig, builtin_config
-from protocol import sqf
-from protocol.symbols import OptionSymbol
-from protocol.values import Liquidity
+from bxsim.clients import OrderClient, QuoteClient
+from bxsim.clients.bots.brokers import MOST_OPEN
+from bxsim.clients.bots.running import Bots
+from bxsim.exchange.config import BotsConfig, builtin_config
+from bxsim.protocol import sqf
+from bxsim.protocol.symbols import OptionSymbol
+from bxsim.protocol.values import Liquidity
 from tests.venue import CALL, small_config
 
 NEAR = "BLIMP270115C00012000"

@@ -7,11 +7,11 @@ from msgspec.structs import replace
 from structlog.testing import capture_logs
 from typer.testing import CliRunner
 
-from exchange.cli.main import app
-from exchange.cli.process import warn_of_public_passwords
-from exchange.config import BotsConfig, ConfigError, builtin_config, load_config
-from exchange.config.listing import listing_warnings
-from exchange.listing.terms import Program
+from bxsim.exchange.cli.main import app
+from bxsim.exchange.cli.process import warn_of_public_passwords
+from bxsim.exchange.config import BotsConfig, ConfigError, builtin_config, load_config
+from bxsim.exchange.config.listing import listing_warnings
+from bxsim.exchange.listing.terms import Program
 from tests.venue import SMALL, small_config
 
 

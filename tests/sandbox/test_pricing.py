@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from clients.bots.pricing import HIGHEST, black_scholes, increment, two_sided
+from bxsim.clients.bots.pricing import HIGHEST, black_scholes, increment, two_sided
 
 
 @pytest.mark.parametrize("strike", [60, 95, 100, 140])

@@ -10,8 +10,8 @@ from contextlib import suppress
 
 import pytest
 
-from clients import Address, FeedClient
-from protocol import top
+from bxsim.clients import Address, FeedClient
+from bxsim.protocol import top
 from tests.durability.child import PATIENCE, until
 
 
@@ -22,7 +22,16 @@ async def serve(tmp_path, pytestconfig):
 
     async def start(*arguments):
         process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-m", "exchange.cli", "serve", "--any-ports", "--ready-file", ready),
+            *(
+                sys.executable,
+                "-P",
+                "-m",
+                "bxsim.exchange.cli",
+                "serve",
+                "--any-ports",
+                "--ready-file",
+                ready,
+            ),
             *arguments,
             cwd=tmp_path,
             env={**os.environ, "PYTHONPATH": str(pytestconfig.rootpath)},

@@ -4,9 +4,9 @@ import pytest
 import structlog
 from typer.testing import CliRunner
 
-from clients.scenarios.files import File
-from exchange.cli.scenario import app
-from exchange.cli.scenario_stage import Stage
+from bxsim.clients.scenarios.files import File
+from bxsim.exchange.cli.scenario import app
+from bxsim.exchange.cli.scenario_runner import Stage
 
 
 @pytest.fixture

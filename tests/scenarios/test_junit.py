@@ -1,6 +1,6 @@
 from xml.etree import ElementTree
 
-from clients.junit import Case, junit_xml
+from bxsim.clients.junit import Case, junit_xml
 
 
 def test_cases_and_totals():

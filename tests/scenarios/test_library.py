@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from clients.scenarios import forms
-from clients.scenarios.files import library
-from exchange.cli.scenario_stage import Stage
+from bxsim.clients.scenarios import forms
+from bxsim.clients.scenarios.files import library
+from bxsim.exchange.cli.scenario_runner import Stage
 
 DOCS = Path(__file__).parents[2] / "docs"
 LIBRARY = library()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from clients.scenarios.comparing import compare_reply
+from bxsim.clients.scenarios.comparing import compare_reply
 
 TRADE = """
 steps:

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from protocol import depth, top
+from bxsim.protocol import depth, top
 from tests.sockets.terms import XYZ_CALL, timestamp
 
 

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from protocol import otto, sqf
+from bxsim.protocol import otto, sqf
 from tests.sockets.orders import amended, cancel, mass_cancel, order, replace
 from tests.sockets.quotes import EMPTY, block, purge, quote, sweep
 from tests.sockets.terms import ABC, XYZ_CALL, XYZ_PUT

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from msgspec import structs
 
-from protocol import otto
+from bxsim.protocol import otto
 from tests.sockets.terms import PRODUCT_IDS, XYZ_CALL, timestamp
 
 

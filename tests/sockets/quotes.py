@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from msgspec import structs
 
-from protocol import sqf
+from bxsim.protocol import sqf
 from tests.sockets.terms import XYZ_CALL, timestamp
 
 BY_EXCHANGE = 0x2020202020202020

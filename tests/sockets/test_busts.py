@@ -2,7 +2,7 @@
 
 from msgspec import structs
 
-from protocol import top
+from bxsim.protocol import top
 from tests.sockets.feeds import message
 from tests.sockets.orders import buy, filled, sell
 from tests.sockets.quotes import block, quote

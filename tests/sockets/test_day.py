@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from protocol import otto, sqf, top
+from bxsim.protocol import otto, sqf, top
 from tests.sockets.feeds import (
     added,
     best,

@@ -2,7 +2,7 @@
 
 import pytest
 
-from protocol import depth, otto
+from bxsim.protocol import depth, otto
 from tests.sockets.feeds import (
     added,
     changed,

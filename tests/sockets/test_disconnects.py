@@ -4,7 +4,7 @@ from time import monotonic
 
 import pytest
 
-from protocol import soup
+from bxsim.protocol import soup
 from tests.sockets.feeds import best, both
 from tests.sockets.orders import buy, cancelled
 from tests.sockets.quotes import EMPTY, answered, block, quote

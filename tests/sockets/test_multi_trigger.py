@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from protocol import otto, sqf
+from bxsim.protocol import otto, sqf
 from tests.sockets.orders import buy
 from tests.sockets.quotes import (
     answered,

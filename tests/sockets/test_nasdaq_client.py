@@ -5,7 +5,7 @@ import asyncio
 import pytest
 from nasdaq_protocols import soup as nasdaq
 
-from protocol import otto
+from bxsim.protocol import otto
 from tests.sockets.orders import accepted, buy, cancel, cancelled, filled, sell
 from tests.sockets.terms import MAKER, TAKER
 from tests.venue import TIMEOUT

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 from msgspec import structs
 
-from protocol import otto
+from bxsim.protocol import otto
 from tests.sockets.orders import (
     accepted,
     amended,

@@ -1,6 +1,6 @@
 """Every OTTO request, when it is valid."""
 
-from protocol import otto
+from bxsim.protocol import otto
 from tests.sockets.orders import (
     accepted,
     amended,

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from protocol import soup
+from bxsim.protocol import soup
 from tests.sockets.flow import Flow
 from tests.sockets.orders import (
     accepted,

@@ -2,7 +2,7 @@
 
 import pytest
 
-from protocol import sqf
+from bxsim.protocol import sqf
 from tests.sockets.feeds import both, quote_added
 from tests.sockets.orders import buy, sell
 from tests.sockets.quotes import (

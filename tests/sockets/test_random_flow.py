@@ -6,8 +6,8 @@ from random import Random
 
 import pytest
 
-from clients import DepthBook
-from protocol import depth, otto, sqf, top
+from bxsim.clients import DepthBook
+from bxsim.protocol import depth, otto, sqf, top
 from tests.sockets.flow import SERIES, Flow
 from tests.sockets.terms import ROUTED
 from tests.venue import ABC_CALL, CALL, MARKET_MAKERS, PUT, SMALL

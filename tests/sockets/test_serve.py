@@ -44,7 +44,7 @@ async def serve(tmp_path, pytestconfig):
             (tmp_path / "venue.toml").write_text(config)
             arguments = (*arguments, "--config", "venue.toml")
         environment = {**os.environ, "BXSIM_TOKEN": token, "PYTHONPATH": str(pytestconfig.rootpath)}
-        command = (sys.executable, "-m", "exchange.cli", "serve", *arguments)
+        command = (sys.executable, "-m", "bxsim.exchange.cli", "serve", *arguments)
         started.append(
             await asyncio.create_subprocess_exec(
                 *command, cwd=tmp_path, env=environment, stdout=PIPE, stderr=PIPE

@@ -2,7 +2,7 @@
 
 import pytest
 
-from protocol import otto
+from bxsim.protocol import otto
 from tests.sockets.feeds import best
 from tests.sockets.orders import (
     amended,

@@ -5,7 +5,7 @@ from time import monotonic
 
 import pytest
 
-from protocol import otto, soup, top
+from bxsim.protocol import otto, soup, top
 from tests.sockets.feeds import best
 from tests.sockets.orders import accepted, buy, cancel, cancelled, filled, rejected, sell
 from tests.sockets.terms import MAKER, TAKER, at, timestamp

@@ -2,7 +2,7 @@
 
 import pytest
 
-from protocol import sqf
+from bxsim.protocol import sqf
 from tests.sockets.feeds import both, trade
 from tests.sockets.orders import accepted, buy
 from tests.sockets.quotes import (

@@ -1,6 +1,6 @@
 """Top of Market: the best bid and offer, and trades."""
 
-from protocol import otto, top
+from bxsim.protocol import otto, top
 from tests.sockets.feeds import best, both, message, trade, two_sided
 from tests.sockets.orders import buy, cancel, order, sell
 from tests.sockets.quotes import block, quote

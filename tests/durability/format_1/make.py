@@ -8,8 +8,8 @@ import json
 import shutil
 from pathlib import Path
 
-from exchange.config import load_config
-from exchange.runtime.day_start import FORMAT
+from bxsim.exchange.config import load_config
+from bxsim.exchange.day.start import FORMAT
 from tests.durability import mixed_day
 from tests.durability.child import toml
 from tests.sockets.orders import buy, mass_cancel, sell

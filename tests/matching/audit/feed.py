@@ -1,7 +1,7 @@
 """The book rebuilt from the display events equals the displayed book, and its top equals TopChanged."""
 
-from exchange.matching import events as ev
-from exchange.matching.terms import BUY, SELL
+from bxsim.exchange.matching import events as ev
+from bxsim.exchange.matching.terms import BUY, SELL
 
 
 class Feed:

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from exchange.matching import commands
-from exchange.matching import events as ev
-from exchange.matching.terms import (
+from bxsim.exchange.matching import commands
+from bxsim.exchange.matching import events as ev
+from bxsim.exchange.matching.terms import (
     BUY,
     NO_LIMIT,
     SELL,

@@ -3,9 +3,18 @@
 Prices are signed, so each check is written for buys.
 """
 
-from exchange.matching import commands
-from exchange.matching import events as ev
-from exchange.matching.terms import BUY, NO_LIMIT, NOTHING, SELL, Bound, Liquidity, Routing, TradingState
+from bxsim.exchange.matching import commands
+from bxsim.exchange.matching import events as ev
+from bxsim.exchange.matching.terms import (
+    BUY,
+    NO_LIMIT,
+    NOTHING,
+    SELL,
+    Bound,
+    Liquidity,
+    Routing,
+    TradingState,
+)
 
 
 class Prices:

@@ -1,0 +1,192 @@
+"""The pytest plugin: a fresh venue for each test. Turn it on with `-p bxsim.pytest_plugin`."""
+
+import asyncio
+import datetime as dt
+import inspect
+import logging
+import threading
+from collections.abc import Awaitable, Callable, Iterator, Mapping
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any, Final, TypeVar
+
+import msgspec
+import pytest
+import structlog
+
+from bxsim.clients import Address, Client, ControlClient, DepthClient, FeedClient, OrderClient, QuoteClient
+from bxsim.exchange.cli.hosting import host_venue
+from bxsim.exchange.config import Config, ConfigError, load_config, parse_config
+
+__all__ = ["Venue", "bxsim", "bxsim_config"]
+
+_T = TypeVar("_T")
+_THREAD: Final = "bxsim venue"
+_TIMEOUT: Final = 30  # seconds
+
+
+class Venue:
+    """A venue with the manual clock. It runs on a thread of its own, so a test may block on its sockets.
+
+    `address` has its host, ports and token. `control` and the clients are those of `clients`, except that
+    their calls block and are not awaited.
+    """
+
+    address: Address
+    control: Any
+
+    def __init__(self, config: Config, loop: asyncio.AbstractEventLoop) -> None:
+        self._config = config
+        self._loop = loop
+        self._stack = AsyncExitStack()
+
+    def orders(self, user: str | None = None, **options: Any) -> Any:
+        """A connected OrderClient for this login, by default the config's first."""
+        return self._connect(OrderClient, user, options)
+
+    def quotes(self, user: str | None = None, **options: Any) -> Any:
+        """A connected QuoteClient."""
+        return self._connect(QuoteClient, user, options)
+
+    def feed(self, user: str | None = None, **options: Any) -> Any:
+        """A connected FeedClient."""
+        return self._connect(FeedClient, user, options)
+
+    def depth(self, user: str | None = None, **options: Any) -> Any:
+        """A connected DepthClient."""
+        return self._connect(DepthClient, user, options)
+
+    def advance(self, ms: int) -> None:
+        """Moves the clock. A timer that is due at exactly the new time fires."""
+        self.control.advance(ms)
+
+    def now(self) -> dt.datetime:
+        """The market's clock, in Eastern Time."""
+        return dt.datetime.fromisoformat(self.control.call("GET", "/api/clock")["now"])
+
+    def run(self, awaitable: Awaitable[_T], timeout: float = _TIMEOUT) -> _T:
+        """Waits for something of these clients', such as `order.wait()`. Raises TimeoutError."""
+        return self._call(lambda: asyncio.wait_for(awaitable, timeout))  # type: ignore[no-any-return]
+
+    def _call(self, function: Callable[[], Any]) -> Any:
+        async def call() -> Any:
+            result = function()
+            return await result if inspect.isawaitable(result) else result
+
+        return asyncio.run_coroutine_threadsafe(call(), self._loop).result()
+
+    def _enter(self, context: AbstractAsyncContextManager[_T]) -> _T:
+        return self.run(self._stack.enter_async_context(context))
+
+    def _start(self) -> None:
+        self.address = msgspec.convert(self._enter(host_venue(self._config)).ready(), Address)
+        self.control = _Blocking(self._enter(ControlClient(self.address)), self)
+
+    def _connect(self, kind: type[Client], user: str | None, options: dict[str, Any]) -> Any:
+        for login in self._config.logins:
+            if user is None or user.upper() == login.username.upper():
+                if kind is OrderClient and login.participants:
+                    # Otherwise it would ask SQF, and its logout there would purge the login's quotes.
+                    options.setdefault("participant", login.participants[0])
+                client = kind(self.address, login.username, login.password, **options)
+                return _Blocking(self._enter(client), self)
+        known = ", ".join(login.username for login in self._config.logins)
+        raise LookupError(f"the venue has no login {user!r}; it has {known}")
+
+
+class _Blocking:
+    """A client whose methods run on the venue's thread."""
+
+    def __init__(self, client: object, venue: Venue) -> None:
+        self._client = client
+        self._venue = venue
+
+    def __getattr__(self, name: str) -> Any:
+        value = self._venue._call(lambda: getattr(self._client, name))
+        if not inspect.ismethod(value):
+            return value
+        return lambda *arguments, **keywords: self._venue._call(lambda: value(*arguments, **keywords))
+
+
+@pytest.fixture
+def bxsim_config() -> Mapping[str, Any] | str | PathLike[str]:
+    """The config of the `bxsim` fixture. Override it to give a TOML file's path, or its tables as a dict."""
+    makers = ["MM1", "MM2"]
+    risk = {"interval_ms": 1000, "volume": 1_000_000}
+    series = ["XYZ270115C00100000", "XYZ270115P00100000"]
+    return {
+        "venue": {"date": "2026-12-21"},
+        "classes": [{"symbol": "XYZ", "price": "100", "mpv": "penny_all", "series": series}],
+        "away_markets": [{"name": "CBOE"}],
+        "participants": [
+            {"id": "BRK1"},
+            {"id": "BRK2"},
+            *({"id": id, "market_maker": ["XYZ"], "risk": dict(risk)} for id in makers),
+        ],
+        "logins": [
+            {"username": "demo", "password": "demo", "participants": ["BRK1", "MM1"]},
+            {"username": "other", "password": "other", "participants": ["BRK2", "MM2"]},
+        ],
+    }
+
+
+@pytest.fixture
+def bxsim(bxsim_config: Mapping[str, Any] | str | PathLike[str]) -> Iterator[Venue]:
+    """A fresh venue with the manual clock: its address, clients and clock."""
+    config = _read(bxsim_config)
+    with _logs_to_pytest(), _loop_in_a_thread() as loop:
+        venue = Venue(config, loop)
+        try:
+            venue._start()
+            yield venue
+        finally:
+            venue.run(venue._stack.aclose())
+
+
+def _read(given: object) -> Config:
+    try:
+        if isinstance(given, Mapping):
+            return parse_config(given, "bxsim_config")
+        if isinstance(given, str | PathLike):
+            return load_config(Path(given))
+        problem = f"bxsim_config must give a path or a dict, not {type(given).__name__}"
+    except ConfigError as error:
+        problem = str(error)
+    pytest.fail(problem, pytrace=False)
+
+
+@contextmanager
+def _loop_in_a_thread() -> Iterator[asyncio.AbstractEventLoop]:
+    runner = asyncio.Runner(loop_factory=asyncio.new_event_loop)  # a factory leaves the test's loop alone
+    loop, stop = runner.get_loop(), asyncio.Event()
+
+    def serve() -> None:
+        with runner:
+            runner.run(stop.wait())
+
+    thread = threading.Thread(target=serve, name=_THREAD, daemon=True)
+    thread.start()
+    try:
+        yield loop
+    finally:
+        loop.call_soon_threadsafe(stop.set)
+        thread.join()
+
+
+@contextmanager
+def _logs_to_pytest() -> Iterator[None]:
+    """Left to itself, structlog would print the venue's log among the test's own output."""
+    if structlog.is_configured():
+        yield
+        return
+
+    def logger(*_: object) -> object:
+        ours = threading.current_thread().name == _THREAD
+        return logging.getLogger("bxsim") if ours else structlog.PrintLogger()
+
+    structlog.configure(logger_factory=logger)
+    try:
+        yield
+    finally:
+        structlog.reset_defaults()

@@ -1,0 +1,1 @@
+"""Top of Market and Depth of Market."""

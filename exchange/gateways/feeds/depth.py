@@ -1,0 +1,205 @@
+"""Events become Depth of Market messages. References are given out here, so that they rise over the feed."""
+
+from typing import Final
+
+from bxsim.exchange.gateways.codes import CENT_IN_P4, MAX_LONG, MAX_SHORT, SIDE_CODES
+from bxsim.exchange.gateways.venue import Product, Venue
+from bxsim.exchange.matching import events
+from bxsim.exchange.matching.terms import BUY, Liquidity
+from bxsim.protocol import depth
+from bxsim.protocol.layout import packer
+
+_HEAD: Final = ("timestamp", "instrument_id")
+_ADD: Final = (*_HEAD, "reference", "side", "capacity", "price", "volume")
+_REPLACE: Final = (*_HEAD, "original_reference", "reference", "price", "volume")
+_QUOTE: Final = ("bid_price", "bid_size", "ask_price", "ask_size")
+_ADD_QUOTE: Final = (*_HEAD, "bid_reference", "ask_reference", *_QUOTE)
+_REPLACE_QUOTE: Final = (
+    *_HEAD, "original_bid_reference", "bid_reference", "original_ask_reference", "ask_reference", *_QUOTE,
+)  # fmt: skip
+_add_short: Final = packer(depth.AddOrderShort, *_ADD)
+_add_long: Final = packer(depth.AddOrderLong, *_ADD)
+_replace_short: Final = packer(depth.ReplaceShort, *_REPLACE)
+_replace_long: Final = packer(depth.ReplaceLong, *_REPLACE)
+_add_quote_short: Final = packer(depth.AddQuoteShort, *_ADD_QUOTE)
+_add_quote_long: Final = packer(depth.AddQuoteLong, *_ADD_QUOTE)
+_replace_quote_short: Final = packer(depth.QuoteReplaceShort, *_REPLACE_QUOTE)
+_replace_quote_long: Final = packer(depth.QuoteReplaceLong, *_REPLACE_QUOTE)
+_cancel: Final = packer(depth.Cancel, *_HEAD, "reference", "volume")
+_change: Final = packer(depth.Change, *_HEAD, "reference", "change_reason", "price", "volume")
+_delete: Final = packer(depth.Delete, *_HEAD, "reference")
+_delete_quote: Final = packer(depth.QuoteDelete, *_HEAD, "bid_reference", "ask_reference")
+_executed: Final = packer(depth.Executed, *_HEAD, "reference", "volume", "cross_id", "match_id")
+_executed_with_price: Final = packer(
+    depth.ExecutedWithPrice, *_HEAD, "reference", "cross_id", "match_id", "printable", "price", "volume"
+)
+_hidden_trade: Final = packer(
+    depth.HiddenTrade,
+    *_HEAD,
+    "cross_id",
+    "match_id",
+    "cross_type",
+    "price",
+    "volume",
+    "printable",
+    "trade_type",
+)
+_imbalance: Final = packer(
+    depth.Imbalance,
+    *_HEAD, "auction_id", "auction_type", "paired_quantity", "side", "price", "volume", "customer_firm",
+)  # fmt: skip
+
+_OPENING: Final = Liquidity.OPENING
+_RESTING: Final = (Liquidity.MAKER, Liquidity.EXPOSED)
+
+
+class DepthFeed:
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+        self._outlet = venue.depth
+        self._last_reference = 0
+        self._bulk_print = b""
+        self._unreported = 0  # the contracts, bought and sold, that the opening's bulk print waits for
+
+    def posted(self, product: Product, event: events.Posted) -> None:
+        time, series, price, size = self._venue.timestamp, event.series, event.price, event.size
+        reference = self._assign(product, event.reference)
+        if not event.replaces and event.capacity is None:  # a quote's other side is empty, or stays as it is
+            if event.side == BUY:
+                self._quote(series, 0, reference, 0, 0, price, size, 0, 0)
+            else:
+                self._quote(series, 0, 0, 0, reference, 0, 0, price, size)
+            return
+        short = (price | size) <= MAX_SHORT
+        if not short:
+            price *= CENT_IN_P4
+        if event.replaces:
+            original = product.references.pop(event.replaces)
+            pack = _replace_short if short else _replace_long
+            self._outlet.send(pack(time, series, original, reference, price, size))
+        else:  # the specification marks capacity as not supported on this exchange
+            pack = _add_short if short else _add_long
+            self._outlet.send(pack(time, series, reference, SIDE_CODES[event.side], b" ", price, size))
+
+    def quote_posted(self, product: Product, event: events.QuotePosted) -> None:
+        self._quote(
+            event.series,
+            product.references.pop(event.replaces_bid, 0),
+            self._assign(product, event.bid_reference),
+            product.references.pop(event.replaces_ask, 0),
+            self._assign(product, event.ask_reference),
+            event.bid,
+            event.bid_size,
+            event.ask,
+            event.ask_size,
+        )
+
+    def reduced(self, product: Product, event: events.Reduced) -> None:
+        reference = product.references[event.reference]
+        self._outlet.send(_cancel(self._venue.timestamp, event.series, reference, event.contracts))
+
+    def changed(self, product: Product, event: events.Changed) -> None:
+        reference, reason = product.references[event.reference], b"U" if event.by_user else b"R"
+        price = event.price * CENT_IN_P4
+        self._outlet.send(_change(self._venue.timestamp, event.series, reference, reason, price, event.size))
+
+    def deleted(self, product: Product, event: events.Deleted) -> None:
+        self._outlet.send(
+            _delete(self._venue.timestamp, event.series, product.references.pop(event.reference))
+        )
+
+    def quote_deleted(self, product: Product, event: events.QuoteDeleted) -> None:
+        bid, ask = product.references.pop(event.bid_reference), product.references.pop(event.ask_reference)
+        self._outlet.send(_delete_quote(self._venue.timestamp, event.series, bid, ask))
+
+    def executed(self, product: Product, event: events.Executed, cross_id: int, match_id: int) -> None:
+        time, series, volume = self._venue.timestamp, event.series, event.quantity
+        price = event.price * CENT_IN_P4
+        opening = event.liquidity is _OPENING
+        if event.reference:
+            reference = product.references[event.reference]
+            if not event.open:
+                del product.references[event.reference]
+            if event.display == event.price and not opening:
+                packet = _executed(time, series, reference, volume, cross_id, match_id)
+            else:
+                printable = b"N" if opening else b"Y"
+                packet = _executed_with_price(
+                    time, series, reference, cross_id, match_id, printable, price, volume
+                )
+            self._outlet.send(packet)
+        elif event.liquidity in _RESTING:  # a bid below the lowest increment is never displayed
+            self._outlet.send(
+                _hidden_trade(time, series, cross_id, match_id, b"N", price, volume, b"Y", b"E")
+            )
+        if opening:
+            self._unreported -= volume
+            if not self._unreported:
+                self._outlet.send(self._bulk_print)
+
+    def opening_trade(self, event: events.Traded, cross_id: int, match_id: int) -> None:
+        """Depth of Market 4.5.2: the bulk print follows the executions that it totals."""
+        price, volume = event.price * CENT_IN_P4, min(event.quantity, MAX_LONG)
+        self._unreported = 2 * event.quantity
+        self._bulk_print = _hidden_trade(
+            self._venue.timestamp, event.series, cross_id, match_id, b"A", price, volume, b"Y", b"E"
+        )
+
+    def exposed(self, event: events.Exposed, auction_id: int) -> None:
+        self._imbalance(event.series, auction_id, b"I", 0, event.side, event.price, event.size)
+
+    def imbalance(self, event: events.Imbalance, auction_id: int) -> None:
+        kind = b"R" if event.reopening else b"O"
+        self._imbalance(
+            event.series, auction_id, kind, event.paired, event.side or BUY, event.price, event.contracts
+        )
+
+    def _imbalance(
+        self, series: int, auction_id: int, kind: bytes, paired: int, side: int, price: int, volume: int
+    ) -> None:
+        self._outlet.send(
+            _imbalance(
+                self._venue.timestamp, series, auction_id, kind, min(paired, MAX_LONG), SIDE_CODES[side],
+                price * CENT_IN_P4, min(volume, MAX_LONG), b" ",
+            )
+        )  # fmt: skip
+
+    def _quote(
+        self,
+        series: int,
+        original_bid: int,
+        bid_reference: int,
+        original_ask: int,
+        ask_reference: int,
+        bid: int,
+        bid_size: int,
+        ask: int,
+        ask_size: int,
+    ) -> None:
+        time = self._venue.timestamp
+        short = (bid | bid_size | ask | ask_size) <= MAX_SHORT
+        if not short:
+            bid, ask = bid * CENT_IN_P4, ask * CENT_IN_P4
+        if original_bid:
+            pack = _replace_quote_short if short else _replace_quote_long
+            packet = pack(
+                time,
+                series,
+                original_bid,
+                bid_reference,
+                original_ask,
+                ask_reference,
+                bid,
+                bid_size,
+                ask,
+                ask_size,
+            )
+        else:
+            pack = _add_quote_short if short else _add_quote_long
+            packet = pack(time, series, bid_reference, ask_reference, bid, bid_size, ask, ask_size)
+        self._outlet.send(packet)
+
+    def _assign(self, product: Product, own_reference: int) -> int:
+        self._last_reference += 1
+        product.references[own_reference] = self._last_reference
+        return self._last_reference

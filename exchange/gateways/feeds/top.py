@@ -1,0 +1,76 @@
+"""Events become Top of Market messages."""
+
+from typing import Final
+
+from bxsim.exchange.gateways.codes import CENT_IN_P4, MAX_LONG, MAX_SHORT
+from bxsim.exchange.gateways.venue import Venue
+from bxsim.exchange.matching.events import TopChanged, Traded
+from bxsim.exchange.matching.terms import BUY, SELL, TradeCondition
+from bxsim.protocol import top
+from bxsim.protocol.layout import packer
+
+_HEAD: Final = ("timestamp", "instrument_id")
+_ONE_SIDE: Final = (*_HEAD, "condition", "market_size", "price", "size")
+_BOTH_SIDES: Final = (
+    *_HEAD, "condition", "bid_market_size", "bid_price", "bid_size",
+    "ask_market_size", "ask_price", "ask_size",
+)  # fmt: skip
+_short_side: Final = {BUY: packer(top.BestBidShort, *_ONE_SIDE), SELL: packer(top.BestAskShort, *_ONE_SIDE)}
+_long_side: Final = {BUY: packer(top.BestBidLong, *_ONE_SIDE), SELL: packer(top.BestAskLong, *_ONE_SIDE)}
+_short_both: Final = packer(top.BestBidAndAskShort, *_BOTH_SIDES)
+_long_both: Final = packer(top.BestBidAndAskLong, *_BOTH_SIDES)
+_trade: Final = packer(top.Trade, *_HEAD, "cross_id", "trade_condition", "price", "volume")
+_broken_trade: Final = packer(top.BrokenTrade, *_HEAD, "cross_id", "price", "volume")
+
+_QUOTE_CONDITIONS: Final = {0: b" ", SELL: b"X", BUY: b"Y"}
+_TRADE_CONDITIONS: Final = {
+    TradeCondition.AUTOMATIC: b"I",
+    TradeCondition.OPENING: b"I",
+    TradeCondition.INTERMARKET_SWEEP: b"S",
+    TradeCondition.REOPENING: b"J",
+}
+
+
+class TopFeed:
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+        self._outlet = venue.top
+
+    def top_changed(self, event: TopChanged) -> None:
+        time, series, side = self._venue.timestamp, event.series, event.side
+        condition = _QUOTE_CONDITIONS[event.not_firm]
+        if side == BUY:
+            self._one_side(series, side, condition, event.bid_market_size, event.bid, event.bid_size)
+        elif side == SELL:
+            self._one_side(series, side, condition, event.ask_market_size, event.ask, event.ask_size)
+        elif (event.bid | event.bid_size | event.ask | event.ask_size) <= MAX_SHORT:
+            self._outlet.send(
+                _short_both(
+                    time, series, condition, event.bid_market_size, event.bid, event.bid_size,
+                    event.ask_market_size, event.ask, event.ask_size,
+                )
+            )  # fmt: skip
+        else:
+            bid = _long(event.bid_market_size, event.bid, event.bid_size)
+            ask = _long(event.ask_market_size, event.ask, event.ask_size)
+            self._outlet.send(_long_both(time, series, condition, *bid, *ask))
+
+    def traded(self, event: Traded, cross_id: int) -> None:
+        condition = _TRADE_CONDITIONS[event.condition]
+        price, volume = event.price * CENT_IN_P4, min(event.quantity, MAX_LONG)
+        self._outlet.send(_trade(self._venue.timestamp, event.series, cross_id, condition, price, volume))
+
+    def broken(self, series: int, cross_id: int, price: int, volume: int) -> None:
+        volume = min(volume, MAX_LONG)
+        self._outlet.send(_broken_trade(self._venue.timestamp, series, cross_id, price * CENT_IN_P4, volume))
+
+    def _one_side(self, series: int, side: int, condition: bytes, market: int, price: int, size: int) -> None:
+        time = self._venue.timestamp
+        if (price | size) <= MAX_SHORT:
+            self._outlet.send(_short_side[side](time, series, condition, market, price, size))
+        else:
+            self._outlet.send(_long_side[side](time, series, condition, *_long(market, price, size)))
+
+
+def _long(market_size: int, price: int, size: int) -> tuple[int, int, int]:
+    return min(market_size, MAX_LONG), price * CENT_IN_P4, min(size, MAX_LONG)

@@ -1,0 +1,1 @@
+"""OTTO: orders."""

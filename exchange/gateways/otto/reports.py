@@ -1,0 +1,227 @@
+"""Events become OTTO messages."""
+
+from typing import Final
+
+from bxsim.exchange.gateways.codes import CENT_IN_P6, SIDE_CODES
+from bxsim.exchange.gateways.executions import Execution
+from bxsim.exchange.gateways.venue import Job, Login, Participant, Ticket, Venue
+from bxsim.exchange.matching.events import Cancelled, Executed, Pending, Rejected, Replaced
+from bxsim.exchange.matching.terms import CancelReason, Refusal, Request
+from bxsim.protocol import otto
+from bxsim.protocol.layout import packer, span
+from bxsim.protocol.otto import RejectCode
+
+NO_CLEARING: Final = b"\0\0\0\0    \0\0\0\0" + b" " * 10
+
+_HEAD: Final = ("timestamp", ("firm_id", "instrument_id"), "order_id")
+_accepted_short: Final = packer(otto.OrderAcceptedShort, *_HEAD, ("cl_ord_id", "position_effect_mask"))
+_accepted_long: Final = packer(otto.OrderAcceptedLong, *_HEAD, ("cl_ord_id", "persist_inst"))
+_REQUEST_HEAD: Final = span(otto.NewOrderLong, "firm_id", "instrument_id")
+_REQUEST_TERMS: Final = span(otto.NewOrderLong, "cl_ord_id", "persist_inst")
+_SHORT_SIZE: Final = otto.NewOrderShort.size
+
+_replaced: Final = packer(otto.OrderReplaced)
+_canceled: Final = packer(otto.OrderCanceled)
+_executed: Final = packer(
+    otto.OrderExecuted,
+    "timestamp", "firm_id", "product_id", "ord_exec_type", "instrument_id", "auction_type", "order_id",
+    "cl_ord_id", "cross_id", "match_id", "side", "stock_leg_short_sale", "price", "quantity", "liquidity",
+)  # fmt: skip
+_trade_details: Final = packer(
+    otto.TradeDetails,
+    "timestamp", "firm_id", "product_id", "ord_exec_type", "instrument_id", "trans_type", "event_source",
+    "auction_type", "order_id", "cl_ord_id", "cross_id", "match_id", "side", "stock_leg_short_sale", "price",
+    "quantity", "liquidity", ("cmta", "cust_acct"), "stock_venue", "stock_leg_mpid", "capacity", "open_close",
+)  # fmt: skip
+_reject: Final = packer(otto.Reject)
+_pending: Final = packer(otto.Pending)
+_mass_cancel_response: Final = packer(otto.MassCancelResponse)
+_subscription_response: Final = packer(otto.SubscriptionResponse)
+_kill_switch: Final = packer(otto.KillSwitchNotification)
+
+CANCEL_REASONS: Final = {
+    CancelReason.USER: b"U",
+    CancelReason.IMMEDIATE_OR_CANCEL: b"I",
+    CancelReason.NO_MARKET: b"I",
+    CancelReason.CLOSE: b"S",
+    CancelReason.DELISTED: b"S",
+    CancelReason.ANTI_INTERNALIZATION: b"Q",
+    CancelReason.KILL_SWITCH: b"K",
+    CancelReason.DISCONNECT: b"C",
+    CancelReason.ACCEPTABLE_TRADE_RANGE: b"R",
+    CancelReason.FAILED_REPLACE: b"Z",
+}
+
+REJECT_CODES: Final = {
+    Refusal.SYSTEM_CLOSED: RejectCode.SYSTEM_CLOSED,
+    Refusal.CLASS_CLOSED: RejectCode.INSTRUMENT_CLOSED,
+    Refusal.CLASS_FAILED: RejectCode.HALTED,
+    Refusal.NOT_TRADING: RejectCode.NOT_FREELY_TRADING,
+    Refusal.OPENING_OVER: RejectCode.INSTRUMENT_STATE,
+    Refusal.NOT_LISTED: RejectCode.INVALID_INSTRUMENT,
+    Refusal.NOT_REGISTERED: RejectCode.INVALID_CAPACITY,
+    Refusal.NOT_FOUND: RejectCode.ORDER_NOT_FOUND,
+    Refusal.ALREADY_PENDING: RejectCode.NOT_ALLOWED,
+    Refusal.TOO_MANY_ORDERS: RejectCode.NOT_ALLOWED,
+    Refusal.ORDER_PRICE_PROTECTION: RejectCode.INVALID_PRICE,
+    Refusal.MARKET_ORDER_SPREAD_PROTECTION: RejectCode.NOT_ALLOWED,
+}
+
+
+class OttoReports:
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+
+    def accepted(self, ticket: Ticket) -> None:
+        request = ticket.request
+        pack = _accepted_short if len(request) == _SHORT_SIZE else _accepted_long
+        ticket.login.otto.send(
+            pack(self._venue.timestamp, request[_REQUEST_HEAD], ticket.order_id, request[_REQUEST_TERMS])
+        )
+
+    def rejected(self, ticket: Ticket, event: Rejected) -> None:
+        code = ticket.fault if event.reason is Refusal.INVALID_TERMS else REJECT_CODES[event.reason]
+        self.reject(ticket.login, _request_type(ticket, event.request), ticket.cl_ord_id, code)
+
+    def reject(self, login: Login, request_type: bytes, client_id: bytes, code: int) -> None:
+        self._venue.rejects[f"otto {RejectCode(code).name.lower()}"] += 1
+        login.otto.send(_reject(self._venue.timestamp, request_type, client_id.ljust(16), code))
+
+    def replaced(self, old: Ticket, new: Ticket, event: Replaced) -> None:
+        terms = new.instructions
+        new.login.otto.send(
+            _replaced(
+                self._venue.timestamp,
+                new.participant.badge,
+                new.instrument.instrument_id,
+                old.order_id,
+                new.order_id,
+                old.cl_ord_id,
+                new.cl_ord_id,
+                b"N",
+                terms.iso_code,
+                terms.side_code,
+                terms.order_type,
+                new.price * CENT_IN_P6,
+                event.open,
+                terms.tif_code,
+                new.clearing[-10:],
+                terms.capacity_code,
+                terms.auction_type,
+                0,
+                terms.position_effect_mask,
+                terms.price_protection,
+            )
+        )
+
+    def pending(self, ticket: Ticket, event: Pending) -> None:
+        ticket.login.otto.send(
+            _pending(
+                self._venue.timestamp,
+                ticket.participant.badge,
+                ticket.instrument.instrument_id,
+                _request_type(ticket, event.request),
+                ticket.cl_ord_id,
+                b"A",
+            )
+        )
+
+    def cancelled(self, ticket: Ticket, event: Cancelled) -> None:
+        ticket.login.otto.send(
+            _canceled(
+                self._venue.timestamp,
+                ticket.participant.badge,
+                ticket.instrument.instrument_id,
+                ticket.order_id,
+                ticket.cl_ord_id,
+                CANCEL_REASONS[event.reason],
+            )
+        )
+
+    def executed(self, ticket: Ticket, event: Executed, cross_id: int, match_id: int, liquidity: int) -> None:
+        terms = ticket.instructions
+        ticket.login.otto.send(
+            _executed(
+                self._venue.timestamp,
+                ticket.participant.badge,
+                ticket.instrument.product.product_id,
+                b"A",
+                event.series,
+                terms.auction_type,
+                ticket.order_id,
+                ticket.cl_ord_id,
+                cross_id,
+                match_id,
+                terms.side_code,
+                b"N",
+                event.price * CENT_IN_P6,
+                event.quantity,
+                liquidity,
+            )
+        )
+
+    def complete(self, execution: Execution, ticket: Ticket) -> None:
+        """Adds what only the order knows to an execution's record, and sends it as Trade Details."""
+        terms = ticket.instructions
+        execution.login = ticket.login.name
+        execution.cl_ord_id = ticket.cl_ord_id
+        execution.clearing = ticket.clearing
+        execution.capacity = terms.capacity_code
+        execution.auction_type = terms.auction_type
+        execution.opens = terms.position_effect_mask & 1 == 1
+        self.trade_details(ticket.login, ticket.instrument.product.product_id, execution, b"A")
+
+    def trade_details(self, login: Login, product_id: int, execution: Execution, trans_type: bytes) -> None:
+        """`trans_type` is `A` for a trade and `B` for its bust, and so is the event's source."""
+        if "T" not in login.otto_subscription:
+            return
+        login.otto.send(
+            _trade_details(
+                self._venue.timestamp,
+                self._venue.participants[execution.participant].badge,
+                product_id,
+                b"A",
+                execution.instrument_id,
+                trans_type,
+                trans_type,
+                execution.auction_type,
+                execution.order_id,
+                execution.cl_ord_id,
+                execution.cross_id,
+                execution.match_id,
+                SIDE_CODES[execution.side],
+                b"N",
+                execution.price * CENT_IN_P6,
+                execution.quantity,
+                execution.liquidity,
+                execution.clearing,
+                b"X",
+                b"    ",
+                execution.capacity,
+                b"O" if execution.opens else b"C",
+            )
+        )
+
+    def mass_cancelled(self, login: Login, firm_id: bytes, cl_request_id: bytes, jobs: list[Job]) -> None:
+        kinds = [type(event) for job in jobs for event in job.events]
+        cancelled, pending = kinds.count(Cancelled), kinds.count(Pending)
+        login.otto.send(
+            _mass_cancel_response(self._venue.timestamp, firm_id, cl_request_id, cancelled, pending)
+        )
+
+    def kill_switch(self, target: Participant, action: bytes, firm_id: bytes, cl_request_id: bytes) -> None:
+        """The firm and the request id are blank when staff act."""
+        for login in target.logins:
+            login.otto.send(
+                _kill_switch(
+                    self._venue.timestamp, firm_id.ljust(4), cl_request_id.ljust(16), target.badge, action
+                )
+            )
+
+    def subscribed(self, login: Login, firm_id: bytes, cl_request_id: bytes, letters: bytes) -> None:
+        login.otto_subscription = letters.decode()
+        login.otto.send(_subscription_response(self._venue.timestamp, firm_id, cl_request_id))
+
+
+def _request_type(ticket: Ticket, request: Request) -> bytes:
+    return ticket.request[:1] if request is Request.ORDER else b"R" if request is Request.REPLACE else b"C"

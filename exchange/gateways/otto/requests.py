@@ -1,0 +1,294 @@
+"""OTTO requests become commands."""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import Final
+
+from bxsim.exchange.gateways.codes import CENT_IN_P6, MAX_QUANTITY, printable, to_cents
+from bxsim.exchange.gateways.instructions import Instructions, Invalid, instructions, require
+from bxsim.exchange.gateways.otto.reports import NO_CLEARING, OttoReports
+from bxsim.exchange.gateways.venue import Job, Login, Participant, Product, ProtocolFault, Ticket, Venue
+from bxsim.exchange.matching.commands import CancelOrder, MassCancel, NewOrder, ReplaceOrder
+from bxsim.exchange.matching.terms import CancelReason
+from bxsim.protocol import otto
+from bxsim.protocol.layout import Message, span, text_pattern, unpacker
+from bxsim.protocol.otto import RejectCode
+
+_ORDER_PARTS: Final = (
+    "firm_id", "instrument_id", ("alo_inst", "order_type"), "price", "quantity", ("tif", "auction_id"),
+    "price_protection", "position_effect_mask",
+)  # fmt: skip
+_unpack_short: Final = unpacker(otto.NewOrderShort, *_ORDER_PARTS).unpack
+_unpack_long: Final = unpacker(otto.NewOrderLong, *_ORDER_PARTS).unpack_from
+_unpack_long_only: Final = unpacker(
+    otto.NewOrderLong,
+    ("cmta", "cust_acct"),
+    "preferred_party",
+    "min_qty",
+    "flash_inst",
+    ("display_qty", "display_high_qty"),
+    "stock_leg_short_sale",
+    "persist_inst",
+).unpack_from
+_unpack_replace: Final = unpacker(otto.ReplaceOrder).unpack
+_unpack_mass_cancel: Final = unpacker(otto.MassCancel).unpack
+_unpack_kill_switch: Final = unpacker(otto.KillSwitchRequest).unpack
+_unpack_subscription: Final = unpacker(otto.SubscriptionRequest).unpack
+
+_FIRM_ID: Final = span(otto.CancelOrder, "firm_id")
+_ROUTING: Final = span(otto.NewOrderRoutable, "routing")
+_LONG_TIF: Final = span(otto.NewOrderLong, "tif")
+_NO_RESERVE: Final = b"\0\0NN\0\0\0\0"
+_BLANK_ID: Final = b" " * 16
+
+# Cross, complex instrument and modify trade requests are not simulated. This is where their ids lie.
+_UNSUPPORTED: Final = {b"X": slice(24, 40), b"S": slice(5, 21), b"M": slice(5, 21)}
+
+
+class _RequestType:
+    def __init__(self, layout: type[Message], id_field: str, read: Callable[[Login, bytes, bytes], None]):
+        self.name = layout.__name__
+        self.size = layout.size
+        self.well_formed = text_pattern(layout).fullmatch
+        self.id = span(layout, id_field)
+        self.id_is_new = layout is not otto.CancelOrder
+        self.read = read
+
+
+class OttoRequests:
+    def __init__(self, venue: Venue, reports: OttoReports) -> None:
+        self._venue = venue
+        self._reports = reports
+        self._types = {
+            layout.code[0]: _RequestType(layout, id_field, read)
+            for layout, id_field, read in (
+                (otto.NewOrderShort, "cl_ord_id", self._new_order_short),
+                (otto.NewOrderLong, "cl_ord_id", self._new_order_long),
+                (otto.NewOrderRoutable, "cl_ord_id", self._new_order_long),
+                (otto.ReplaceOrder, "cl_ord_id", self._replace),
+                (otto.CancelOrder, "cl_ord_id", self._cancel),
+                (otto.MassCancel, "cl_request_id", self._mass_cancel),
+                (otto.KillSwitchRequest, "cl_request_id", self._kill_switch),
+                (otto.SubscriptionRequest, "cl_request_id", self._subscribe),
+            )
+        }
+
+    def read(self, login: Login, requests: list[bytes]) -> None:
+        for request in requests:
+            kind = self._types.get(request[0]) if request else None
+            if kind is None or not kind.well_formed(request):
+                self._malformed(login, request, kind)
+                continue
+            client_id = request[kind.id]
+            try:
+                if kind.id_is_new:
+                    if login.has_used(client_id):  # resent after a reconnect: dropped silently
+                        continue
+                    if client_id == _BLANK_ID:
+                        raise Invalid(RejectCode.INVALID_CLIENT_ORDER_ID)
+                    login.ids[client_id] = 0
+                kind.read(login, request, client_id)
+            except Invalid as invalid:
+                self._reject(login, request, client_id, invalid.args[0])
+
+    def connected(self, login: Login) -> None:
+        login.order_connections += 1
+
+    def disconnected(self, login: Login) -> None:
+        login.order_connections -= 1
+        if not login.order_connections and login.config.cancel_orders_on_disconnect:
+            for product in self._venue.products:
+                self._venue.submit(product, MassCancel(CancelReason.DISCONNECT, login.name))
+
+    def _malformed(self, login: Login, request: bytes, kind: _RequestType | None) -> None:
+        if not request:
+            raise ProtocolFault("an Unsequenced Data packet is empty: it must hold one OTTO request")
+        if kind is None:
+            client_id = request[_UNSUPPORTED.get(request[:1], slice(0))]
+            self._reject(login, request, printable(client_id), RejectCode.INVALID_MESSAGE_TYPE)
+        elif len(request) != kind.size:
+            self._reject(login, request, printable(request[kind.id]), RejectCode.INVALID_FORMAT)
+        else:
+            raise ProtocolFault(f"a text field of {kind.name} holds a byte that is not printable ASCII")
+
+    def _reject(self, login: Login, request: bytes, client_id: bytes, code: int) -> None:
+        self._venue.then(partial(self._reports.reject, login, printable(request[:1]), client_id, code))
+
+    def _new_order_short(self, login: Login, request: bytes, cl_ord_id: bytes) -> None:
+        self._new_order(login, request, cl_ord_id, _unpack_short(request), b"", NO_CLEARING, 0)
+
+    def _new_order_long(self, login: Login, request: bytes, cl_ord_id: bytes) -> None:
+        clearing, preferred_party, min_qty, flash_inst, reserve, short_sale, persist = _unpack_long_only(
+            request
+        )
+        require(preferred_party == b"   ", RejectCode.INVALID_PREFERRED_PARTY)
+        require(flash_inst == b" ", RejectCode.INVALID_FLASH_INSTRUCTION)
+        require(reserve == _NO_RESERVE, RejectCode.INVALID_RESERVE)
+        require(short_sale == b"N", RejectCode.INVALID_SHORT_SALE)
+        require(persist in (b"N", b"P"), RejectCode.INVALID_PERSIST)
+        routing = request[_ROUTING]
+        if min_qty and request[_LONG_TIF] in (b"D", b"G" if routing else b"D"):  # OTTO 3.3.2: it becomes IOC
+            request = request[: _LONG_TIF.start] + b"I" + request[_LONG_TIF.stop :]
+        self._new_order(login, request, cl_ord_id, _unpack_long(request), routing, clearing, min_qty)
+
+    def _new_order(
+        self,
+        login: Login,
+        request: bytes,
+        cl_ord_id: bytes,
+        fields: tuple[bytes, int, bytes, int, int, bytes, bytes, int],
+        routing: bytes,
+        clearing: bytes,
+        min_qty: int,
+    ) -> None:
+        firm_id, instrument_id, head, price, quantity, tail, protection, position_effect_mask = fields
+        venue = self._venue
+        participant = _participant(login, firm_id)
+        instrument = venue.instruments.get(instrument_id)
+        if instrument is None:
+            raise Invalid(RejectCode.INVALID_INSTRUMENT)
+        terms = _instructions(head, tail, protection, position_effect_mask, routing)
+        cents = _price_and_quantity(terms, price, quantity)
+        if min_qty and (min_qty > quantity or terms.auction_type == b"O"):
+            raise Invalid(RejectCode.INVALID_MIN_QUANTITY)
+        if participant.killed:
+            raise Invalid(RejectCode.KILL_SWITCH)
+
+        order_id = login.ids[cl_ord_id] = venue.next_order_id()
+        ticket = Ticket(order_id, login, participant, instrument, cl_ord_id, terms, clearing, cents, request)
+        venue.tickets[order_id] = ticket
+        venue.submit(instrument.product, new_order(ticket, quantity, min_qty))
+
+    def _replace(self, login: Login, request: bytes, cl_ord_id: bytes) -> None:
+        firm_id, orig_cl_ord_id, _, quantity, order_type, price, tif, cust_acct, protection = _unpack_replace(
+            request
+        )
+        venue = self._venue
+        order_id = venue.next_order_id()  # taken first, so that ids do not depend on what is published
+        old = self._live_order(login, firm_id, orig_cl_ord_id)
+        terms, cents, fault = old.instructions, 0, 0
+        try:
+            terms = terms.replaced(order_type, tif, protection)
+            cents = _price_and_quantity(terms, price, quantity)
+        except Invalid as invalid:
+            fault = int(invalid.args[0])
+        clearing = old.clearing[: -len(cust_acct)] + cust_acct
+        ticket = Ticket(
+            order_id, login, old.participant, old.instrument, cl_ord_id, terms, clearing, cents, b""
+        )
+        ticket.fault = fault
+        login.ids[cl_ord_id] = order_id
+        venue.tickets[order_id] = ticket
+        amended = clearing != old.clearing or protection != old.instructions.price_protection
+        command = ReplaceOrder(old.order_id, order_id, cents, quantity, terms.tif, amended, fault != 0)
+        venue.submit(old.instrument.product, command)
+
+    def _cancel(self, login: Login, request: bytes, cl_ord_id: bytes) -> None:
+        ticket = self._live_order(login, request[_FIRM_ID], cl_ord_id)
+        self._venue.submit(ticket.instrument.product, CancelOrder(ticket.order_id))
+
+    def _live_order(self, login: Login, firm_id: bytes, cl_ord_id: bytes) -> Ticket:
+        """An order whose end is not yet published passes here, and its class gives the same reject."""
+        participant = _participant(login, firm_id)
+        if participant.killed:
+            raise Invalid(RejectCode.KILL_SWITCH)
+        ticket = self._venue.tickets.get(login.ids.get(cl_ord_id, 0))
+        if ticket is None or ticket.participant is not participant:
+            raise Invalid(RejectCode.ORDER_NOT_FOUND)
+        return ticket
+
+    def _mass_cancel(self, login: Login, request: bytes, cl_request_id: bytes) -> None:
+        firm_id, _, instrument_type, scope, product_id, instrument_id, symbol = _unpack_mass_cancel(request)
+        venue = self._venue
+        participant = _participant(login, firm_id)
+        require(not participant.killed, RejectCode.KILL_SWITCH)  # OTTO 5.8: it blocks deleting orders too
+        require(instrument_type in (b"A", b"O"), RejectCode.INVALID_INSTRUMENT_TYPE)
+        require(scope in (b"F", b"P", b"I"), RejectCode.INVALID_SCOPE)
+        require(scope == b"P" or not product_id, RejectCode.INVALID_PRODUCT)
+        products = venue.products
+        if scope == b"I":
+            require(instrument_id in venue.instruments, RejectCode.INVALID_INSTRUMENT)
+            products = [venue.instruments[instrument_id].product]
+        else:
+            require(not instrument_id, RejectCode.INVALID_INSTRUMENT)
+        if scope == b"P":
+            products = [self._product(product_id, symbol.decode().strip())]
+        command = MassCancel(CancelReason.USER, login.name, participant.name, instrument_id)
+        jobs: list[Job] = [venue.submit(product, command) for product in products]
+        venue.then(partial(self._reports.mass_cancelled, login, firm_id, cl_request_id, jobs))
+
+    def _product(self, product_id: int, symbol: str) -> Product:
+        products = self._venue.products
+        product = self._venue.product_named.get(symbol)
+        if product_id:
+            product = products[product_id - 1] if product_id <= len(products) else None
+        if product is None or symbol not in ("", product.symbol):
+            raise Invalid(RejectCode.INVALID_PRODUCT)
+        return product
+
+    def _kill_switch(self, login: Login, request: bytes, cl_request_id: bytes) -> None:
+        firm_id, _, target_firm_id, kill_action = _unpack_kill_switch(request)
+        _participant(login, firm_id)
+        target = _participant(login, target_firm_id)
+        require(kill_action == b"A", RejectCode.INVALID_KILL_ACTION)
+        target.killed = True
+        for product in self._venue.products:
+            self._venue.submit(product, MassCancel(CancelReason.KILL_SWITCH, participant=target.name))
+        self._venue.then(partial(self._reports.kill_switch, target, kill_action, firm_id, cl_request_id))
+
+    def _subscribe(self, login: Login, request: bytes, cl_request_id: bytes) -> None:
+        firm_id, _, letters = _unpack_subscription(request)
+        _participant(login, firm_id)
+        require(set(letters) <= set(b"SHTsA "), RejectCode.INVALID_FORMAT)
+        self._venue.then(partial(self._reports.subscribed, login, firm_id, cl_request_id, letters))
+
+
+def new_order(ticket: Ticket, quantity: int, min_quantity: int) -> NewOrder:
+    terms = ticket.instructions
+    return NewOrder(
+        ticket.order_id,
+        ticket.instrument.instrument_id,
+        ticket.participant.name,
+        terms.side,
+        ticket.price,
+        quantity,
+        terms.capacity,
+        terms.tif,
+        min_quantity,
+        terms.iso,
+        terms.routing,
+        ticket.login.name,
+        ticket.sweep,
+    )
+
+
+def _read_instructions(
+    head: bytes, tail: bytes, protection: bytes, mask: int, routing: bytes
+) -> Instructions:
+    """`head` runs from alo_inst to order_type, and `tail` from tif to auction_id."""
+    require(head[:1] == b"N", RejectCode.INVALID_ALO)
+    terms = instructions(
+        head[1:2], head[2:3], head[3:], tail[:1], tail[1:2], tail[2:3], protection, mask, routing
+    )
+    require(not any(tail[3:]), RejectCode.INVALID_AUCTION_ID)
+    return terms
+
+
+_instructions: Final = lru_cache(maxsize=4096)(_read_instructions)
+
+
+def _participant(login: Login, firm_id: bytes) -> Participant:
+    participant = login.participants.get(firm_id)
+    if participant is None:
+        raise Invalid(RejectCode.INVALID_FIRM)
+    return participant
+
+
+def _price_and_quantity(terms: Instructions, price: int, quantity: int) -> int:
+    """Checks both, and gives the price in cents."""
+    cents = to_cents(price, CENT_IN_P6)
+    if price != 0 if terms.market else not cents:
+        raise Invalid(RejectCode.INVALID_PRICE)
+    if not 0 < quantity <= MAX_QUANTITY:
+        raise Invalid(RejectCode.INVALID_QUANTITY)
+    return cents

@@ -1,0 +1,1 @@
+"""SQF: market makers' quotes, sweeps and risk settings."""

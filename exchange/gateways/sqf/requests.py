@@ -1,0 +1,224 @@
+"""SQF requests become commands."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Final
+
+from bxsim.exchange.gateways.codes import CENT_IN_P4, MAX_QUANTITY, printable, to_cents
+from bxsim.exchange.gateways.instructions import instructions
+from bxsim.exchange.gateways.otto.requests import new_order
+from bxsim.exchange.gateways.sqf.replies import BlockReply, Caller, SqfReplies
+from bxsim.exchange.gateways.sqf.reports import SqfReports
+from bxsim.exchange.gateways.venue import Job, Login, Participant, Product, ProtocolFault, Ticket, Venue
+from bxsim.exchange.matching.commands import NewQuote, Purge, Reenter, SetRisk
+from bxsim.exchange.matching.settings import Risk
+from bxsim.exchange.matching.terms import PurgeReason
+from bxsim.protocol import sqf
+from bxsim.protocol.layout import Message, span, unpacker
+from bxsim.protocol.sqf import Status
+
+_BADGE: Final = span(sqf.QuoteBlock, "badge")
+_BLOCK_HEAD: Final = sqf.QuoteBlock.size
+_SHORT_QUOTE: Final = unpacker(sqf.Quote)
+_LONG_QUOTE: Final = unpacker(sqf.QuoteLong)
+_unpack_block: Final = unpacker(sqf.QuoteBlock, "message_id", "quote_count").unpack_from
+_unpack_purge: Final = unpacker(sqf.PurgeRequest, "message_id", "underlying", "instrument_type").unpack
+_unpack_reentry: Final = unpacker(sqf.ReentryRequest, "message_id", "underlying", "instrument_type").unpack
+_unpack_rapid_fire: Final = unpacker(sqf.RapidFireRequest).unpack
+_unpack_risk: Final = unpacker(sqf.RiskParameterRequest).unpack
+_unpack_sweep: Final = unpacker(sqf.SweepRequest).unpack
+_unpack_subscription: Final = unpacker(sqf.SubscriptionRequest, "subscription").unpack
+
+_ALL: Final = b"*".ljust(13)
+_INTERVALS_MS: Final = range(100, 15_001)  # SQF's least; the most that Sec. 18(c)(2) allows
+_UNSUPPORTED: Final = (b"AC", b"QD", b"Qd", b"SX", b"AG", b"RG")  # complex orders, Active Quote Protection
+
+
+class Refused(Exception):
+    """A whole request is refused. The one argument is the status."""
+
+
+class SqfRequests:
+    def __init__(self, venue: Venue, replies: SqfReplies, reports: SqfReports) -> None:
+        self._venue = venue
+        self._replies = replies
+        self._reports = reports
+        self._readers: dict[bytes, Callable[[Caller, Participant], None]] = {
+            sqf.QuoteBlock.code: self._quote_block,
+            sqf.QuoteBlockDetailed.code: self._quote_block,
+            sqf.QuoteBlockLong.code: self._quote_block,
+            sqf.QuoteBlockLongDetailed.code: self._quote_block,
+            sqf.PurgeRequest.code: self._purge,
+            sqf.ReentryRequest.code: self._reenter,
+            sqf.RapidFireRequest.code: self._rapid_fire,
+            sqf.RiskParameterRequest.code: self._risk_parameters,
+            sqf.SweepRequest.code: self._sweep,
+            sqf.SubscriptionRequest.code: self._subscribe,
+        }
+
+    def read(self, login: Login, connection: int, requests: list[bytes]) -> None:
+        for request in requests:
+            code = request[:2]
+            caller = Caller(login, connection, request)
+            try:
+                _require(code not in _UNSUPPORTED, Status.NOT_PERMITTED)
+                if code not in self._readers:
+                    raise ProtocolFault(f"unknown SQF request type {printable(code).decode()!r}")
+                _require(len(request) >= _BADGE.stop, Status.BAD_FORMAT)
+                _require(request[_BADGE] in login.participants, Status.BADGE)
+                self._readers[code](caller, login.participants[request[_BADGE]])
+            except Refused as refused:
+                self._venue.then(partial(self._replies.reply, caller, refused.args[0]))
+
+    def connected(self, login: Login) -> None:
+        for participant in login.participants.values():
+            participant.quote_connections += 1
+
+    def disconnected(self, login: Login) -> None:
+        for participant in login.participants.values():
+            participant.quote_connections -= 1
+            if not participant.quote_connections and login.config.purge_quotes_on_disconnect:
+                for product in participant.products.values():
+                    self._venue.submit(product, Purge(participant.name, PurgeReason.DISCONNECT))
+
+    def _quote_block(self, caller: Caller, participant: Participant) -> None:
+        request = caller.request
+        _require(len(request) >= _BLOCK_HEAD, Status.BAD_FORMAT)
+        message_id, count = _unpack_block(request)
+        long_form = request[1:2] in b"Mm"
+        entry = _LONG_QUOTE if long_form else _SHORT_QUOTE
+        _require(0 < count <= sqf.MAX_QUOTES, Status.BAD_FORMAT)
+        _require(len(request) == _BLOCK_HEAD + count * entry.size, Status.BAD_FORMAT)
+
+        reply = BlockReply(self._venue, caller)
+        self._venue.then(reply.take_place)  # the reply comes before the executions that the block causes
+        for fields in entry.iter_unpack(request[_BLOCK_HEAD:]):
+            if long_form:
+                quote_id, instrument_id, bid, bid_size, ask, ask_size, reentry = fields
+            else:
+                quote_id = message_id
+                instrument_id, bid, bid_size, ask, ask_size, reentry = fields
+            outcome = self._quote(participant, quote_id, instrument_id, bid, bid_size, ask, ask_size, reentry)
+            reply.outcomes.append(outcome)
+            if reply.detailed and isinstance(outcome, Job):
+                self._venue.then(partial(reply.note_references, outcome))
+        self._venue.then(reply.write)
+
+    def _quote(
+        self,
+        participant: Participant,
+        quote_id: int,
+        instrument_id: int,
+        bid_price: int,
+        bid_size: int,
+        ask_price: int,
+        ask_size: int,
+        reentry: bytes,
+    ) -> Job | Status:
+        instrument = self._venue.instruments.get(instrument_id)
+        if instrument is None:
+            return Status.INSTRUMENT
+        if reentry != b"N" and reentry != b"R":
+            return Status.INDICATOR
+        if bid_size > MAX_QUANTITY or ask_size > MAX_QUANTITY:
+            return Status.SIZE
+        bid, ask = to_cents(bid_price, CENT_IN_P4), to_cents(ask_price, CENT_IN_P4)
+        if (bid_size and not bid) or (ask_size and not ask):
+            return Status.PRICE
+        quote = NewQuote(
+            instrument_id, participant.name, bid, bid_size, ask, ask_size, quote_id, reentry == b"R"
+        )
+        return self._venue.submit(instrument.product, quote)
+
+    def _purge(self, caller: Caller, participant: Participant) -> None:
+        message_id, underlying, instrument_type = _unpack_purge(_whole(caller, sqf.PurgeRequest, b"O"))
+        _require(instrument_type == b"O", Status.INDICATOR)
+        self._for_each(caller, participant, underlying, Purge(participant.name, PurgeReason.USER, message_id))
+
+    def _reenter(self, caller: Caller, participant: Participant) -> None:
+        message_id, underlying, instrument_type = _unpack_reentry(_whole(caller, sqf.ReentryRequest, b"O"))
+        _require(instrument_type == b"O", Status.INDICATOR)
+        self._for_each(caller, participant, underlying, Reenter(participant.name, False, message_id))
+
+    def _for_each(
+        self, caller: Caller, participant: Participant, underlying: bytes, command: Purge | Reenter
+    ) -> None:
+        """One reply, and then one notification for each underlying."""
+        products = self._products(participant, underlying)
+        jobs: list[Job] = []
+        self._venue.then(partial(self._replies.outcome, caller, jobs))
+        jobs.extend([self._venue.submit(product, command) for product in products])
+
+    def _rapid_fire(self, caller: Caller, participant: Participant) -> None:
+        _, underlying, percentage, interval, volume = _unpack_rapid_fire(_whole(caller, sqf.RapidFireRequest))
+        risk = Risk(interval, percentage, volume)
+        for product in self._set_risk(caller, participant, underlying, risk):
+            self._venue.then(partial(self._reports.rapid_fire_settings, participant, product, risk))
+
+    def _risk_parameters(self, caller: Caller, participant: Participant) -> None:
+        _, _, instrument_type, underlying, interval, percentage, volume, delta, vega, _ = _unpack_risk(
+            _whole(caller, sqf.RiskParameterRequest)
+        )
+        _require(instrument_type == b"S", Status.INDICATOR)
+        risk = Risk(interval, percentage, volume)
+        for product in self._set_risk(caller, participant, underlying, risk):
+            self._venue.then(partial(self._reports.risk_parameters, participant, product, risk, delta, vega))
+
+    def _set_risk(
+        self, caller: Caller, participant: Participant, underlying: bytes, risk: Risk
+    ) -> list[Product]:
+        products = self._products(participant, underlying)
+        _require(risk.interval_ms in _INTERVALS_MS, Status.INDICATOR)
+        _require(risk.percentage > 0 or risk.volume > 0, Status.INDICATOR)  # Sec. 18(c)(2)(G)
+        for product in products:
+            self._venue.submit(product, SetRisk(participant.name, risk))
+        self._venue.then(partial(self._replies.reply, caller, Status.VALID))
+        return products
+
+    def _sweep(self, caller: Caller, participant: Participant) -> None:
+        request = _whole(caller, sqf.SweepRequest)
+        _, message_id, instrument_id, sweep_type, auction_id, price, side, contracts = _unpack_sweep(request)
+        venue = self._venue
+        cents = to_cents(price, CENT_IN_P4)
+        _require(instrument_id in venue.instruments, Status.INSTRUMENT)
+        _require(sweep_type == b"M", Status.INDICATOR)
+        _require(not auction_id, Status.AUCTION)
+        _require(side in (b"B", b"S"), Status.SIDE)
+        _require(0 < contracts <= MAX_QUANTITY, Status.SIZE)
+        _require(cents > 0, Status.PRICE)
+        _require(not participant.killed, Status.NOT_PERMITTED)
+        own_side = b"S" if side == b"B" else b"B"  # a sweep names the side of the book that it hits
+        terms = instructions(b"N", own_side, b"L", b"I", b"M", b"N", b"L", 1, b"")
+        instrument = venue.instruments[instrument_id]
+        order_id = venue.next_order_id()
+        sweep_id = message_id.to_bytes(8)
+        ticket = Ticket(order_id, caller.login, participant, instrument, sweep_id, terms, b"", cents, request)
+        ticket.sweep = True
+        venue.tickets[order_id] = ticket
+        venue.submit(instrument.product, new_order(ticket, contracts, 0))
+
+    def _subscribe(self, caller: Caller, _: Participant) -> None:
+        (letters,) = _unpack_subscription(_whole(caller, sqf.SubscriptionRequest))
+        _require(set(letters) <= set(b"UMFRHAIZEQO "), Status.INDICATOR)
+        self._venue.then(partial(self._replies.subscribed, caller, letters.replace(b"I", b"A")))
+
+    def _products(self, participant: Participant, underlying: bytes) -> list[Product]:
+        if underlying == _ALL:
+            _require(bool(participant.products), Status.NOT_PERMITTED)
+            return list(participant.products.values())
+        _require(underlying.decode("latin-1").rstrip(" ") in self._venue.product_named, Status.INSTRUMENT)
+        _require(underlying in participant.products, Status.NOT_PERMITTED)
+        return [participant.products[underlying]]
+
+
+def _whole(caller: Caller, layout: type[Message], optional_last_byte: bytes = b"") -> bytes:
+    request = caller.request
+    if len(request) == layout.size - 1:
+        request += optional_last_byte
+    _require(len(request) == layout.size, Status.BAD_FORMAT)
+    return request
+
+
+def _require(condition: bool, status: Status) -> None:
+    if not condition:
+        raise Refused(status)

@@ -1,0 +1,1 @@
+"""What reads a day and changes nothing: explanations, decoding and reports."""

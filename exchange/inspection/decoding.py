@@ -1,0 +1,181 @@
+"""A journal's inputs and a stream's packets as entries that can be filtered and printed."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Final
+
+import msgspec
+
+from bxsim.exchange.day import inputs
+from bxsim.exchange.day.start import CarriedOrder
+from bxsim.exchange.day.times import time_text
+from bxsim.exchange.day.trading_day import TradingDay
+from bxsim.exchange.gateways.venue import Venue
+from bxsim.exchange.storage.journal import JournalReader, Record
+from bxsim.exchange.storage.replay import Progress, steps
+from bxsim.protocol import depth, otto, sqf, top
+from bxsim.protocol.fields import DecodeError
+from bxsim.protocol.message import Message
+
+DECODERS: Final[dict[str, Callable[[bytes], Message]]] = {
+    "otto": otto.decode,
+    "sqf": sqf.decode,
+    "top": top.decode,
+    "depth": depth.decode,
+}
+
+
+class SessionStart(msgspec.Struct):
+    session: str
+    date: str
+    format: int
+
+
+class Unreadable(msgspec.Struct):
+    error: str
+    hex: str
+
+
+@dataclass
+class Entry:
+    content: msgspec.Struct  # a message, an input, or a word about the file
+    number: int | None = None  # of the input in its journal, or of the message in its stream
+    time: int | None = None
+    login: str = ""
+    port: str = ""
+    series: tuple[str, ...] = ()  # the OCC symbols of its instrument ids, where they are known
+    order_id: int = 0  # that the exchange gave a request
+
+    def instrument_ids(self) -> list[int]:
+        parts = (self.content, *getattr(self.content, "quotes", ()))
+        found = (getattr(part, "instrument_id", None) or getattr(part, "series", None) for part in parts)
+        return list(dict.fromkeys(each for each in found if each and isinstance(each, int)))
+
+    def text(self) -> str:
+        content = self.content
+        if isinstance(content, Message):
+            body = content.render()
+        else:
+            fields = (each for each in self._fields().items() if each[0] not in ("login", "port"))
+            body = " ".join([type(content).__name__, *(f"{name}={_word(value)}" for name, value in fields)])
+        notes = [*self.series, *([f"order {self.order_id}"] if self.order_id else [])]
+        words = (
+            "" if self.number is None else str(self.number),
+            "" if self.time is None else time_text(self.time),
+            self.login,
+            self.port,
+            body,
+            f"({', '.join(notes)})" if notes else "",
+        )
+        return " ".join(filter(None, words))
+
+    def json(self) -> str:
+        line = {
+            "number": self.number,
+            "time": None if self.time is None else time_text(self.time),
+            "login": self.login or None,
+            "port": self.port or None,
+            "series": self.series,
+            "order_id": self.order_id or getattr(self.content, "order_id", None),
+            "type": type(self.content).__name__,
+            "fields": self._fields(),
+        }
+        return msgspec.json.encode(line).decode()
+
+    def _fields(self) -> dict[str, Any]:
+        fields = msgspec.structs.asdict(self.content).items()
+        return {name: value.hex() if isinstance(value, bytes) else value for name, value in fields}
+
+
+def decode_message(port: str, data: bytes) -> Message | Unreadable:
+    try:
+        return DECODERS[port](data)
+    except DecodeError as error:
+        return Unreadable(str(error), data.hex())
+
+
+def record_entries(record: Record, number: int | None = None) -> list[Entry]:
+    """One for the input, or one for each of its requests."""
+    sequenced = record.input
+    login, port = getattr(sequenced, "login", ""), getattr(sequenced, "port", "")
+    contents: list[msgspec.Struct] = [sequenced]
+    if isinstance(sequenced, inputs.Requests):
+        contents = [decode_message(port, each) for each in sequenced.messages]
+    return [Entry(each, number, record.time, login, port) for each in contents]
+
+
+def journal_entries(path: Path, progress: Progress | None = None) -> Iterator[Entry]:
+    """The day is run alongside, since only it knows the ids of series and orders. Raises DataError."""
+    reader = JournalReader(path)
+    start = reader.start
+    day = TradingDay(start)
+    yield Entry(SessionStart(start.session, str(start.date), start.format))
+    yield from map(_carried, start.carry.orders)
+    for number, (record, _) in enumerate(steps(reader, day)):
+        for entry in record_entries(record, number) if record else ():
+            _add_names(entry, day.venue)
+            yield entry
+        if progress is not None:
+            progress(reader.length, reader.size)
+    if reader.length < reader.size:
+        yield Entry(Unreadable(f"the last record, at byte {reader.length}, is torn", ""))
+
+
+class Selection:
+    """Keeps the entries of a login, a series and an order. It must be shown every entry, in order."""
+
+    def __init__(self, login: str | None, series: str | None, order: str | None) -> None:
+        self._login = login and login.upper()
+        self._series = series  # an OCC symbol or an instrument id
+        self._order = order  # the exchange's id or the client's
+        # A cancel, a replace or a reject names only a client id, so those of the selected orders are kept.
+        self._of_series: set[tuple[str, str]] = set()
+        self._of_order: set[tuple[str, str]] = set()
+
+    def keeps(self, entry: Entry) -> bool:
+        content = entry.content
+        if isinstance(content, SessionStart):  # a client id holds for one session
+            self._of_series.clear()
+            self._of_order.clear()
+        if self._login is not None and entry.login != self._login:
+            return False
+        names = [getattr(content, name, "").rstrip() for name in ("cl_ord_id", "orig_cl_ord_id")]
+        ids = {(entry.login, name) for name in names if name}
+        kept = True
+        if self._series is not None:
+            symbols = [*entry.series, *map(str, entry.instrument_ids()), *_symbols(content)]
+            kept &= _follow(self._of_series, ids, self._series in symbols)
+        if self._order is not None:
+            numbers = [entry.order_id, getattr(content, "order_id", 0), getattr(content, "orig_order_id", 0)]
+            kept &= _follow(self._of_order, ids, self._order in map(str, filter(None, names + numbers)))
+        return kept
+
+
+def _follow(followed: set[tuple[str, str]], ids: set[tuple[str, str]], named: bool) -> bool:
+    if named or not followed.isdisjoint(ids):
+        followed |= ids
+        return True
+    return False
+
+
+def _symbols(content: msgspec.Struct) -> list[object]:
+    """Inputs about listing name their series by symbol."""
+    series = getattr(content, "series", ())
+    return list(series) if isinstance(series, list | tuple) else [series]
+
+
+def _carried(order: CarriedOrder) -> Entry:
+    return Entry(order, login=order.login, port="otto")
+
+
+def _add_names(entry: Entry, venue: Venue) -> None:
+    known = venue.all_instruments
+    entry.series = tuple(str(known[each - 1].symbol) for each in entry.instrument_ids() if each <= len(known))
+    if client_id := getattr(entry.content, "cl_ord_id", ""):
+        entry.order_id = venue.logins[entry.login].ids.get(client_id.encode().ljust(16), 0)
+
+
+def _word(value: object) -> str:
+    text = value if isinstance(value, str) else msgspec.json.encode(value).decode().strip('"')
+    return text if text and " " not in text and text.isprintable() else repr(text)

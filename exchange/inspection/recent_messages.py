@@ -1,0 +1,53 @@
+"""A connection's latest messages in both directions, decoded for a person."""
+
+from collections.abc import Callable
+from typing import Final
+
+from msgspec import Struct
+
+from bxsim.exchange.network.soup_connection import Connection
+from bxsim.protocol import depth, otto, soup, sqf, top
+from bxsim.protocol.layout import DecodeError, Message
+
+_MOST: Final = 100
+_LONGEST_TEXT: Final = 2000
+_DECODERS: Final[dict[str, Callable[[bytes], Message]]] = {
+    "otto": otto.decode,
+    "sqf": sqf.decode,
+    "top": top.decode,
+    "depth": depth.decode,
+}
+
+
+class Seen(Struct):
+    direction: str
+    text: str
+    order_id: int | None = None
+    cl_ord_id: str | None = None
+
+
+def latest_messages(connection: Connection) -> list[Seen]:
+    """Oldest first. What was sent is read back from the stream, so keeping it costs nothing."""
+    cursor = connection.cursor
+    if cursor is None:
+        return []
+    stream = cursor.stream
+    placed = [(at, "in", request) for at, requests in connection.recent for request in requests[-_MOST:]]
+    placed += [(at, "out", packet[3:]) for at, packet in cursor.recent if packet[2:3] == soup.UNSEQUENCED]
+    first = max(stream.count - _MOST + 1, connection.first_sequence)
+    offset = stream.offset_of(first)
+    for packet in stream.packets(offset, stream.count + 1 - first):
+        if offset < cursor.offset:
+            placed.append((offset, "out", packet[3:]))
+        offset += len(packet)
+    placed.sort(key=lambda each: each[0])
+    return [_seen(connection.port, direction, data) for _, direction, data in placed[-_MOST:]]
+
+
+def _seen(port: str, direction: str, data: bytes) -> Seen:
+    try:
+        message = _DECODERS[port](data)
+    except DecodeError as error:
+        return Seen(direction, f"malformed: {error}")
+    ids = (getattr(message, name, None) for name in ("order_id", "cl_ord_id"))
+    return Seen(direction, message.render()[:_LONGEST_TEXT], *ids)

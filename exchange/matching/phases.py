@@ -1,0 +1,121 @@
+"""The class's day: pre-open, opening, halt, reopening and close, and the series that it lists."""
+
+from bxsim.exchange.matching.book import Interest, oldest_first
+from bxsim.exchange.matching.commands import Appoint, BeginPhase, DelistSeries, Halt, ListSeries, Resume
+from bxsim.exchange.matching.display import show
+from bxsim.exchange.matching.events import StateChanged
+from bxsim.exchange.matching.opening import cross
+from bxsim.exchange.matching.removal import (
+    cancel,
+    check_thresholds,
+    end_posting_period,
+    purge,
+    remove_quotes,
+    stop_following,
+    withdraw,
+)
+from bxsim.exchange.matching.state import ClassState
+from bxsim.exchange.matching.terms import NOTHING, CancelReason, Phase, PurgeReason, TimeInForce, TradingState
+from bxsim.exchange.matching.working import arrive
+
+
+def begin_phase(state: ClassState, command: BeginPhase) -> None:
+    state.phase = command.phase
+    if command.phase is Phase.CLOSED:
+        _close(state)
+    elif command.phase is not Phase.SYSTEM_CLOSED and not state.halted:
+        _begin(state, reopening=False)
+
+
+def halt(state: ClassState, _: Halt) -> None:
+    """Purges quotes, keeps orders and voids their timers."""
+    if state.halted or state.phase is Phase.CLOSED:
+        return
+    state.halted = True
+    state.emit(StateChanged(TradingState.HALTED))
+    _stop_trading(state)
+    for maker in state.market_makers.values():
+        if maker.quotes:
+            purge(state, maker, PurgeReason.HALT)
+        maker.thresholds.reset()
+
+
+def resume(state: ClassState, _: Resume) -> None:
+    if state.halted:
+        state.halted = False
+        _begin(state, reopening=True)
+
+
+def appoint(state: ClassState, command: Appoint) -> None:
+    state.lmm = command.lmm
+
+
+def list_series(state: ClassState, command: ListSeries) -> None:
+    state.is_call.update(dict.fromkeys(command.calls, True))
+    state.is_call.update(dict.fromkeys(command.puts, False))
+
+
+def delist_series(state: ClassState, command: DelistSeries) -> None:
+    del state.is_call[command.series]
+    book = state.books.pop(command.series, None)
+    if book is None:
+        return
+    for order in oldest_first([each for each in state.orders.values() if each.side.book is book]):
+        cancel(state, order, CancelReason.DELISTED)
+    for side in book.interest():
+        if side.open:
+            cancel(state, side, CancelReason.DELISTED)
+
+
+def _begin(state: ClassState, reopening: bool) -> None:
+    if state.phase is Phase.OPEN:
+        _open(state, reopening)
+    else:
+        state.emit(StateChanged(TradingState.CLOSED if state.closed() else TradingState.PRE_OPEN))
+
+
+def _open(state: ClassState, reopening: bool) -> None:
+    state.emit(StateChanged(TradingState.REOPENING if reopening else TradingState.OPENING))
+    remaining: list[Interest] = []
+    for series in sorted(state.books):
+        book = state.books[series]
+        interest = book.interest()
+        cross(state, book, reopening)
+        check_thresholds(state)
+        for each in interest:
+            if each.open and each.immediate and not each.min_quantity:
+                cancel(state, each, CancelReason.IMMEDIATE_OR_CANCEL)
+            elif each.open and each.order_id not in state.waiting:
+                withdraw(state, each)
+                remaining.append(each)
+    state.trading = True
+    state.emit(StateChanged(TradingState.TRADING))
+    for each in oldest_first(remaining):
+        if each.open:  # a purge may have taken it meanwhile
+            each.price = each.display = NOTHING
+            each.rank = each.serial
+            each.posted_at_limit = False  # Sec. 11(a)(1)(A): a SEEK order may route again
+            arrive(state, each, None)
+            show(state, each)
+            check_thresholds(state)
+
+
+def _close(state: ClassState) -> None:
+    state.halted = False
+    state.emit(StateChanged(TradingState.CLOSED))
+    _stop_trading(state)
+    for maker in state.market_makers.values():
+        remove_quotes(state, maker)
+    for order in oldest_first(list(state.orders.values())):
+        waiting = state.waiting.get(order.order_id)
+        tif = order.tif if waiting is None or waiting.replace is None else waiting.replace.tif
+        if tif is not TimeInForce.GTC or order.immediate:
+            cancel(state, order, CancelReason.CLOSE)
+
+
+def _stop_trading(state: ClassState) -> None:
+    state.trading = False
+    for book in state.books.values():
+        for interest in [*book.bids.following.values(), *book.asks.following.values(), *book.posting]:
+            stop_following(state, interest)
+            end_posting_period(state, interest)

@@ -1,0 +1,1 @@
+"""Sockets: the session layers, MoldUDP64, logins, back-pressure and faults on demand."""

@@ -1,0 +1,120 @@
+"""The four SoupBinTCP ports, their connections and the limits on them."""
+
+import asyncio
+from functools import partial
+from itertools import count
+from time import monotonic
+from typing import Final
+
+import structlog
+
+from bxsim.exchange.network.faults import NO_FAULTS, Faults
+from bxsim.exchange.network.logins import Logins
+from bxsim.exchange.network.mold import MoldFeed
+from bxsim.exchange.network.soup_connection import Connection, PortName
+from bxsim.exchange.runtime.sequencer import Sequencer
+
+PORTS: Final[tuple[PortName, ...]] = ("otto", "sqf", "top", "depth")
+
+_TICK_SECONDS: Final = 0.1
+_TICKS_PER_STORE: Final = 10
+_SPARE_CONNECTIONS: Final = 64  # for those that have been told why they are closed, and have yet to read it
+
+
+class Server:
+    def __init__(self, sequencer: Sequencer) -> None:
+        self.sequencer = sequencer
+        self.logins = Logins(sequencer.config)
+        self.connections: dict[int, Connection] = {}
+        self.mold_feeds: dict[str, MoldFeed] = {}
+        self.faults: dict[tuple[str, PortName], Faults] = {}  # by login, which is empty for a whole feed
+        self._limits = sequencer.config.limits
+        self._numbers = count(1)
+        self._listeners: list[asyncio.Server] = []
+        self._ticker = asyncio.create_task(self._tick_forever(), name="heartbeats")
+        sequencer.on_session_end.append(self._end_session)
+
+    async def listen(self, name: PortName, host: str, port: int) -> int:
+        """Returns the port, which the system chooses if it is given as 0."""
+        loop = asyncio.get_running_loop()
+        listener = await loop.create_server(partial(self._connection, name), host, port, backlog=1024)
+        self._listeners.append(listener)
+        return int(listener.sockets[0].getsockname()[1])
+
+    def close(self) -> None:
+        """Sends no End of Session: the session goes on at the next start."""
+        self._ticker.cancel()
+        for feed in self.mold_feeds.values():
+            feed.close()
+        for listener in self._listeners:
+            listener.close()
+        for connection in list(self.connections.values()):
+            connection.cut()
+
+    def admit(self, connection: Connection) -> None:
+        limit = self._limits.connections
+        self.connections[connection.number] = connection
+        if len(self.connections) <= limit:
+            return
+        closing = [each for each in self.connections.values() if each.closing]
+        if len(self.connections) - len(closing) > limit:
+            # The oldest without a login goes, so that idle sockets cannot keep a real client out.
+            refused = next(each for each in self.connections.values() if not (each.closing or each.login))
+            refused.fault(f"the exchange takes at most {limit} connections")
+        if len(self.connections) > limit + _SPARE_CONNECTIONS:
+            closing[0].cut()
+            self.forget(closing[0])
+
+    def forget(self, connection: Connection) -> None:
+        self.connections.pop(connection.number, None)
+
+    def refusal_for(self, login: str) -> str | None:
+        limit = self._limits.connections_per_login
+        if sum(each.login == login and not each.closing for each in self.connections.values()) >= limit:
+            return f"a login may have at most {limit} connections"
+        return None
+
+    def set_faults(self, login: str, port: PortName, faults: Faults) -> None:
+        self.faults[login, port] = faults
+        if faults == NO_FAULTS:
+            del self.faults[login, port]
+        for connection in self.connections.values():
+            if connection.login and connection.port == port:
+                connection.set_faults(self.faults_for(connection))
+        if not login and port in self.mold_feeds:
+            self.mold_feeds[port].set_faults(faults)
+
+    def clear_faults(self) -> None:
+        for login, port in list(self.faults):
+            self.set_faults(login, port, NO_FAULTS)
+
+    def faults_for(self, connection: Connection) -> Faults:
+        """A login's own faults come before its feed's."""
+        of_feed = self.faults.get(("", connection.port), NO_FAULTS)
+        return self.faults.get((connection.login, connection.port), of_feed)
+
+    def tick(self, now: float, check_silence: bool = True) -> None:
+        for connection in list(self.connections.values()):
+            connection.tick(now, check_silence)
+        for feed in self.mold_feeds.values():
+            feed.tick(now)
+
+    def _connection(self, port: PortName) -> Connection:
+        return Connection(self, port, next(self._numbers))
+
+    def _end_session(self) -> None:
+        for connection in list(self.connections.values()):
+            connection.end_session()
+
+    async def _tick_forever(self) -> None:
+        for ticks in count(1):
+            before = monotonic()
+            await asyncio.sleep(_TICK_SECONDS)
+            now = monotonic()
+            try:
+                # After a stall of our own, the clients' heartbeats may be waiting unread.
+                self.tick(now, check_silence=now - before < 5 * _TICK_SECONDS)
+                if not ticks % _TICKS_PER_STORE:
+                    self.sequencer.store()
+            except Exception:  # heartbeats must go on
+                structlog.get_logger().exception("internal error")

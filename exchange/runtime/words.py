@@ -1,5 +1,0 @@
-"""Figures as people read them."""
-
-
-def dollars(cents: int) -> str:
-    return f"{cents // 100}.{cents % 100:02}"
