@@ -14,7 +14,8 @@ import typer
 import uvloop
 
 from benchmarks import BenchmarkError
-from benchmarks.durable import FLOODER, LAST_ID, PASSWORD, PATIENCE, Served, flood, machine, order
+from benchmarks.flood import FLOODER, LAST_ID, PASSWORD, PATIENCE, flood, machine, order, serve
+from benchmarks.servers import Server
 from bxsim.protocol import soup
 
 _PAUSE = 0.2  # seconds between a trader's orders
@@ -51,8 +52,8 @@ class Peer(asyncio.Protocol):
         self._to_skip = _LOGIN_ACCEPTED
         self._awaited = self._tail = b""
 
-    async def connect(self, served: Served) -> None:
-        await asyncio.get_running_loop().create_connection(lambda: self, "127.0.0.1", served.ports[self.port])
+    async def connect(self, server: Server) -> None:
+        await asyncio.get_running_loop().create_connection(lambda: self, "127.0.0.1", server.ports[self.port])
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
@@ -83,8 +84,8 @@ class Peer(asyncio.Protocol):
 
 
 class Crowd:
-    def __init__(self, served: Served, traders: list[str], subscribers: int) -> None:
-        self._served = served
+    def __init__(self, server: Server, traders: list[str], subscribers: int) -> None:
+        self._server = server
         self._flooder, self._deaf = Peer("otto", FLOODER), Peer("depth", FLOODER)
         self._traders = [Peer("otto", each) for each in traders]
         feeds = [Peer(("top", "depth")[index % 2], FLOODER) for index in range(subscribers)]
@@ -97,7 +98,7 @@ class Crowd:
     async def run(self, requests: int) -> None:
         loop = asyncio.get_running_loop()
         for peer in self._peers:
-            await peer.connect(self._served)
+            await peer.connect(self._server)
         await asyncio.sleep(0.1)
         self._deaf.transport.pause_reading()
         work = asyncio.ensure_future(self._work(requests))
@@ -116,7 +117,7 @@ class Crowd:
         self._deaf.transport.resume_reading()
         await asyncio.sleep(3)  # the streams' files are brought up to date each second
         for name in {peer.stream for peer in self._peers}:
-            with self._served.file(name).open("rb") as file:
+            with self._server.file(name).open("rb") as file:
                 sent = (await asyncio.to_thread(Digest, iter(lambda: file.read(1 << 20), b""))).value()
             for peer in self._peers:
                 while peer.stream == name and peer.digest.value()[0] < sent[0]:
@@ -129,12 +130,12 @@ class Crowd:
         began = time.perf_counter()
         for index, block in enumerate(blocks):
             if 10 * index >= len(self.memory) * len(blocks):
-                self.memory.append(await asyncio.to_thread(self._served.resident_mib))
+                self.memory.append(await asyncio.to_thread(self._server.resident_mib))
             self._flooder.transport.write(block)
             await self._flooder.writable.wait()
         await self._flooder.ask(last, LAST_ID)
         self.seconds = time.perf_counter() - began
-        self.memory.append(self._served.resident_mib())
+        self.memory.append(self._server.resident_mib())
         self._flooding = False
 
     async def _trade(self, peer: Peer, place: int) -> None:
@@ -166,12 +167,12 @@ def main(
     try:
         with (
             tempfile.TemporaryDirectory(prefix="bxsim-bench-") as folder,
-            Served(Path(folder), [FLOODER, *traders]) as served,
+            serve(Path(folder), [FLOODER, *traders]) as server,
         ):
-            crowd = Crowd(served, traders, subscribers)
+            crowd = Crowd(server, traders, subscribers)
             uvloop.run(crowd.run(requests))
-            behind = served.file("depth.stream").stat().st_size / 2**20
-            stored = sum(path.stat().st_size for path in served.data.glob("*/*")) / 2**20
+            behind = server.file("depth.stream").stat().st_size / 2**20
+            stored = sum(path.stat().st_size for path in server.data.glob("*/*")) / 2**20
     except BenchmarkError as error:
         raise SystemExit(f"The benchmark failed: {error}") from None
     cuts = [1000 * each for each in quantiles(crowd.round_trips, n=100)]

@@ -12,7 +12,8 @@ import uvloop
 
 from benchmarks import BenchmarkError
 from benchmarks.crowd import Peer
-from benchmarks.durable import FLOODER, LAST_ID, PATIENCE, Served, flood, machine
+from benchmarks.flood import FLOODER, LAST_ID, PATIENCE, flood, machine, serve
+from benchmarks.servers import Server
 
 
 def main(
@@ -37,17 +38,16 @@ def main(
 def _recover(requests: int, runs: int) -> tuple[float, float]:
     """Seconds, and those of the processor, which depend less on what else the machine is doing."""
     with tempfile.TemporaryDirectory(prefix="bxsim-bench-") as folder:
-        served = Served(Path(folder), [FLOODER])
-        with served:
-            uvloop.run(_fill(served, requests))
+        with serve(Path(folder), [FLOODER]) as server:
+            uvloop.run(_fill(server, requests))
         walls, processors = [], []
         for _ in range(runs):
             before = os.times()
-            with served:
-                walls.append(served.seconds_to_start)
+            with serve(Path(folder), [FLOODER]) as server:
+                walls.append(server.seconds_to_ready)
             after = os.times()
             processors.append(sum(after[2:4]) - sum(before[2:4]))  # of child processes
-        journal = served.file("journal").read_bytes()
+        journal = server.file("journal").read_bytes()
     if LAST_ID.encode() not in journal[-200:]:
         raise BenchmarkError("the recovered journal does not end with the last request")
     wall, processor = median(walls), median(processors)
@@ -56,9 +56,9 @@ def _recover(requests: int, runs: int) -> tuple[float, float]:
     return wall, processor
 
 
-async def _fill(served: Served, requests: int) -> None:
+async def _fill(server: Server, requests: int) -> None:
     sender = Peer("otto", FLOODER)
-    await sender.connect(served)
+    await sender.connect(server)
     try:
         await asyncio.wait_for(sender.ask(b"".join(flood(requests)), LAST_ID), PATIENCE)
     except TimeoutError:

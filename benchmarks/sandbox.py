@@ -3,26 +3,21 @@
 import json
 import os
 import platform
-import subprocess
-import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 import uvloop
 
-from benchmarks import BenchmarkError
+from benchmarks import BenchmarkError, servers
 from bxsim.clients import Address, ControlClient, FeedClient, Received
 from bxsim.clients.bots.running import Bots
 from bxsim.exchange.cli.bots import plan_for
 from bxsim.exchange.config import builtin_config
 
-_PATIENCE = 900  # seconds to start, and to stop
 _SAMPLES = 10
 _WHOLE_DAY = 24_300  # seconds from the opening to the late close
 
@@ -43,49 +38,26 @@ def main(
     with tempfile.TemporaryDirectory(prefix="bxsim-bench-") as name:
         folder = Path(name)
         try:
-            with _serving(folder, *(["--clock", "manual"] if whole_day else ["--bots", pace])) as server:
-                print(f"Ready after {_busy(server):.2f} s", flush=True)
+            options = ["--clock", "manual"] if whole_day else ["--bots", pace]
+            with servers.exchange_in(folder, *options) as server:
+                print(f"Ready after {_busy(server.pid):.2f} s", flush=True)
                 if whole_day:
-                    uvloop.run(_play_a_day(Address.from_ready_file(folder / "ready.json"), pace))
-                    print(f"The server has {_resident(server):.0f} MB")
+                    uvloop.run(_play_a_day(Address.from_ready_file(server.ready_file), pace))
+                    print(f"The server has {_resident(server.pid):.0f} MB")
                 else:
-                    _watch(server, folder, seconds)
+                    _watch(server.pid, folder, seconds)
+                server.stop()
             print(f"The data folder has {_megabytes(folder / 'data'):.1f} MB", flush=True)
-            with _serving(folder, "--clock", "manual") as server:
-                print(f"Recovered and ready after {_busy(server):.2f} s")
-                uvloop.run(_read_the_feed(Address.from_ready_file(folder / "ready.json")))
+            with servers.exchange_in(folder, "--clock", "manual") as server:
+                print(f"Recovered and ready after {_busy(server.pid):.2f} s")
+                uvloop.run(_read_the_feed(Address.from_ready_file(server.ready_file)))
+                server.stop()
         except BenchmarkError as error:
-            raise SystemExit(
-                f"The benchmark failed: {error}\n{(folder / 'log').read_text()[-2000:]}"
-            ) from None
+            raise SystemExit(f"The benchmark failed: {error}") from None
         faults = [line for line in (folder / "log").read_text().splitlines() if not _is_routine(line)]
     print(f"Warnings and errors in the log: {len(faults)}")
     if faults:
         raise SystemExit("\n".join(faults[:10]))
-
-
-@contextmanager
-def _serving(folder: Path, *options: str) -> Iterator[int]:
-    ready = folder / "ready.json"
-    command = [sys.executable, "-m", "bxsim.exchange.cli", "serve", "--any-ports", *options]
-    command += ["--data", str(folder / "data"), "--ready-file", str(ready)]
-    with (folder / "log").open("ab") as log:
-        process = subprocess.Popen(
-            command, cwd=Path(__file__).parents[1], stdout=subprocess.DEVNULL, stderr=log
-        )
-    try:
-        deadline = time.monotonic() + _PATIENCE
-        while not ready.exists():
-            if process.poll() is not None or time.monotonic() > deadline:
-                raise BenchmarkError("the server did not start")
-            time.sleep(0.005)
-        yield process.pid
-        process.terminate()
-        if status := process.wait(_PATIENCE):
-            raise BenchmarkError(f"the server ended with status {status}")
-    finally:
-        process.kill()
-        process.wait()
 
 
 def _watch(server: int, folder: Path, seconds: int) -> None:

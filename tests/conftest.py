@@ -3,8 +3,12 @@
 from contextlib import AsyncExitStack
 
 import pytest
+import structlog
 
-from tests.venue import Venue, small_config
+from tests.support.floor import Floor
+from tests.support.in_process import Venue
+from tests.support.restarts import Site
+from tests.support.small_venue import BUYING, SELLING, small_config
 
 
 @pytest.fixture
@@ -21,3 +25,51 @@ async def start_venue():
 @pytest.fixture
 async def venue(start_venue):
     return await start_venue()
+
+
+@pytest.fixture
+def open_floor(start_venue):
+    """Takes the arguments of `start_venue`."""
+
+    async def open_(**options):
+        return await Floor().connect(await start_venue(**options))
+
+    return open_
+
+
+@pytest.fixture
+async def floor(open_floor):
+    return await open_floor()
+
+
+@pytest.fixture(params=[BUYING, SELLING], ids=["buy", "sell"])
+def way(request):
+    return request.param
+
+
+@pytest.fixture
+async def site(tmp_path):
+    """It stops cleanly, unless a test sets `crashes`."""
+    site = Site(tmp_path)
+    yield site
+    site.crashes = False
+    await site.stop()
+
+
+@pytest.fixture(params=["crash", "clean stop"])
+def any_site(site, request):
+    site.crashes = request.param == "crash"
+    return site
+
+
+@pytest.fixture
+def logged():
+    with structlog.testing.capture_logs() as lines:
+        yield lines
+
+
+@pytest.fixture(autouse=True)
+def _default_logging():
+    """A command that runs in this process configures the log."""
+    yield
+    structlog.reset_defaults()

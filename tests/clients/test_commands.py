@@ -6,7 +6,6 @@ import os
 import runpy
 import signal
 import socket
-import sys
 from pathlib import Path
 
 import pytest
@@ -14,7 +13,8 @@ from typer.testing import CliRunner
 
 from bxsim.clients import Address
 from bxsim.exchange.cli.main import app
-from tests.venue import CALL
+from tests.support.commands import BXSIM
+from tests.support.small_venue import CALL
 
 ROOT = Path(__file__).parents[2]
 
@@ -26,7 +26,7 @@ async def bxsim(venue, tmp_path):
 
     async def start(words, user="BROKER"):
         process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-m", "bxsim.exchange.cli", *words.split(), "--ready-file", ready_file),
+            *(*BXSIM, *words.split(), "--ready-file", ready_file),
             cwd=ROOT,
             env=os.environ | {"BXSIM_USER": user, "BXSIM_PASSWORD": "secret"},
             stdout=asyncio.subprocess.PIPE,

@@ -5,7 +5,7 @@ import socket
 import pytest
 
 from bxsim.clients import Address, ConnectionFailed, ControlClient, ControlError
-from tests.venue import CALL
+from tests.support.small_venue import CALL
 
 
 async def test_calls_give_the_reply(control, broker):

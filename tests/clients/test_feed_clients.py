@@ -7,7 +7,7 @@ from decimal import Decimal as D
 
 from bxsim.clients import BestBidAndOffer, DepthClient, FeedClient, Reconnected, Rejected
 from bxsim.protocol import top
-from tests.venue import CALL, MARKET_MAKERS, PUT
+from tests.support.small_venue import CALL, MARKET_MAKERS, PUT
 
 
 async def test_a_late_subscriber_starts_with_the_present_and_then_gets_what_is_live(connect, maker, broker):

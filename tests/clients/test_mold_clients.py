@@ -17,8 +17,8 @@ from bxsim.clients import (
 )
 from bxsim.protocol import feed, top
 from bxsim.protocol.mold import Downstream
-from tests.durability.udp import Datagrams, free_table
-from tests.venue import CALL
+from tests.support.small_venue import CALL
+from tests.support.udp import Datagrams, free_table
 
 
 @pytest.fixture

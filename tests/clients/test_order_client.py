@@ -7,7 +7,7 @@ import pytest
 
 from bxsim.clients import Address, OrderClient, Reconnected, Rejected, SessionEnded
 from bxsim.protocol import otto
-from tests.venue import ABC_CALL, CALL, PUT
+from tests.support.small_venue import ABC_CALL, CALL, PUT
 
 
 def fills(order):

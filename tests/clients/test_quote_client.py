@@ -6,7 +6,7 @@ import pytest
 
 from bxsim.clients import ClientError, OrderClient, Quote, QuoteClient, Rejected
 from bxsim.protocol import sqf
-from tests.venue import ABC_CALL, CALL, MARKET_MAKERS, PUT
+from tests.support.small_venue import ABC_CALL, CALL, MARKET_MAKERS, PUT
 
 MARKET = {"bid": "1.00", "bid_size": 10, "ask": "1.10", "ask_size": 10}
 

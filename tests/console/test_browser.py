@@ -4,9 +4,10 @@ import re
 
 import pytest
 
-from tests.sockets.orders import buy, sell
-from tests.sockets.quotes import block, quote
-from tests.venue import ABC_CALL, CALL, SMALL, Venue, small_config
+from tests.support.in_process import Venue
+from tests.support.otto_messages import buy, sell
+from tests.support.small_venue import ABC_CALL, CALL, SMALL, small_config
+from tests.support.sqf_messages import block, quote
 
 MARKUP = "<img src=x id=m>"
 HIDE = """hidden => {

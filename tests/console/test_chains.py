@@ -4,9 +4,9 @@ import asyncio
 
 import pytest
 
-from tests.sockets.orders import buy, sell
-from tests.sockets.quotes import block, quote
-from tests.venue import CALL, PUT, SMALL
+from tests.support.otto_messages import buy, sell
+from tests.support.small_venue import CALL, PUT, SMALL
+from tests.support.sqf_messages import block, quote
 
 NO_PRICES = {"bid": None, "bid_size": 0, "ask": None, "ask_size": 0}
 XYZ = {"symbol": "XYZ", "state": "trading", "price": "100.00", "previous_close": "100.00", "quotes": 1}

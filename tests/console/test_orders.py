@@ -5,8 +5,9 @@ from decimal import Decimal
 import pytest
 
 from bxsim.protocol import otto
-from tests.sockets.orders import accepted, buy, cancelled, sell
-from tests.venue import ABC_CALL, CALL, SMALL, Venue, small_config
+from tests.support.in_process import Venue
+from tests.support.otto_messages import accepted, buy, cancelled, sell
+from tests.support.small_venue import ABC_CALL, CALL, SMALL, small_config
 
 BUY = {"login": "broker", "series": CALL, "side": "buy", "quantity": 10, "price": "1.00"}
 NOTHING = {"order_id": None, "reject": None, "fills": [], "cancelled": None, "pending": False}

@@ -6,8 +6,8 @@ from pathlib import Path
 from prometheus_client.parser import text_string_to_metric_families
 
 from bxsim.exchange.control.app import application
-from tests.sockets.orders import buy
-from tests.sockets.quotes import block, purge, quote
+from tests.support.otto_messages import buy
+from tests.support.sqf_messages import block, purge, quote
 
 MANUAL = Path(__file__).parents[2] / "docs" / "control-api.md"
 

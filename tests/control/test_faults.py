@@ -6,10 +6,10 @@ from time import monotonic
 import pytest
 
 from bxsim.protocol import soup
-from tests.durability.udp import Datagrams
-from tests.sockets.orders import accepted, buy
-from tests.sockets.quotes import block, quote
-from tests.venue import CALL
+from tests.support.otto_messages import accepted, buy
+from tests.support.small_venue import CALL
+from tests.support.sqf_messages import block, quote
+from tests.support.udp import Datagrams
 
 
 async def handled(venue, orders):

@@ -5,20 +5,20 @@ import shlex
 import shutil
 import signal
 import subprocess
-import sys
 import time
 from contextlib import suppress
 
 from bxsim.clients import Address
 from tests.docs.pages import ROOT, assert_shows
+from tests.support.child_process import PATIENCE, Child
+from tests.support.commands import BXSIM
 
-PATIENCE = 60
-BXSIM = f"""#!/bin/sh
+SCRIPT = f"""#!/bin/sh
 case $1 in
-  serve) set -- "$@" --any-ports --ready-file ready.json ;;
+  serve) echo "use Terminal.serve" >&2; exit 1 ;;
   order|quote|watch|explain|report) set -- "$@" --ready-file ready.json ;;
 esac
-exec {shlex.quote(sys.executable)} -m bxsim.exchange.cli "$@"
+exec {shlex.join(BXSIM)} "$@"
 """
 
 
@@ -63,10 +63,10 @@ class Job:
 
 class Terminal:
     def __init__(self, folder):
-        self.folder, self.address, self._jobs = folder, None, []
+        self.folder, self.address, self._jobs, self._servers = folder, None, [], []
         curl = shutil.which("curl") or "false"
         (folder / "bin").mkdir()
-        for name, script in ("bxsim", BXSIM), ("curl", f'#!/bin/sh\nexec {curl} -q -fsS --noproxy "*" "$@"'):
+        for name, script in ("bxsim", SCRIPT), ("curl", f'#!/bin/sh\nexec {curl} -q -fsS --noproxy "*" "$@"'):
             (folder / "bin" / name).write_text(script)
             (folder / "bin" / name).chmod(0o755)
         for name in "configs", "examples":
@@ -83,12 +83,18 @@ class Terminal:
         self._jobs.append(job := Job(command, log, cwd=self.folder, env=self._env))
         return job
 
+    def server(self, command, **options):
+        """The server of a page's `bxsim serve` line, not yet started."""
+        settings, arguments = command.replace(".venv/bin/", "").split("bxsim serve")
+        environment = dict(each.split("=", 1) for each in shlex.split(settings))
+        arguments = shlex.split(arguments, comments=True)
+        return Child(self.folder, arguments=arguments, environment=environment, **options)
+
     def serve(self, command):
-        ready = self.folder / "ready.json"
-        job = self.start(command).until(ready.exists)
-        self.address = Address.from_ready_file(ready)
+        self._servers.append(server := self.server(command).start())
+        self.address = Address.from_ready_file(server.ready_file)
         self._env["BXSIM_TOKEN"] = self.address.token
-        return job
+        return server
 
     def run(self, commands, statuses=None):
         """Runs the commands side by side, checks what the page shows of them, and gives their outputs."""
@@ -108,3 +114,7 @@ class Terminal:
             if job.process.poll() is None:
                 os.killpg(job.process.pid, signal.SIGKILL)
                 job.process.wait()
+        for server in self._servers:
+            with suppress(subprocess.TimeoutExpired):
+                server.stop()
+            server.kill()

@@ -4,6 +4,7 @@ import ast
 import asyncio
 import json
 import re
+import signal
 import socket
 from contextlib import closing
 
@@ -22,9 +23,9 @@ RUN_HERE = []
 # A page, words that pick one of its blocks, and the test that covers it.
 TESTED_ELSEWHERE = [
     ("certification.md", "bxsim certify --suite orders", "certification/test_command.py"),
-    ("certification.md", "pytest_plugins =", "plugin/test_plugin.py"),
-    ("certification.md", "def test_my_client", "plugin/test_plugin.py"),
-    ("certification.md", "def test_the_opening", "plugin/test_plugin.py"),
+    ("certification.md", "pytest_plugins =", "pytest_plugin/test_plugin.py"),
+    ("certification.md", "def test_my_client", "pytest_plugin/test_plugin.py"),
+    ("certification.md", "def test_the_opening", "pytest_plugin/test_plugin.py"),
     ("protocols.md", ">>> ", "protocol/test_reference.py"),
     ("scenarios.md", "halt: ABC", "scenarios/test_library.py"),
     ("scenarios.md", "call: GET", "scenarios/test_library.py"),
@@ -197,7 +198,7 @@ async def test_a_data_folder(terminal, blocks):
     server = terminal.serve(serve)
     async with OrderClient(terminal.address, "broker", "secret") as broker:
         await broker.buy(CALL, 4, "1.10", id="mine")
-    server.interrupt()
+    assert server.stop(signal.SIGINT) == 0
     replayed, decoded, _ = terminal.run(readers + blocks[1].commands())
     assert "identical" in replayed
     assert "cl_ord_id=mine" in decoded
@@ -212,9 +213,8 @@ def test_a_scenario_that_fails(terminal, blocks):
 @runs("configuration.md", "[[logins]]", "expected whole cents")
 def test_a_mistake_in_the_config(terminal, blocks):
     (terminal.folder / "venue.toml").write_text(blocks[0].text.replace("100.00", "100.005"))
-    server = terminal.start("bxsim serve --config venue.toml")
-    server.finish(2)
-    assert server.errors.endswith(blocks[1].text)
+    status, _, errors = terminal.server("bxsim serve --config venue.toml", piped=True).launch().outcome()
+    assert status == 2 and errors.endswith(blocks[1].text)
 
 
 def loaded(folder, text):

@@ -1,8 +1,8 @@
 """A running venue whose classes have chains, in the words of the listing tests."""
 
 from bxsim.protocol.symbols import OptionSymbol
-from tests.sockets.orders import buy, sell
-from tests.venue import LOOSE
+from tests.support.otto_messages import buy, sell
+from tests.support.small_venue import LOOSE
 
 MAKERS = [{"id": name, "market_maker": "*", "risk": LOOSE} for name in ("LMM1", "MM1", "MM2", "MM3")]
 DIRECTORIES = {"InstrumentDirectory", "Directory"}

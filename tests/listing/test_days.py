@@ -11,9 +11,9 @@ from bxsim.exchange.listing import chains, delisting, judging
 from bxsim.exchange.runtime import clock
 from tests.listing.running import call, kinds, listed, move, open_interest, pairs, strikes_in, tables, trade
 from tests.listing.terms import FAR_WEEKLY, FEBRUARY, FRONT, steps
-from tests.sockets.orders import buy, sell
-from tests.sockets.terms import at, timestamp
-from tests.venue import Venue, small_config
+from tests.support.in_process import Venue
+from tests.support.otto_messages import buy, sell
+from tests.support.small_venue import at, small_config, timestamp
 
 
 class RealTime:

@@ -7,9 +7,10 @@ from structlog.testing import capture_logs
 
 from bxsim.clients.directory import Directory
 from tests.listing.running import listed, move, tables
-from tests.sockets.orders import order
-from tests.sockets.quotes import block, quote
-from tests.venue import Venue, small_config
+from tests.support.in_process import Venue
+from tests.support.otto_messages import order
+from tests.support.small_venue import small_config
+from tests.support.sqf_messages import block, quote
 
 
 async def day(venue, chance, price):

@@ -18,9 +18,9 @@ from tests.listing.running import (
     trade,
 )
 from tests.listing.terms import FAR_WEEKLY, FEBRUARY, FRONT, NEAR_WEEKLY, steps
-from tests.sockets.orders import buy, cancelled, sell
-from tests.sockets.quotes import block, quote
-from tests.venue import CALL
+from tests.support.otto_messages import buy, cancelled, sell
+from tests.support.small_venue import CALL
+from tests.support.sqf_messages import block, quote
 
 MONTHS = [FRONT, FEBRUARY, "2027-03-19", "2027-06-17"]
 QUARTERLY = "2027-03-31"

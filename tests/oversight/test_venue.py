@@ -3,13 +3,13 @@
 import asyncio
 import csv
 import json
-import sys
 
 import pytest
 
-from tests.sockets.orders import buy
-from tests.sockets.quotes import block, purge, quote, reenter
-from tests.venue import ABC_CALL, CALL, LOOSE, PUT, SMALL
+from tests.support.commands import BXSIM
+from tests.support.otto_messages import buy
+from tests.support.small_venue import ABC_CALL, CALL, LOOSE, PUT, SMALL
+from tests.support.sqf_messages import block, purge, quote, reenter
 
 MINUTE = 60_000
 TIMES = ["quoted_seconds", "no_quote_seconds", "one_side_seconds", "too_wide_seconds", "purged_seconds"]
@@ -148,9 +148,7 @@ async def test_a_related_class_goes_to_the_existing_lmm(start_venue):
 
 async def bxsim_report(venue, *arguments):
     command = [
-        sys.executable,
-        "-m",
-        "bxsim.exchange.cli",
+        *BXSIM,
         "report",
         *arguments,
         "--port",
