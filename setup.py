@@ -20,7 +20,7 @@ HOT = [
     "exchange/network/cursor.py",
 ]
 # mypyc drops a msgspec Struct's class options, so the modules that declare one stay interpreted.
-INTERPRETED = {"__init__.py", "executions.py", "settings.py", "allocation_details.py"}
+INTERPRETED = {"__init__.py", "executions.py", "sent_reports.py", "settings.py", "allocation_details.py"}
 
 if os.environ.get("BXSIM_COMPILE") != "1":
     setup()

@@ -9,7 +9,8 @@ from typing import Final
 import msgspec
 
 from bxsim.clients import Directory, UnknownSeries
-from bxsim.exchange.inspection.decoding import DECODERS, Entry, Unreadable, decode_message
+from bxsim.exchange.gateways.ports import PORTS
+from bxsim.exchange.inspection.decoding import Entry, Unreadable, decode_message
 from bxsim.protocol import mold, soup
 from bxsim.protocol.message import Message
 
@@ -110,7 +111,7 @@ def entries(parts: Iterator[Part], port: str | None, login: str = "") -> Iterato
     first = list(islice(parts, _SAMPLE))
     if port is None:
         fits = [name for part, _ in first if isinstance(part, bytes) for name in _protocols(part)]
-        port = max(DECODERS, key=fits.count)
+        port = max(PORTS, key=fits.count)
     directory = Directory()
     for part, sequence in chain(first, parts):
         if not isinstance(part, bytes):
@@ -145,7 +146,7 @@ def _unframed(data: bytes) -> list[Part]:
 
 
 def _protocols(data: bytes) -> list[str]:
-    return [name for name in DECODERS if isinstance(decode_message(name, data), Message)]
+    return [name for name in PORTS if isinstance(decode_message(name, data), Message)]
 
 
 def _session_packet(kind: bytes, payload: bytes) -> msgspec.Struct:

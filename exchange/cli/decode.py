@@ -11,7 +11,8 @@ from bxsim.exchange.cli import captures
 from bxsim.exchange.cli.progress import showing_progress
 from bxsim.exchange.cli.replay import session_folders
 from bxsim.exchange.cli.usage import fail
-from bxsim.exchange.inspection.decoding import DECODERS, Entry, Selection, Unreadable, journal_entries
+from bxsim.exchange.gateways.ports import PORTS
+from bxsim.exchange.inspection.decoding import Entry, Selection, Unreadable, journal_entries
 from bxsim.exchange.storage.folder import journal_path, stream_name
 from bxsim.exchange.storage.journal import MAGIC, DataError
 from bxsim.exchange.storage.replay import Progress
@@ -31,6 +32,8 @@ def selection(login: str | None, series: str | None, order: str | None) -> Selec
 
 def print_entries(path: Path, form: str, protocol: str | None, wanted: Selection) -> int:
     """The exit status: 1 if the file has bytes that cannot be read. A client's bad request is no such."""
+    if protocol is not None and protocol not in PORTS:
+        fail(f"--protocol must be one of {', '.join(PORTS)}, not {protocol!r}")
     status = printed = 0
     try:
         # Lines on a terminal are progress enough.
@@ -66,7 +69,7 @@ def _entries(path: Path, protocol: str | None, progress: Progress | None) -> Ite
         elif path.suffix == ".stream":
             port, _, login = stream_name(path).partition("-")
             parts = captures.soup_parts(_blocks(head, file, progress), 1)
-            yield from captures.entries(parts, protocol or (port if port in DECODERS else None), login)
+            yield from captures.entries(parts, protocol or (port if port in PORTS else None), login)
         elif head[:1] < b" " and not head[:1].isspace():
             yield from captures.entries(captures.soup_parts(_blocks(head, file, progress), None), protocol)
         else:

@@ -9,11 +9,12 @@ from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from bxsim.exchange.config import Config
+from bxsim.exchange.config import Config, MoldConfig
 from bxsim.exchange.control.app import application
+from bxsim.exchange.gateways.ports import FEEDS, PORTS
 from bxsim.exchange.network.http_port import HttpPort
 from bxsim.exchange.network.mold import MoldFeed
-from bxsim.exchange.network.server import PORTS, Server
+from bxsim.exchange.network.server import Server
 from bxsim.exchange.runtime.clock import Clock, ClockKind
 from bxsim.exchange.runtime.sequencer import Sequencer
 from bxsim.exchange.storage.folder import DataFolder
@@ -69,9 +70,9 @@ async def host_venue(
 
         wanted = {name: 0 if any_ports else getattr(config.ports, name) for name in (*PORTS, "http")}
         ports: dict[str, int] = {}
-        for name in PORTS:
+        for name, port in PORTS.items():
             with _listening(name, host, wanted[name]):
-                ports[name] = await server.listen(name, host, wanted[name])
+                ports[name] = await server.listen(port, host, wanted[name])
         ports |= _start_mold(server, config, host, any_ports)
         http = HttpPort(application(server, token))
         stack.push_async_callback(http.close)
@@ -80,11 +81,14 @@ async def host_venue(
         yield Hosted(server, host, ports, token)
 
 
+def mold_configs(config: Config) -> dict[str, MoldConfig]:
+    """Of the feeds that are sent over MoldUDP64."""
+    return {name: mold for name in FEEDS if (mold := getattr(config.feeds, name, None)) is not None}
+
+
 def _start_mold(server: Server, config: Config, host: str, any_ports: bool) -> dict[str, int]:
     ports = {}
-    for name, mold in (("top", config.feeds.top), ("depth", config.feeds.depth)):
-        if mold is None:
-            continue
+    for name, mold in mold_configs(config).items():
         try:
             feed = server.mold_feeds[name] = MoldFeed(name, mold, server.sequencer)
         except OSError as error:

@@ -31,8 +31,12 @@ def decode(
         str | None, typer.Option(help="Only this order's, by the exchange's id or the client's.")
     ] = None,
     protocol: Annotated[
-        Literal["otto", "sqf", "top", "depth"] | None,
-        typer.Option(help="Of a dump's messages.", show_default="the one that fits"),
+        str | None,
+        typer.Option(
+            metavar="PORT",
+            help="The port of a dump's messages, as named in the ready file.",
+            show_default="the one that fits",
+        ),
     ] = None,
 ) -> None:
     """Print a journal, a stream or a hex dump as text or JSON lines."""

@@ -16,10 +16,11 @@ from typing import NamedTuple
 import structlog
 import uvloop
 
-from bxsim.exchange.cli.hosting import CannotListen, Hosted, host_venue
+from bxsim.exchange.cli.hosting import CannotListen, Hosted, host_venue, mold_configs
 from bxsim.exchange.cli.usage import fail
 from bxsim.exchange.config import Config
 from bxsim.exchange.day.times import eastern
+from bxsim.exchange.gateways.ports import PORTS
 from bxsim.exchange.runtime.clock import ClockKind
 from bxsim.exchange.runtime.sequencer import Sequencer
 from bxsim.exchange.storage.folder import DataFolder, write_file
@@ -133,7 +134,7 @@ def _banner(hosted: Hosted, options: Options) -> str:
     builtin = options.builtin
     sequencer, ports = hosted.server.sequencer, hosted.ports
     venue, clock, logins = sequencer.day.venue, sequencer.clock, sequencer.config.logins
-    feeds, bots, pace = sequencer.config.feeds, sequencer.config.bots, _pace(hosted, options)
+    bots, pace = sequencer.config.bots, _pace(hosted, options)
     if pace != "off":
         live = bots.live_classes
         pace += f", in {'every class' if live is None else _some(live) or 'no class'}"
@@ -152,13 +153,10 @@ def _banner(hosted: Hosted, options: Options) -> str:
         [
             f"bxsim is ready on {hosted.host} with {len(venue.instruments):,} series",
             f"  clock        {eastern(clock.now()):%a %Y-%m-%d %H:%M:%S} Eastern, {clock.kind}",
-            f"  orders       port {ports['otto']} (OTTO)",
-            f"  quotes       port {ports['sqf']} (SQF)",
-            f"  market data  port {ports['top']} (Top of Market), port {ports['depth']} (Depth of Market)",
+            *_port_lines(ports),
             *(
                 f"  MoldUDP64    {name} to {mold.address}:{mold.port}, requests {ports[f'{name}_request']}"
-                for name, mold in (("top", feeds.top), ("depth", feeds.depth))
-                if mold is not None
+                for name, mold in mold_configs(sequencer.config).items()
             ),
             f"  control API  port {ports['http']}, token {token}",
             f"  console      {console}{f'#token={token}' if token == hosted.token else ''}",
@@ -166,6 +164,14 @@ def _banner(hosted: Hosted, options: Options) -> str:
             f"  log in as    {_some(names)}" + ("" if builtin else " (passwords as in the config)"),
         ]
     )
+
+
+def _port_lines(numbers: dict[str, int]) -> list[str]:
+    by_purpose: dict[str, list[str]] = {}
+    for name, port in PORTS.items():
+        if name in numbers:
+            by_purpose.setdefault(port.purpose, []).append(f"port {numbers[name]} ({port.title})")
+    return [f"  {purpose:<13}{', '.join(ports)}" for purpose, ports in by_purpose.items()]
 
 
 def _some(names: Sequence[str]) -> str:

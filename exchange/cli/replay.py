@@ -4,6 +4,7 @@ from pathlib import Path
 
 from bxsim.exchange.cli.progress import showing_progress
 from bxsim.exchange.cli.usage import fail
+from bxsim.exchange.gateways.ports import port_of
 from bxsim.exchange.inspection.decoding import Entry, decode_message, record_entries
 from bxsim.exchange.storage.folder import journal_path, sessions, stream_path
 from bxsim.exchange.storage.journal import DataError
@@ -64,7 +65,7 @@ def _difference(session: Path, difference: Difference) -> list[str]:
     sent = sent[: 2 + int.from_bytes(sent[:2])]
     lines = [f"{path.name} differs at byte {difference.offset}, in message {difference.sequence}"]
     for label, packet in (("sent", sent), ("replayed", difference.packet)):
-        content = decode_message(difference.stream.partition("-")[0], packet[3:])
+        content = decode_message(port_of(difference.stream), packet[3:])
         lines.append(f"{label:<9} {Entry(content).text() if packet else 'nothing: the journal has ended'}")
     if difference.packet:
         at = difference.offset - difference.message_offset

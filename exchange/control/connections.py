@@ -1,21 +1,26 @@
 """Calls about connections: who is there, what they say, and faults on demand."""
 
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from msgspec import Meta
 from msgspec.structs import asdict
 
 from bxsim.exchange.control.calls import ApiError, Body, Call, Routes
+from bxsim.exchange.gateways.ports import FEEDS, PORTS
 from bxsim.exchange.inspection.recent_messages import Seen, latest_messages
+from bxsim.exchange.network.connection import Connection
 from bxsim.exchange.network.faults import Faults
-from bxsim.exchange.network.server import PORTS
-from bxsim.exchange.network.soup_connection import Connection, PortName
 
 routes = Routes()
 
+if TYPE_CHECKING:
+    PortName = str
+else:  # so that requests are checked against the ports, and the API's description lists them
+    PortName = Literal[tuple(PORTS)]
+
 
 class OnePort(Body):
-    port: Literal["otto", "sqf", "top", "depth"] | None = None  # every port, if it is left out
+    port: PortName | None = None  # every port, if it is left out
 
 
 class Delivery(Body):
@@ -28,7 +33,7 @@ class Delivery(Body):
 
 
 class LoginFaults(Delivery):
-    port: Literal["otto", "sqf", "top", "depth"] | None = None
+    port: PortName | None = None
 
 
 class FeedFaults(Delivery):
@@ -42,7 +47,7 @@ def connections(call: Call) -> list[dict[str, Any]]:
     return [
         {
             "connection": each.number,
-            "port": each.port,
+            "port": each.port.name,
             "login": each.login or None,
             "address": each.address,
             "received": each.received,
@@ -70,7 +75,7 @@ def cut_login(call: Call, body: OnePort) -> dict[str, int]:
     """Cuts a login's connections."""
     login = call.login(call.path["login"]).name
     return _cut(
-        call, [each for each in _open(call) if each.login == login and body.port in (None, each.port)]
+        call, [each for each in _open(call) if each.login == login and body.port in (None, each.port.name)]
     )
 
 
@@ -78,7 +83,7 @@ def cut_login(call: Call, body: OnePort) -> dict[str, int]:
 def cut_feed(call: Call) -> dict[str, int]:
     """Cuts every connection to a feed."""
     feed = _feed(call)
-    return _cut(call, [each for each in _open(call) if each.port == feed])
+    return _cut(call, [each for each in _open(call) if each.port.name == feed])
 
 
 @routes("GET", "/api/faults")
@@ -122,11 +127,10 @@ def _connection(call: Call) -> Connection:
     return call.server.connections[number]
 
 
-def _feed(call: Call) -> PortName:
-    for feed in PORTS[2:]:
-        if call.path["feed"] == feed:
-            return feed
-    raise ApiError(404, "the feeds are top and depth", "feed")
+def _feed(call: Call) -> str:
+    if call.path["feed"] not in FEEDS:
+        raise ApiError(404, f"the feeds are {' and '.join(FEEDS)}", "feed")
+    return call.path["feed"]
 
 
 def _cut(call: Call, chosen: list[Connection]) -> dict[str, int]:

@@ -23,7 +23,7 @@ async def explain_order(call: Call, query: OrderQuery) -> Story | Text:
     logins = list(call.day.venue.logins.values()) if query.login is None else [call.login(query.login)]
     found = await locate(session, logins, name)
     if len(found) > 1:
-        users = ", ".join(login.name for login, _ in found)
+        users = ", ".join(account.login.name for account, _ in found)
         raise ApiError(409, f"{users} have each used the id {name!r}: name the login", "login")
     story = await order_story(session, *found[0]) if found else None
     if story is None or not story.steps:

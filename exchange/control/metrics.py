@@ -5,7 +5,8 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 from bxsim.exchange.control.calls import Call, Routes, Text
-from bxsim.exchange.network.server import PORTS, Server
+from bxsim.exchange.gateways.ports import PORTS, port_of
+from bxsim.exchange.network.server import Server
 from bxsim.exchange.runtime.latency import BUCKET_SECONDS
 
 if TYPE_CHECKING:
@@ -48,11 +49,11 @@ class _Collector:
         day, count, gauge = sequencer.day, CounterMetricFamily, GaugeMetricFamily
         published, connections, behind, unread = (dict.fromkeys(PORTS, 0) for _ in range(4))
         for name, stream in sequencer.session.streams.items():
-            published[next(port for port in PORTS if name.startswith(port))] += stream.count
+            published[port_of(name)] += stream.count
         for each in server.connections.values():
-            connections[each.port] += 1
-            behind[each.port] += 0 if each.cursor is None else each.cursor.behind()
-            unread[each.port] += each.unread()
+            connections[each.port.name] += 1
+            behind[each.port.name] += 0 if each.cursor is None else each.cursor.behind()
+            unread[each.port.name] += each.unread()
         depths = {each.product.symbol: each.last_batch for each in day.classes}
 
         yield family(count, "messages_received", "Requests, this session.", ["port"], day.requests)

@@ -9,6 +9,7 @@ from typing import Any, Final, get_args, get_type_hints
 import msgspec
 
 from bxsim.exchange.control.calls import Route, Text
+from bxsim.exchange.gateways.ports import FEEDS
 
 _PATH_PARAMETERS: Final = {
     "series": "An OCC symbol, such as XYZ270115C00100000",
@@ -18,7 +19,7 @@ _PATH_PARAMETERS: Final = {
     "order_id": "An exchange order id, or a client order id",
     "cross_id": "A trade's cross id",
     "login": "A login's username",
-    "feed": "top or depth",
+    "feed": " or ".join(FEEDS),
     "connection": "A connection's number",
 }
 

@@ -10,7 +10,8 @@ from msgspec import Meta
 from bxsim.exchange.control.calls import ApiError, Body, Call, Routes, to_cents
 from bxsim.exchange.day import inputs
 from bxsim.exchange.day.prices import dollars
-from bxsim.exchange.gateways.codes import CAPACITIES, MAX_QUANTITY
+from bxsim.exchange.gateways.codes import CAPACITIES, FRAME, MAX_QUANTITY
+from bxsim.exchange.gateways.otto.gateway import OTTO
 from bxsim.exchange.gateways.venue import Login, Ticket
 from bxsim.exchange.matching.book import Interest
 from bxsim.exchange.matching.terms import BUY, Capacity, Routing
@@ -20,7 +21,6 @@ from bxsim.protocol.message import Message
 routes = Routes()
 
 _NO_CONNECTION: Final = 0  # connections count from 1
-_FRAME: Final = 3  # a packet's length and type
 _TIFS: Final = {"day": "D", "ioc": "I", "fok": "F", "gtc": "G", "opening_only": "I"}
 _CAPACITY_CODES: Final = {capacity: code.decode() for code, capacity in CAPACITIES.items()}
 
@@ -60,8 +60,12 @@ def logins(call: Call) -> list[dict[str, Any]]:
 @routes("GET", "/api/orders")
 def open_orders(call: Call, query: OpenOrders) -> dict[str, Any]:
     """How many orders a login has open, and the newest of them, newest first."""
-    name, day = call.login(query.login).name, call.day
-    of_classes = [day.state_of(product).orders_of.get(name, {}) for product in day.venue.products]
+    accounts, day = call.login(query.login).accounts.values(), call.day
+    of_classes = [
+        day.state_of(product).orders_of.get(account.name, {})
+        for product in day.venue.products
+        for account in accounts
+    ]
     newest = heapq.merge(
         *(reversed(each.values()) for each in of_classes), key=lambda order: order.order_id, reverse=True
     )
@@ -104,10 +108,10 @@ def cancel(call: Call) -> dict[str, Any]:
     """Cancels an open order, named by its exchange id, for the login that entered it."""
     order_id = call.number("order_id")
     ticket = call.day.venue.tickets.get(order_id)
-    if ticket is None or ticket.sweep:
+    if ticket is None or not ticket.cl_ord_id:
         raise ApiError(404, f"there is no open order {order_id}", "order_id")
     request = otto.CancelOrder(firm_id=ticket.participant.name, cl_ord_id=ticket.cl_ord_id.decode().rstrip())
-    return {**_send(call, ticket.login, request, request.cl_ord_id), "order_id": order_id}
+    return {**_send(call, ticket.account.login, request, request.cl_ord_id), "order_id": order_id}
 
 
 def _open_order(ticket: Ticket, order: Interest) -> dict[str, Any]:
@@ -134,13 +138,14 @@ def _firm(call: Call, login: Login, participant: str | None) -> str:
 
 
 def _client_id(call: Call, login: Login, given: str | None) -> str:
+    account = login.accounts[OTTO.name]
     if given is None:
         names = (f"WEB{number}" for number in count(call.day.venue.last_order_id + 1))
-        return next(each for each in names if not login.has_used(each.encode().ljust(16)))
+        return next(each for each in names if not account.has_used(each.encode().ljust(16)))
     name = given.rstrip(" ")
     if not (0 < len(name) <= 16 and name.isascii() and name.isprintable()):
         raise ApiError(400, "expected 1 to 16 characters of printable ASCII", "cl_ord_id")
-    if login.has_used(name.encode().ljust(16)):  # OTTO would drop it with no answer
+    if account.has_used(name.encode().ljust(16)):  # OTTO would drop it with no answer
         raise ApiError(409, f"{login.name} has already used the id {name!r} in this session", "cl_ord_id")
     return name
 
@@ -159,15 +164,17 @@ def _send(call: Call, login: Login, request: Message, cl_ord_id: str) -> dict[st
     """Sequences the request, and reads its answer from the login's stream."""
     sequencer = call.sequencer
     session = sequencer.session
-    stream = session.streams[login.otto.name]
+    stream = session.streams[login.accounts[OTTO.name].name]
     offset, before = stream.size, stream.count
-    fault = sequencer.submit(session, inputs.Requests(login.name, "otto", _NO_CONNECTION, [request.encode()]))
+    fault = sequencer.submit(
+        session, inputs.Requests(login.name, OTTO.name, _NO_CONNECTION, [request.encode()])
+    )
     if fault is not None:
         raise ApiError(500, fault)
     if sequencer.session is not session:
         raise ApiError(409, "the session has just ended; nothing was done")
     sequencer.publish()
-    messages = (otto.decode(each[_FRAME:]) for each in stream.packets(offset, stream.count - before))
+    messages = (otto.decode(each[FRAME:]) for each in stream.packets(offset, stream.count - before))
     replies = [each for each in messages if getattr(each, "cl_ord_id", None) == cl_ord_id]
     return {"login": login.name, "cl_ord_id": cl_ord_id, **_outcome(replies)}
 

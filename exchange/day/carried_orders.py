@@ -1,8 +1,8 @@
 """Open orders as data, and back."""
 
 from bxsim.exchange.day.start import CarriedOrder
+from bxsim.exchange.gateways.gateway import Gateway
 from bxsim.exchange.gateways.instructions import instructions
-from bxsim.exchange.gateways.otto.requests import new_order
 from bxsim.exchange.gateways.venue import Ticket, Venue
 from bxsim.exchange.matching.book import oldest_first
 from bxsim.exchange.matching.commands import CarryOrder
@@ -21,7 +21,7 @@ def open_orders(venue: Venue, state: ClassState) -> list[CarriedOrder]:
         carried.append(
             CarriedOrder(
                 order.order_id,
-                order.login,
+                ticket.account.login.name,
                 order.participant,
                 str(ticket.instrument.symbol),
                 ticket.cl_ord_id.decode(),
@@ -37,12 +37,13 @@ def open_orders(venue: Venue, state: ClassState) -> list[CarriedOrder]:
                 terms.position_effect_mask,
                 terms.routing_code.decode(),
                 ticket.clearing,
+                ticket.account.port,
             )
         )
     return carried
 
 
-def restore_order(venue: Venue, order: CarriedOrder) -> None:
+def restore_order(venue: Venue, gateway: Gateway, order: CarriedOrder) -> None:
     """It keeps its order id and its client's id, and is not acknowledged again."""
     instrument = venue.instrument_named.get(OptionSymbol.parse(order.series))
     if instrument is None:  # its series has expired
@@ -58,11 +59,16 @@ def restore_order(venue: Venue, order: CarriedOrder) -> None:
         order.position_effect_mask,
         order.routing.encode(),
     )
-    login, participant = venue.logins[order.login], venue.participants[order.participant]
+    assert gateway.reporter is not None
+    account, participant = (
+        venue.logins[order.login].accounts[order.port],
+        venue.participants[order.participant],
+    )
     cl_ord_id = order.cl_ord_id.encode()
     ticket = Ticket(
         order.order_id,
-        login,
+        gateway.reporter,
+        account,
         participant,
         instrument,
         cl_ord_id,
@@ -72,5 +78,5 @@ def restore_order(venue: Venue, order: CarriedOrder) -> None:
         b"",
     )
     venue.tickets[order.order_id] = ticket
-    login.ids[cl_ord_id] = order.order_id
-    venue.submit(instrument.product, CarryOrder(new_order(ticket, order.quantity, 0), order.executed))
+    account.ids[cl_ord_id] = order.order_id
+    venue.submit(instrument.product, CarryOrder(ticket.new_order(order.quantity, 0), order.executed))

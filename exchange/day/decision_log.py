@@ -19,7 +19,7 @@ class Note(NamedTuple):
 
 
 class DecisionLog:
-    """A subject is a participant's id, or a login's name and a client order id."""
+    """A subject is a participant's id, or an account's name and a client order id."""
 
     def __init__(self) -> None:
         self._records = RecordFile()
@@ -48,5 +48,5 @@ class DecisionLog:
         return notes[::-1]
 
 
-def order_subject(login: str, cl_ord_id: bytes) -> str:
-    return f"{login} {cl_ord_id.decode()}"
+def order_subject(account: str, cl_ord_id: bytes) -> str:
+    return f"{account} {cl_ord_id.decode()}"

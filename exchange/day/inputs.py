@@ -5,11 +5,8 @@ Prices are in cents, and a series is its instrument id.
 """
 
 import datetime as dt
-from typing import Literal
 
 from msgspec import Struct
-
-Port = Literal["otto", "sqf"]
 
 
 class _Input(Struct, frozen=True, tag=True, array_like=True):
@@ -21,20 +18,20 @@ class _Input(Struct, frozen=True, tag=True, array_like=True):
 
 class Requests(_Input, frozen=True):
     login: str
-    port: Port
+    port: str
     connection: int
     messages: list[bytes]
 
 
 class Connected(_Input, frozen=True):
     login: str
-    port: Port
+    port: str
     connection: int
 
 
 class Disconnected(_Input, frozen=True):
     login: str
-    port: Port
+    port: str
     connection: int
 
 

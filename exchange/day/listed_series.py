@@ -3,26 +3,25 @@
 No listing rule runs here. An input holds what was decided, so a release with other rules replays it alike.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Set
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from msgspec.structs import replace
 
 from bxsim.exchange.config import ClassConfig
 from bxsim.exchange.day import inputs
+from bxsim.exchange.day.announcements import Announcements
 from bxsim.exchange.day.listing_record import ListingRecord, by_expiration, first_listing, strike_of
 from bxsim.exchange.day.open_interest import OpenInterest
-from bxsim.exchange.gateways.venue import Instrument, Product
+from bxsim.exchange.day.oversight import Oversight
+from bxsim.exchange.day.publisher import Publisher
+from bxsim.exchange.day.start import DayStart
+from bxsim.exchange.gateways.venue import Instrument, Product, Venue
 from bxsim.exchange.listing.terms import CONTRACT_SIZE, Strikes
 from bxsim.exchange.matching import commands
 from bxsim.exchange.matching.terms import CancelReason
 from bxsim.protocol.symbols import OptionSymbol
-
-if TYPE_CHECKING:
-    from bxsim.exchange.day.trading_day import TradingDay
 
 
 class QuietSteps:
@@ -48,20 +47,30 @@ class QuietSteps:
 
 
 class ListedSeries:
-    def __init__(self, day: TradingDay) -> None:
-        self._day = day
-        self._venue = day.venue
-        carry = day.start.carry
+    def __init__(
+        self,
+        start: DayStart,
+        venue: Venue,
+        publisher: Publisher,
+        announcements: Announcements,
+        oversight: Oversight,
+    ) -> None:
+        self._start = start
+        self._venue = venue
+        self._publisher = publisher
+        self._announcements = announcements
+        self._oversight = oversight
+        carry = start.carry
         self._records = {
             each.symbol: carry.listing.get(each.symbol)
             or first_listing(each, carry.series.get(each.symbol, []))
-            for each in day.start.config.classes
+            for each in start.config.classes
         }
         starting = {symbol: record.open_interest for symbol, record in self._records.items()}
-        self.open_interest = OpenInterest(day.venue, day.publisher.trade_log, starting)
+        self.open_interest = OpenInterest(venue, publisher.trade_log, starting)
         self._delisted_in_a_halt: set[int] = set()
         self._strikes: dict[str, Strikes] = {}  # by class, until its listing changes
-        self.quiet_steps = QuietSteps(day.start.config.classes, self.open_interest)
+        self.quiet_steps = QuietSteps(start.config.classes, self.open_interest)
         self.handlers: dict[type[inputs.Input], Callable[[Any], None]] = {
             inputs.UnderlyingMoved: self._moved,
             inputs.QuarterSet: self._quarter_set,
@@ -74,7 +83,7 @@ class ListedSeries:
     def begin(self) -> None:
         for product in self._venue.products:
             self._tell_oversight_the_price(product)
-            self._list(product, self._day.start.carry.series.get(product.symbol, []))
+            self._list(product, self._start.carry.series.get(product.symbol, []))
 
     def of(self, product: Product) -> ListingRecord:
         """As it stands, but for the open interest, which is the session's first."""
@@ -95,13 +104,13 @@ class ListedSeries:
         return self._strikes[product.symbol]
 
     def with_orders(self, product: Product) -> list[Instrument]:
-        series = {order.side.book.series for order in self._day.state_of(product).orders.values()}
+        series = {order.side.book.series for order in self._publisher.state_of(product).orders.values()}
         return [self._venue.all_instruments[each - 1] for each in sorted(series)]
 
     def expire(self, product: Product) -> None:
         """At the close: not even a GTC order outlives its series."""
         for instrument in self.with_orders(product):
-            if instrument.symbol.expiration <= self._day.start.date:
+            if instrument.symbol.expiration <= self._start.date:
                 self._venue.submit(
                     product, commands.MassCancel(CancelReason.CLOSE, series=instrument.instrument_id)
                 )
@@ -148,7 +157,7 @@ class ListedSeries:
 
     def _list(self, product: Product, symbols: Iterable[str]) -> None:
         """In the class and in every directory, with the class's state."""
-        venue, record, announcements = self._venue, self.of(product), self._day.publisher.announcements
+        venue, record, announcements = self._venue, self.of(product), self._announcements
         instruments = [venue.add_instrument(product, OptionSymbol.parse(each)) for each in symbols]
         exempt = set()  # from the quoting obligations
         for each in instruments:
@@ -158,10 +167,10 @@ class ListedSeries:
         calls = tuple(each.instrument_id for each in instruments if each.symbol.right == "C")
         puts = tuple(each.instrument_id for each in instruments if each.symbol.right == "P")
         venue.submit(product, commands.ListSeries(calls, puts))
-        self._day.settle()
+        self._publisher.settle()
         announcements.directory(product, instruments, True)
-        self._day.oversight.series_listed(product, instruments, exempt)
-        for was_halted in (False, True):  # OTTO and SQF last heard of some series that they were halted
+        self._oversight.series_listed(product, instruments, exempt)
+        for was_halted in (False, True):  # the order ports last heard of some series that they were halted
             series = [
                 each.instrument_id
                 for each in instruments
@@ -174,14 +183,14 @@ class ListedSeries:
         """Their orders and quotes are cancelled, and then every directory shows them as not tradable."""
         for each in instruments:
             self._venue.submit(product, commands.DelistSeries(each.instrument_id))
-        self._day.settle()
+        self._publisher.settle()
         for each in instruments:
             self._venue.remove_instrument(each)
-            self._day.oversight.series_withdrawn(each)
+            self._oversight.series_withdrawn(each)
             if product.halted:
                 self._delisted_in_a_halt.add(each.instrument_id)
-        self._day.publisher.announcements.directory(product, instruments, False)
+        self._announcements.directory(product, instruments, False)
 
     def _tell_oversight_the_price(self, product: Product) -> None:
         record = self.of(product)
-        self._day.oversight.underlying_moved(product, record.price, record.ask - record.bid)
+        self._oversight.underlying_moved(product, record.price, record.ask - record.bid)

@@ -1,14 +1,15 @@
 """Keeps a session's appointments, quoting time and small-order volume up to date."""
 
 from collections.abc import Callable, Container
+from functools import partial
 from typing import Any, Final
 
 from bxsim.exchange.config import Config
 from bxsim.exchange.day import inputs
+from bxsim.exchange.day.announcements import Announcements
 from bxsim.exchange.day.prices import cents
 from bxsim.exchange.day.start import DayStart
 from bxsim.exchange.day.times import midnight
-from bxsim.exchange.gateways.sqf.reports import SqfReports
 from bxsim.exchange.gateways.venue import Instrument, Product, Venue
 from bxsim.exchange.matching import commands, events
 from bxsim.exchange.matching.terms import BUY, Paragraph, TradingState
@@ -37,12 +38,12 @@ def first_record(config: Config) -> OversightRecord:
 
 
 class Oversight:
-    def __init__(self, start: DayStart, venue: Venue) -> None:
+    def __init__(self, start: DayStart, venue: Venue, announcements: Announcements) -> None:
         self._earlier = earlier = start.carry.oversight
         self._today = start.date
         self._began = start.instant - midnight(start.date)
         self._venue = venue
-        self._sqf = SqfReports(venue)
+        self._announcements = announcements
         self._contracts = 0
         self._small_orders = 0
         self.appointments = Appointments(start.date, earlier.approved_lmms, earlier.appointments)
@@ -148,7 +149,9 @@ class Oversight:
         product = self._venue.product_named[change.symbol]
         width = self.of(product).width
         if change.opening_multiplier != width.opening_multiplier:
-            self._venue.then(lambda: self._sqf.opening_spread_multiplier(product, change.opening_multiplier))
+            self._venue.then(
+                partial(self._announcements.opening_multiplier, product, change.opening_multiplier)
+            )
         width.width, width.waiver, width.opening_multiplier = (
             change.width,
             change.waiver,

@@ -6,35 +6,34 @@ from typing import Any, Final
 
 import structlog
 
+from bxsim.exchange.day.announcements import Announcements
 from bxsim.exchange.day.decision_log import DecisionLog, order_subject
 from bxsim.exchange.day.inputs import MultiTriggerPurge, TimerDue
 from bxsim.exchange.day.option_class import OptionClass, refusal
 from bxsim.exchange.day.oversight import Oversight
 from bxsim.exchange.day.schedule import Schedule
 from bxsim.exchange.day.trade_log import TradeLog
-from bxsim.exchange.gateways.announcements import Announcements
 from bxsim.exchange.gateways.codes import LIQUIDITY_CODES
 from bxsim.exchange.gateways.executions import Execution
-from bxsim.exchange.gateways.feeds.depth import DepthFeed
-from bxsim.exchange.gateways.feeds.top import TopFeed
-from bxsim.exchange.gateways.otto.reports import OttoReports
-from bxsim.exchange.gateways.sqf.reports import SqfReports
-from bxsim.exchange.gateways.venue import Job, Product, Ticket, Venue
+from bxsim.exchange.gateways.gateway import Gateway, Handlers
+from bxsim.exchange.gateways.venue import Product, Ticket, Venue
 from bxsim.exchange.matching import events
 from bxsim.exchange.matching.multi_trigger import MultiTrigger
+from bxsim.exchange.matching.state import ClassState
 from bxsim.exchange.matching.terms import (
     BUY,
     NS_PER_MS,
+    OPENINGS,
     CancelReason,
     Liquidity,
     PurgeReason,
     Refusal,
     Request,
-    TradeCondition,
     TradingState,
 )
 
-_OPENINGS: Final = (TradeCondition.OPENING, TradeCondition.REOPENING)
+_Handler = Callable[[Product, Any], None]
+
 _ROUTED: Final = Liquidity.ROUTED
 # These share their code with another reason, or have figures, so an explanation needs a note of them.
 _NOTED_CANCELS: Final = (CancelReason.NO_MARKET, CancelReason.DELISTED)
@@ -45,27 +44,25 @@ class Publisher:
     def __init__(
         self,
         venue: Venue,
+        gateways: list[Gateway],
+        announcements: Announcements,
         classes: list[OptionClass],
         schedule: Schedule,
         groups: dict[str, MultiTrigger],
         oversight: Oversight,
     ) -> None:
-        self.otto = OttoReports(venue)
-        self.sqf = SqfReports(venue)
-        self.announcements = Announcements(venue)
+        self._announcements = announcements
         self.trade_log = TradeLog()
         self.decision_log = DecisionLog()
-        self._top = TopFeed(venue)
-        self._depth = DepthFeed(venue)
+        self._gateways = gateways
+        self._on_execution = [each.on_execution for each in gateways if each.on_execution is not None]
         self._venue = venue
         self._classes = classes
         self._schedule = schedule
         self._groups = groups
         self._oversight = oversight
-        self._last_match_id = 0
-        self._last_auction_id = 0
         self._finished: list[int] = []
-        self._handlers: dict[type[events.Event], Callable[[Product, Any], None]] = {
+        self._handlers: Handlers = {
             events.Accepted: self._accepted,
             events.Rejected: self._rejected,
             events.Replaced: self._replaced,
@@ -83,18 +80,25 @@ class Publisher:
             events.QuoteRemoved: self._quote_removed,
             events.Purged: self._purged,
             events.Reentered: self._reentered,
-            events.Posted: self._depth.posted,
-            events.QuotePosted: self._depth.quote_posted,
-            events.Reduced: self._depth.reduced,
-            events.Changed: self._depth.changed,
-            events.Deleted: self._depth.deleted,
-            events.QuoteDeleted: self._depth.quote_deleted,
-            events.TopChanged: self._top_changed,
             events.StateChanged: self._state_changed,
         }
+        for gateway in gateways:
+            for kind, handler in gateway.handlers.items():
+                earlier = self._handlers.get(kind)
+                self._handlers[kind] = handler if earlier is None else _in_turn(earlier, handler)
 
-    def publish(self, jobs: list[Job]) -> None:
+    def state_of(self, product: Product) -> ClassState:
+        return self._classes[product.product_id - 1].engine.state
+
+    def settle(self) -> None:
+        """Publishes every job, first matching any that its class's task has not come to."""
         venue = self._venue
+        if not venue.jobs:
+            return
+        jobs, venue.jobs = venue.jobs, []
+        for waking in venue.waking:
+            self._classes[waking.product_id - 1].drain()
+        venue.waking.clear()
         failed: list[Product] = []
         for job in jobs:
             venue.timestamp = job.time
@@ -128,18 +132,12 @@ class Publisher:
 
     def bust(self, product: Product, cross_id: int) -> None:
         self.trade_log.busted.add(cross_id)
-        executions = self.trade_log.cross(cross_id)
-        for execution in executions:
+        cross = self.trade_log.cross(cross_id)
+        for execution in cross:
             if execution.side == BUY and not execution.market:
                 self._oversight.count_volume(-execution.quantity, execution.paragraph)
-            if execution.login:
-                self.otto.trade_details(
-                    self._venue.logins[execution.login], product.product_id, execution, b"B"
-                )
-        first = executions[0]
-        if not first.market:  # a fill at an away market was on no feed
-            volume = sum(each.quantity for each in executions if each.side == BUY)
-            self._top.broken(first.instrument_id, cross_id, first.price, volume)
+        for gateway in self._gateways:
+            gateway.busted(product, cross)
 
     def _report(self, product: Product, happened: list[events.Event]) -> None:
         for event in happened:
@@ -149,17 +147,11 @@ class Publisher:
 
     def _accepted(self, _: Product, event: events.Accepted) -> None:
         ticket = self._venue.tickets[event.order_id]
-        if ticket.sweep:
-            self.sqf.sweep_accepted(ticket)
-        else:
-            self.otto.accepted(ticket)
+        ticket.reporter.accepted(ticket)
 
     def _rejected(self, _: Product, event: events.Rejected) -> None:
         ticket = self._venue.tickets[event.order_id]
-        if ticket.sweep:
-            self.sqf.sweep_rejected(ticket, event)
-        else:
-            self.otto.rejected(ticket, event)
+        ticket.reporter.rejected(ticket, event)
         if event.reason not in _PLAIN_REFUSALS:
             self._note_order(ticket, event)
         if event.request is not Request.CANCEL:
@@ -168,13 +160,13 @@ class Publisher:
     def _replaced(self, _: Product, event: events.Replaced) -> None:
         old, new = self._venue.tickets[event.order_id], self._venue.tickets[event.new_order_id]
         new.auction_id = old.auction_id
-        self.otto.replaced(old, new, event)
+        new.reporter.replaced(old, new, event)
         self._note_order(old, event)
         self._finished.append(old.order_id)
 
     def _pending(self, _: Product, event: events.Pending) -> None:
         ticket = self._venue.tickets[event.order_id]
-        self.otto.pending(ticket, event)
+        ticket.reporter.pending(ticket, event)
         self._note_order(ticket, event)
 
     def _repriced(self, product: Product, event: events.Repriced) -> None:
@@ -190,12 +182,9 @@ class Publisher:
         ticket = self._venue.tickets.get(event.order_id)
         if ticket is None:  # an away market's sweep
             return
-        if ticket.sweep:
-            self.sqf.sweep_cancelled(ticket, event)
-        else:
-            self.otto.cancelled(ticket, event)
-            if event.reason in _NOTED_CANCELS:
-                self._note_order(ticket, event)
+        ticket.reporter.cancelled(ticket, event)
+        if event.reason in _NOTED_CANCELS:
+            self._note_order(ticket, event)
         self._finished.append(ticket.order_id)
         if event.unused_order_id:
             self._finished.append(event.unused_order_id)
@@ -203,9 +192,8 @@ class Publisher:
     def _exposed(self, _: Product, event: events.Exposed) -> None:
         ticket = self._venue.tickets[event.order_id]
         if not event.update:
-            ticket.auction_id = self._next_auction_id()
-        self._depth.exposed(event, ticket.auction_id)
-        self.sqf.exposed(ticket, event)
+            self._venue.last_auction_id += 1
+            ticket.auction_id = self._venue.last_auction_id
         self._note_order(ticket, event)
 
     def _timer_started(self, product: Product, event: events.TimerStarted) -> None:
@@ -215,28 +203,25 @@ class Publisher:
             self._note_order(self._venue.tickets[event.order_id], event)
 
     def _traded(self, _: Product, event: events.Traded) -> None:
-        cross_id = self.trade_log.begin_cross()
-        self._top.traded(event, cross_id)
-        if event.condition in _OPENINGS:
-            self._last_match_id += 1
-            self._depth.opening_trade(event, cross_id, self._last_match_id)
+        self._venue.last_cross_id = self.trade_log.begin_cross()
+        if event.condition in OPENINGS:  # its bulk print has a match id
+            self._venue.last_match_id += 1
 
     def _executed(self, product: Product, event: events.Executed) -> None:
-        cross_id = (
-            self.trade_log.begin_cross() if event.liquidity is _ROUTED else self.trade_log.last_cross_id
-        )
-        self._last_match_id += 1
-        liquidity = LIQUIDITY_CODES[event.liquidity]
+        venue = self._venue
+        if event.liquidity is _ROUTED:
+            venue.last_cross_id = self.trade_log.begin_cross()
+        venue.last_match_id += 1
         execution = Execution(
-            self._venue.timestamp,
-            cross_id,
-            self._last_match_id,
+            venue.timestamp,
+            venue.last_cross_id,
+            venue.last_match_id,
             event.series,
             event.participant,
             event.side,
             event.price,
             event.quantity,
-            liquidity,
+            LIQUIDITY_CODES[event.liquidity],
             b"M",
             event.paragraph or "",
             event.working,
@@ -246,39 +231,33 @@ class Publisher:
         self.trade_log.add(execution)
         if event.side == BUY and not event.market:
             self._oversight.count_volume(event.quantity, event.paragraph)
-        self._depth.executed(product, event, cross_id, self._last_match_id)
-        ticket = self._venue.tickets.get(event.order_id)
-        if ticket is None:
-            if event.quote_id is not None:
-                self.sqf.quote_executed(execution, event.quote_id)
-                if not event.open:
-                    self._oversight.side_traded_out(product, event)
-            else:  # an away market's sweep
-                execution.capacity = b"K"
-            return
-        if ticket.sweep:
-            self.sqf.sweep_executed(ticket, execution)
-        else:
-            self.otto.executed(ticket, event, cross_id, self._last_match_id, liquidity)
-            self.otto.complete(execution, ticket)
-        if not event.open and not event.away:
-            self._finished.append(ticket.order_id)
+        ticket = venue.tickets.get(event.order_id)
+        if ticket is not None and ticket.cl_ord_id:
+            ticket.describe(execution)
+        for tell in self._on_execution:
+            tell(product, event, execution)
+        if ticket is not None:
+            ticket.reporter.executed(ticket, event, execution)
+            if not event.open and not event.away:
+                self._finished.append(ticket.order_id)
+        elif event.quote_id is None:  # an away market's sweep
+            execution.capacity = b"K"
+        elif not event.open:
+            self._oversight.side_traded_out(product, event)
 
     def _imbalance(self, _: Product, event: events.Imbalance) -> None:
-        self._depth.imbalance(event, self._next_auction_id())
+        self._venue.last_auction_id += 1
 
     def _quote_removed(self, product: Product, event: events.QuoteRemoved) -> None:
-        self.sqf.quote_removed(event)
         self._oversight.quote_removed(product, event)
         self._note(event.participant, product, event)
 
     def _reentered(self, product: Product, event: events.Reentered) -> None:
-        self.sqf.reentered(product, event)
         self._oversight.reentered(product, event)
         self._note(event.participant, product, event)
 
     def _purged(self, product: Product, event: events.Purged) -> None:
-        self.sqf.purged(product, event)
+        self._venue.purges[event.reason] += 1
         self._oversight.purged(product, event)
         self._note(event.participant, product, event)
         group = self._groups.get(event.participant)
@@ -286,20 +265,23 @@ class Publisher:
         if group is not None and event.reason is PurgeReason.THRESHOLD and group.trigger(now):
             self._schedule.add(now, MultiTriggerPurge(group.members))
 
-    def _top_changed(self, _: Product, event: events.TopChanged) -> None:
-        self._top.top_changed(event)
-
     def _state_changed(self, product: Product, event: events.StateChanged) -> None:
-        self.announcements.state_changed(product, event.state)
+        self._announcements.state_changed(product, event.state)
         self._oversight.state_changed(product, event.state)
 
     def _note_order(self, ticket: Ticket, event: events.Event) -> None:
-        if not ticket.sweep:
-            self._note(order_subject(ticket.login.name, ticket.cl_ord_id), ticket.instrument.product, event)
+        if ticket.cl_ord_id:
+            self._note(order_subject(ticket.account.name, ticket.cl_ord_id), ticket.instrument.product, event)
 
     def _note(self, subject: str, product: Product, event: events.Event) -> None:
-        self.decision_log.write(subject, self._venue.timestamp, self._last_match_id, product.symbol, event)
+        self.decision_log.write(
+            subject, self._venue.timestamp, self._venue.last_match_id, product.symbol, event
+        )
 
-    def _next_auction_id(self) -> int:
-        self._last_auction_id += 1
-        return self._last_auction_id
+
+def _in_turn(first: _Handler, second: _Handler) -> _Handler:
+    def both(product: Product, event: Any) -> None:
+        first(product, event)
+        second(product, event)
+
+    return both

@@ -32,6 +32,7 @@ class CarriedOrder(Struct, frozen=True):
     position_effect_mask: int
     routing: str
     clearing: bytes  # the wire's cmta, clearing_account, occ_account and cust_acct
+    port: str = "otto"  # format 1 has no other
 
 
 class Carry(Struct, frozen=True, kw_only=True):

@@ -6,7 +6,8 @@ from typing import Any, Final
 
 import structlog
 
-from bxsim.exchange.day import inputs, staff_actions
+from bxsim.exchange.day import inputs
+from bxsim.exchange.day.announcements import Announcements
 from bxsim.exchange.day.carried_orders import restore_order
 from bxsim.exchange.day.inputs import Input
 from bxsim.exchange.day.listed_series import ListedSeries
@@ -14,15 +15,13 @@ from bxsim.exchange.day.option_class import OptionClass
 from bxsim.exchange.day.oversight import Oversight
 from bxsim.exchange.day.publisher import Publisher
 from bxsim.exchange.day.schedule import Schedule
+from bxsim.exchange.day.staff_actions import StaffActions
 from bxsim.exchange.day.start import DayStart
 from bxsim.exchange.day.times import HOUR, MINUTE, midnight
-from bxsim.exchange.gateways.otto.requests import OttoRequests
-from bxsim.exchange.gateways.sqf.replies import SqfReplies
-from bxsim.exchange.gateways.sqf.requests import SqfRequests
+from bxsim.exchange.gateways.ports import PORTS
 from bxsim.exchange.gateways.venue import Product, ProtocolFault, Venue
 from bxsim.exchange.matching import commands
 from bxsim.exchange.matching.multi_trigger import MultiTrigger
-from bxsim.exchange.matching.state import ClassState
 from bxsim.exchange.matching.terms import Phase, PurgeReason
 from bxsim.protocol.values import EventCode
 
@@ -36,7 +35,7 @@ class TradingDay:
         self.midnight = midnight(start.date)
         self.close = (13 if start.half_day else 16) * HOUR
         self.over = False
-        self.requests: dict[str, int] = {"otto": 0, "sqf": 0}
+        self.requests: dict[str, int] = {name: 0 for name, port in PORTS.items() if not port.is_feed}
         self.clock_moved_to = start.instant
         self.connections: dict[int, inputs.Connected] = {}
         self.venue = venue = Venue(config, start.carry.last_order_id)
@@ -47,11 +46,19 @@ class TradingDay:
             self.groups |= dict.fromkeys(
                 each.members, MultiTrigger(each.members, each.triggers, each.interval_ms)
             )
-        self.oversight = Oversight(start, venue)
-        self.publisher = Publisher(venue, self.classes, self.schedule, self.groups, self.oversight)
-        self.listing = ListedSeries(self)
-        self._otto = OttoRequests(venue, self.publisher.otto)
-        self._sqf = SqfRequests(venue, SqfReplies(venue), self.publisher.sqf)
+        self.gateways = {name: port.gateway(venue, name) for name, port in PORTS.items()}
+        gateways = list(self.gateways.values())
+        for login in venue.logins.values():
+            for gateway in gateways:
+                gateway.open_account(login)
+        self.announcements = Announcements(gateways)
+        self.oversight = Oversight(start, venue, self.announcements)
+        self.publisher = Publisher(
+            venue, gateways, self.announcements, self.classes, self.schedule, self.groups, self.oversight
+        )
+        self.settle = self.publisher.settle
+        self.state_of = self.publisher.state_of
+        self.listing = ListedSeries(start, venue, self.publisher, self.announcements, self.oversight)
         self._handlers: dict[type[Input], Callable[[Any], None]] = {
             inputs.Requests: self._requests,
             inputs.Connected: self._connected,
@@ -59,7 +66,8 @@ class TradingDay:
             inputs.SystemEventDue: self._system_event,
             inputs.TimerDue: self._timer,
             inputs.MultiTriggerPurge: self._multi_trigger_purge,
-            **{kind: partial(handler, self) for kind, handler in staff_actions.HANDLERS.items()},
+            inputs.ClockMoved: self._clock_moved,
+            **StaffActions(venue, self.publisher, self.groups).handlers,
             **self.oversight.handlers,
             **self.listing.handlers,
         }
@@ -79,20 +87,6 @@ class TradingDay:
             return "the exchange had an internal error while reading this request"
         return None
 
-    def settle(self) -> None:
-        """Publishes every job, first matching any that its class's task has not come to."""
-        venue = self.venue
-        if not venue.jobs:
-            return
-        jobs, venue.jobs = venue.jobs, []
-        for product in venue.waking:
-            self.classes[product.product_id - 1].drain()
-        venue.waking.clear()
-        self.publisher.publish(jobs)
-
-    def state_of(self, product: Product) -> ClassState:
-        return self.classes[product.product_id - 1].engine.state
-
     def close_of(self, product: Product) -> int:
         return self.close + (15 * MINUTE if product.config.late_close else 0)
 
@@ -100,17 +94,17 @@ class TradingDay:
         return max(map(self.close_of, self.venue.products))
 
     def _begin(self) -> None:
-        venue, publisher = self.venue, self.publisher
-        publisher.announcements.system_event(EventCode.START_OF_MESSAGES)
+        venue = self.venue
+        self.announcements.system_event(EventCode.START_OF_MESSAGES)
         self.listing.begin()
-        for login in venue.logins.values():
-            publisher.sqf.permissions(login)
-        for product in venue.products:
-            for each in self.state_of(product).settings.market_makers:
-                publisher.sqf.rapid_fire_settings(venue.participants[each.participant], product, each.risk)
-                publisher.sqf.risk_parameters(venue.participants[each.participant], product, each.risk)
+        risks = [
+            (venue.participants[name], product, maker.thresholds.risk)
+            for product in venue.products
+            for name, maker in self.state_of(product).market_makers.items()
+        ]
+        self.announcements.permissions(venue.products, risks)
         for order in self.start.carry.orders:
-            restore_order(venue, order)
+            restore_order(venue, self.gateways[order.port], order)
         self.settle()
         for time, code in (
             (7 * HOUR, EventCode.START_OF_SYSTEM_HOURS),
@@ -123,33 +117,27 @@ class TradingDay:
             self.schedule.add(time, inputs.SystemEventDue(code.value))
 
     def _requests(self, requests: inputs.Requests) -> None:
-        login = self.venue.logins[requests.login]
+        account = self.venue.logins[requests.login].accounts[requests.port]
         self.requests[requests.port] += len(requests.messages)
-        if requests.port == "otto":
-            self._otto.read(login, requests.messages)
-        else:
-            self._sqf.read(login, requests.connection, requests.messages)
+        self.gateways[requests.port].read(account, requests.connection, requests.messages)
 
     def _connected(self, connected: inputs.Connected) -> None:
         self.connections[connected.connection] = connected
-        login = self.venue.logins[connected.login]
-        if connected.port == "otto":
-            self._otto.connected(login)
-        else:
-            self._sqf.connected(login)
+        self.venue.logins[connected.login].accounts[connected.port].connections += 1
 
     def _disconnected(self, disconnected: inputs.Disconnected) -> None:
         del self.connections[disconnected.connection]
-        login = self.venue.logins[disconnected.login]
-        if disconnected.port == "otto":
-            self._otto.disconnected(login)
-        else:
-            self._sqf.disconnected(login)
+        account = self.venue.logins[disconnected.login].accounts[disconnected.port]
+        account.connections -= 1
+        self.gateways[disconnected.port].disconnected(account)
+
+    def _clock_moved(self, moved: inputs.ClockMoved) -> None:
+        self.clock_moved_to = moved.instant
 
     def _system_event(self, due: inputs.SystemEventDue) -> None:
         self.schedule.done(due)
         code = EventCode(due.event_code)
-        self.venue.then(lambda: self.publisher.announcements.system_event(code))
+        self.venue.then(lambda: self.announcements.system_event(code))
         self.over = code is EventCode.END_OF_MESSAGES
         for product in self.venue.products:
             close = (

@@ -68,12 +68,12 @@ def retire_ids(venue: Venue, sequenced: Input) -> None:
     """Moves some of the sender's oldest ids out of memory, if it has too many. No reply depends on it."""
     if not isinstance(sequenced, Requests):
         return
-    login = venue.logins[sequenced.login]
-    ids = login.ids
+    account = venue.logins[sequenced.login].accounts[sequenced.port]
+    ids = account.ids
     if len(ids) <= RECENT + len(venue.tickets):
         return
-    old_ids = login.old_ids if isinstance(login.old_ids, OldIds) else OldIds()
-    login.old_ids = old_ids
+    old_ids = account.old_ids if isinstance(account.old_ids, OldIds) else OldIds()
+    account.old_ids = old_ids
     for client_id in list(islice(ids, _BATCH)):
         if ids[client_id] in venue.tickets:
             ids[client_id] = ids.pop(client_id)  # to the back of the line

@@ -13,7 +13,11 @@ NS_PER_SECOND: Final = 1_000_000_000
 MAX_SHORT: Final = 0xFFFF  # a feed uses the short form when every price, in cents, and size fits
 MAX_LONG: Final = 0xFFFF_FFFF  # a total beyond this is sent as this
 
+FRAME: Final = 3  # a packet's length and type
+
 SIDE_CODES: Final = {BUY: b"B", SELL: b"S"}
+SIDES: Final = {"B": BUY, "S": SELL}
+MPV_CODES: Final = {"penny_all": b"E", "penny": b"P", "nickel": b"S"}
 
 CAPACITIES: Final = {
     b"C": Capacity.PUBLIC_CUSTOMER,

@@ -20,8 +20,9 @@ class Execution(Struct, array_like=True, gc=False):
     working: Entitlement | ProRata | None = None
     market: str = ""  # where a routed order was filled
     order_id: int = 0  # 0 for a quote
-    login: str = ""  # set for an OTTO order, as are the rest
+    login: str = ""  # set for an order, as are the rest; not for a sweep
     cl_ord_id: bytes = b""
     auction_type: bytes = b"N"
     clearing: bytes = b""
     opens: bool = False
+    port: str = ""

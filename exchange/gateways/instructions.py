@@ -1,4 +1,4 @@
-"""An order's one-letter fields, checked once for each combination and then shared."""
+"""An order's terms, in OTTO's letters on every port. Each combination is checked once, and then shared."""
 
 from functools import lru_cache
 from typing import Final

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Container
+from functools import partial
 from typing import Final
 
 from bxsim.exchange.config import ClassConfig, Config, LoginConfig, ParticipantConfig
+from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.instructions import Instructions
 from bxsim.exchange.gateways.outlet import Outlet
-from bxsim.exchange.matching.commands import Command
-from bxsim.exchange.matching.events import Event
-from bxsim.exchange.matching.terms import TradingState
+from bxsim.exchange.matching.commands import Command, MassCancel, NewOrder
+from bxsim.exchange.matching.events import Cancelled, Event, Executed, Pending, Rejected, Replaced
+from bxsim.exchange.matching.terms import CancelReason, Refusal, TradingState
 from bxsim.protocol.symbols import OptionSymbol
 
 _NO_EVENTS: Final[list[Event]] = []
@@ -42,11 +45,12 @@ class Product:
         self.config = config
         self.symbol = config.symbol
         self.underlying = config.symbol.encode().ljust(13)
+        self.closing_type = b"L" if config.late_close else b"N"
         self.instruments: dict[int, Instrument] = {}
         self.inbox: list[Job] = []
         self.references: dict[int, int] = {}  # the depth feed's, by the class's own
         self.state: TradingState | None = None  # as last published
-        self.halted = False  # as OTTO and SQF were last told
+        self.halted = False  # as last announced
 
 
 class Instrument:
@@ -56,6 +60,7 @@ class Instrument:
         self.instrument_id = instrument_id
         self.product = product
         self.symbol = symbol
+        self.strike = int(symbol.strike * 10_000)  # with four implied decimals
         self.contract_size = 100
 
 
@@ -67,33 +72,76 @@ class Participant:
         self.products = {product.underlying: product for product in products}  # where it is a market maker
         self.logins: list[Login] = []
         self.killed = False
-        self.quote_connections = 0
 
 
 class Login:
-    def __init__(self, config: LoginConfig, participants: list[Participant], filled: list[Outlet]) -> None:
+    def __init__(self, config: LoginConfig, participants: list[Participant]) -> None:
         self.config = config
         self.name = config.username.upper()
         self.participants = {participant.badge: participant for participant in participants}
-        self.otto = Outlet(f"otto-{self.name}", filled)
-        self.sqf = Outlet(f"sqf-{self.name}", filled)
-        self.otto_subscription = "SHT"
-        self.sqf_subscription = b"UMFRHAZEQO"
+        self.accounts: dict[str, Account] = {}  # by port
+
+
+class Account:
+    """A login on one port: its stream, and what the port keeps of it."""
+
+    def __init__(self, login: Login, port: str, outlet: Outlet, subscription: bytes) -> None:
+        self.login = login
+        self.port = port
+        self.name = outlet.name
+        self.outlet = outlet
+        self.subscription = subscription  # the letters of the optional messages that it wants
         self.ids: dict[bytes, int] = {}  # every client id used today, with its order id or 0
-        self.old_ids: Container[bytes] | None = None  # used ids that the runtime has moved out of memory
-        self.order_connections = 0
+        self.old_ids: Container[bytes] | None = None  # used ids that have been moved out of memory
+        self.connections = 0
 
     def has_used(self, client_id: bytes) -> bool:
         return client_id in self.ids or (self.old_ids is not None and client_id in self.old_ids)
 
 
+class Reporter(ABC):
+    """Tells an order's owner what becomes of it, in the protocol that the order came in."""
+
+    @abstractmethod
+    def accepted(self, ticket: Ticket) -> None: ...
+
+    @abstractmethod
+    def rejected(self, ticket: Ticket, event: Rejected) -> None: ...
+
+    @abstractmethod
+    def executed(self, ticket: Ticket, event: Executed, execution: Execution) -> None: ...
+
+    @abstractmethod
+    def cancelled(self, ticket: Ticket, event: Cancelled) -> None: ...
+
+    # The rest is for orders that can rest and have a client id, as a sweep does not.
+
+    def replaced(self, old: Ticket, new: Ticket, event: Replaced) -> None:
+        raise TypeError("this port has no replace")
+
+    def pending(self, ticket: Ticket, event: Pending) -> None:
+        raise TypeError("this port has no request that waits")
+
+    def client_id(self, text: str) -> bytes:
+        """A client's id as its messages hold it."""
+        return text.encode()
+
+    def order_id_field(self, order_id: int) -> bytes:
+        """Bytes that the messages about this order hold."""
+        return order_id.to_bytes(8)
+
+    def reject_text(self, refusal: Refusal) -> str:
+        return refusal.value
+
+
 class Ticket:
-    """What reports about an order repeat from its request. A sweep's `cl_ord_id` is its message id."""
+    """What reports about an order repeat from its request. A sweep has no `cl_ord_id`."""
 
     def __init__(
         self,
         order_id: int,
-        login: Login,
+        reporter: Reporter,
+        account: Account,
         participant: Participant,
         instrument: Instrument,
         cl_ord_id: bytes,
@@ -103,7 +151,8 @@ class Ticket:
         request: bytes,
     ) -> None:
         self.order_id = order_id
-        self.login = login
+        self.reporter = reporter
+        self.account = account
         self.participant = participant
         self.instrument = instrument
         self.cl_ord_id = cl_ord_id
@@ -111,16 +160,42 @@ class Ticket:
         self.clearing = clearing  # cmta to cust_acct
         self.price = price
         self.request = request
-        self.sweep = False
         self.fault = 0  # the reject code of a replace with invalid terms
         self.auction_id = 0
+
+    def new_order(self, quantity: int, min_quantity: int) -> NewOrder:
+        terms = self.instructions
+        return NewOrder(
+            self.order_id,
+            self.instrument.instrument_id,
+            self.participant.name,
+            terms.side,
+            self.price,
+            quantity,
+            terms.capacity,
+            terms.tif,
+            min_quantity,
+            terms.iso,
+            terms.routing,
+            self.account.name,
+        )
+
+    def describe(self, execution: Execution) -> None:
+        """Adds what only the order knows to the record of its execution."""
+        terms = self.instructions
+        execution.login = self.account.login.name
+        execution.port = self.account.port
+        execution.cl_ord_id = self.cl_ord_id
+        execution.clearing = self.clearing
+        execution.capacity = terms.capacity_code
+        execution.auction_type = terms.auction_type
+        execution.opens = terms.position_effect_mask & 1 == 1
 
 
 class Venue:
     def __init__(self, config: Config, last_order_id: int) -> None:
         self.filled: list[Outlet] = []
-        self.top = Outlet("top", self.filled)
-        self.depth = Outlet("depth", self.filled)
+        self.outlets: dict[str, Outlet] = {}
         self.products = [Product(index, each) for index, each in enumerate(config.classes, 1)]
         self.product_named = {product.symbol: product for product in self.products}
         self.instruments: dict[int, Instrument] = {}  # those that are listed now
@@ -132,19 +207,33 @@ class Venue:
         }
         self.logins: dict[str, Login] = {}
         for each in config.logins:
-            login = Login(each, [self.participants[name] for name in each.participants], self.filled)
+            login = Login(each, [self.participants[name] for name in each.participants])
             self.logins[login.name] = login
             for participant in login.participants.values():
                 participant.logins.append(login)
 
         self.tickets: dict[int, Ticket] = {}  # until the order's end has been published
         self.last_order_id = last_order_id
+        self.last_cross_id = 0  # these three are those of the event being published, if it has them
+        self.last_match_id = 0
+        self.last_auction_id = 0
         self.now = 0  # the time of the input being sequenced
         self.timestamp = 0  # and of the one being published
         self.rejects: Counter[str] = Counter()  # by port and reason, with a space between
         self.purges: Counter[str] = Counter()
         self.jobs: list[Job] = []
         self.waking: list[Product] = []  # the classes with jobs that are not yet published
+        # Each is given the target, whether the switch is now on, and the request's firm and id.
+        self.on_kill_switch: list[Callable[[Participant, bool, bytes, bytes], None]] = []
+
+    def open_outlet(self, name: str) -> Outlet:
+        outlet = self.outlets[name] = Outlet(name, self.filled)
+        return outlet
+
+    def open_account(self, login: Login, port: str, subscription: bytes) -> Account:
+        account = Account(login, port, self.open_outlet(f"{port}-{login.name}"), subscription)
+        login.accounts[port] = account
+        return account
 
     def submit(self, product: Product, command: Command) -> Job:
         job = Job(self.now, product, command, None)
@@ -157,6 +246,18 @@ class Venue:
     def then(self, action: Callable[[], None]) -> None:
         """Has the publisher run `action` after all earlier jobs. By then later ones have their events too."""
         self.jobs.append(Job(self.now, None, None, action))
+
+    def submit_to_all(self, command: Command) -> None:
+        for product in self.products:
+            self.submit(product, command)
+
+    def set_kill_switch(self, target: Participant, on: bool, firm_id: bytes, request_id: bytes) -> None:
+        """The firm and the request id are empty when staff act."""
+        target.killed = on
+        if on:
+            self.submit_to_all(MassCancel(CancelReason.KILL_SWITCH, participant=target.name))
+        for tell in self.on_kill_switch:
+            self.then(partial(tell, target, on, firm_id, request_id))
 
     def next_order_id(self) -> int:
         self.last_order_id += 1

@@ -1,9 +1,9 @@
 """A journal's inputs and a stream's packets as entries that can be filtered and printed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Final
+from typing import Any
 
 import msgspec
 
@@ -11,19 +11,11 @@ from bxsim.exchange.day import inputs
 from bxsim.exchange.day.start import CarriedOrder
 from bxsim.exchange.day.times import time_text
 from bxsim.exchange.day.trading_day import TradingDay
-from bxsim.exchange.gateways.venue import Venue
+from bxsim.exchange.gateways.ports import PORTS
 from bxsim.exchange.storage.journal import JournalReader, Record
 from bxsim.exchange.storage.replay import Progress, steps
-from bxsim.protocol import depth, otto, sqf, top
 from bxsim.protocol.fields import DecodeError
 from bxsim.protocol.message import Message
-
-DECODERS: Final[dict[str, Callable[[bytes], Message]]] = {
-    "otto": otto.decode,
-    "sqf": sqf.decode,
-    "top": top.decode,
-    "depth": depth.decode,
-}
 
 
 class SessionStart(msgspec.Struct):
@@ -90,7 +82,7 @@ class Entry:
 
 def decode_message(port: str, data: bytes) -> Message | Unreadable:
     try:
-        return DECODERS[port](data)
+        return PORTS[port].decode(data)
     except DecodeError as error:
         return Unreadable(str(error), data.hex())
 
@@ -114,7 +106,7 @@ def journal_entries(path: Path, progress: Progress | None = None) -> Iterator[En
     yield from map(_carried, start.carry.orders)
     for number, (record, _) in enumerate(steps(reader, day)):
         for entry in record_entries(record, number) if record else ():
-            _add_names(entry, day.venue)
+            _add_names(entry, day)
             yield entry
         if progress is not None:
             progress(reader.length, reader.size)
@@ -166,14 +158,16 @@ def _symbols(content: msgspec.Struct) -> list[object]:
 
 
 def _carried(order: CarriedOrder) -> Entry:
-    return Entry(order, login=order.login, port="otto")
+    return Entry(order, login=order.login, port=order.port)
 
 
-def _add_names(entry: Entry, venue: Venue) -> None:
-    known = venue.all_instruments
+def _add_names(entry: Entry, day: TradingDay) -> None:
+    known = day.venue.all_instruments
     entry.series = tuple(str(known[each - 1].symbol) for each in entry.instrument_ids() if each <= len(known))
-    if client_id := getattr(entry.content, "cl_ord_id", ""):
-        entry.order_id = venue.logins[entry.login].ids.get(client_id.encode().ljust(16), 0)
+    client_id = getattr(entry.content, "cl_ord_id", "")
+    if client_id and (reporter := day.gateways[entry.port].reporter) is not None:
+        account = day.venue.logins[entry.login].accounts[entry.port]
+        entry.order_id = account.ids.get(reporter.client_id(client_id), 0)
 
 
 def _word(value: object) -> str:

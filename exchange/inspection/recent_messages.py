@@ -1,22 +1,16 @@
 """A connection's latest messages in both directions, decoded for a person."""
 
-from collections.abc import Callable
 from typing import Final
 
 from msgspec import Struct
 
-from bxsim.exchange.network.soup_connection import Connection
-from bxsim.protocol import depth, otto, soup, sqf, top
-from bxsim.protocol.layout import DecodeError, Message
+from bxsim.exchange.gateways.ports import PORTS
+from bxsim.exchange.network.connection import Connection
+from bxsim.protocol import soup
+from bxsim.protocol.layout import DecodeError
 
 _MOST: Final = 100
 _LONGEST_TEXT: Final = 2000
-_DECODERS: Final[dict[str, Callable[[bytes], Message]]] = {
-    "otto": otto.decode,
-    "sqf": sqf.decode,
-    "top": top.decode,
-    "depth": depth.decode,
-}
 
 
 class Seen(Struct):
@@ -41,12 +35,12 @@ def latest_messages(connection: Connection) -> list[Seen]:
             placed.append((offset, "out", packet[3:]))
         offset += len(packet)
     placed.sort(key=lambda each: each[0])
-    return [_seen(connection.port, direction, data) for _, direction, data in placed[-_MOST:]]
+    return [_seen(connection.port.name, direction, data) for _, direction, data in placed[-_MOST:]]
 
 
 def _seen(port: str, direction: str, data: bytes) -> Seen:
     try:
-        message = _DECODERS[port](data)
+        message = PORTS[port].decode(data)
     except DecodeError as error:
         return Seen(direction, f"malformed: {error}")
     ids = (getattr(message, name, None) for name in ("order_id", "cl_ord_id"))

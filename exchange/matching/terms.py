@@ -119,6 +119,9 @@ class TradeCondition(StrEnum):
     REOPENING = auto()
 
 
+OPENINGS: Final = (TradeCondition.OPENING, TradeCondition.REOPENING)
+
+
 class Bound(StrEnum):
     """What keeps resting interest at its price."""
 

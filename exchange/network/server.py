@@ -1,4 +1,4 @@
-"""The four SoupBinTCP ports, their connections and the limits on them."""
+"""The TCP ports, their connections and the limits on them."""
 
 import asyncio
 from functools import partial
@@ -8,13 +8,15 @@ from typing import Final
 
 import structlog
 
+from bxsim.exchange.gateways.gateway import Port
+from bxsim.exchange.network.connection import Connection
 from bxsim.exchange.network.faults import NO_FAULTS, Faults
 from bxsim.exchange.network.logins import Logins
 from bxsim.exchange.network.mold import MoldFeed
-from bxsim.exchange.network.soup_connection import Connection, PortName
+from bxsim.exchange.network.soup_connection import SoupConnection
 from bxsim.exchange.runtime.sequencer import Sequencer
 
-PORTS: Final[tuple[PortName, ...]] = ("otto", "sqf", "top", "depth")
+SESSION_LAYERS: Final = {"SoupBinTCP": SoupConnection}
 
 _TICK_SECONDS: Final = 0.1
 _TICKS_PER_STORE: Final = 10
@@ -27,17 +29,17 @@ class Server:
         self.logins = Logins(sequencer.config)
         self.connections: dict[int, Connection] = {}
         self.mold_feeds: dict[str, MoldFeed] = {}
-        self.faults: dict[tuple[str, PortName], Faults] = {}  # by login, which is empty for a whole feed
+        self.faults: dict[tuple[str, str], Faults] = {}  # by login, which is empty for a whole feed
         self._limits = sequencer.config.limits
         self._numbers = count(1)
         self._listeners: list[asyncio.Server] = []
         self._ticker = asyncio.create_task(self._tick_forever(), name="heartbeats")
         sequencer.on_session_end.append(self._end_session)
 
-    async def listen(self, name: PortName, host: str, port: int) -> int:
-        """Returns the port, which the system chooses if it is given as 0."""
+    async def listen(self, port: Port, host: str, number: int) -> int:
+        """Returns its number, which the system chooses if it is given as 0."""
         loop = asyncio.get_running_loop()
-        listener = await loop.create_server(partial(self._connection, name), host, port, backlog=1024)
+        listener = await loop.create_server(partial(self._connection, port), host, number, backlog=1024)
         self._listeners.append(listener)
         return int(listener.sockets[0].getsockname()[1])
 
@@ -74,12 +76,12 @@ class Server:
             return f"a login may have at most {limit} connections"
         return None
 
-    def set_faults(self, login: str, port: PortName, faults: Faults) -> None:
+    def set_faults(self, login: str, port: str, faults: Faults) -> None:
         self.faults[login, port] = faults
         if faults == NO_FAULTS:
             del self.faults[login, port]
         for connection in self.connections.values():
-            if connection.login and connection.port == port:
+            if connection.login and connection.port.name == port:
                 connection.set_faults(self.faults_for(connection))
         if not login and port in self.mold_feeds:
             self.mold_feeds[port].set_faults(faults)
@@ -90,8 +92,8 @@ class Server:
 
     def faults_for(self, connection: Connection) -> Faults:
         """A login's own faults come before its feed's."""
-        of_feed = self.faults.get(("", connection.port), NO_FAULTS)
-        return self.faults.get((connection.login, connection.port), of_feed)
+        of_feed = self.faults.get(("", connection.port.name), NO_FAULTS)
+        return self.faults.get((connection.login, connection.port.name), of_feed)
 
     def tick(self, now: float, check_silence: bool = True) -> None:
         for connection in list(self.connections.values()):
@@ -99,8 +101,8 @@ class Server:
         for feed in self.mold_feeds.values():
             feed.tick(now)
 
-    def _connection(self, port: PortName) -> Connection:
-        return Connection(self, port, next(self._numbers))
+    def _connection(self, port: Port) -> Connection:
+        return SESSION_LAYERS[port.session_layer](self, port, next(self._numbers))
 
     def _end_session(self) -> None:
         for connection in list(self.connections.values()):

@@ -12,10 +12,7 @@ from bxsim.exchange.storage.stream import TAIL, Stream
 
 
 def streams_of(day: TradingDay, folder: Path, sync: bool) -> dict[str, Stream]:
-    venue = day.venue
-    outlets = [venue.top, venue.depth]
-    outlets += [outlet for login in venue.logins.values() for outlet in (login.otto, login.sqf)]
-    return {outlet.name: Stream(stream_path(folder, outlet.name), sync) for outlet in outlets}
+    return {name: Stream(stream_path(folder, name), sync) for name in day.venue.outlets}
 
 
 class Session:

@@ -6,7 +6,7 @@ import os
 from abc import ABC, abstractmethod
 from array import array
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Final
 
@@ -103,9 +103,7 @@ class Stream:
     def packets(self, offset: int, count: int) -> list[bytes]:
         """Up to `count` whole packets from the one that begins at `offset`."""
         end = min(self.size, offset + count * LONGEST_PACKET)
-        data = b""
-        while offset + len(data) < end:
-            data += self.read(offset + len(data), end)
+        data = self._read_all(offset, end)
         packets: list[bytes] = []
         start = 0
         while len(packets) < count and start < len(data):
@@ -113,6 +111,19 @@ class Stream:
             packets.append(data[start:stop])
             start = stop
         return packets
+
+    def blocks(self) -> Iterator[tuple[int, bytes]]:
+        """What the stream now holds, in runs of whole packets, each with the number of its first."""
+        for first, start, end in list(
+            zip(self._marked, self._marks, [*self._marks[1:], self.size], strict=True)
+        ):
+            yield first, self._read_all(start, end)
+
+    def _read_all(self, offset: int, end: int) -> bytes:
+        data = b""
+        while offset + len(data) < end:
+            data += self.read(offset + len(data), end)
+        return data
 
     def _place_notices(self, outlet: Outlet) -> None:
         offset, counted = self.size, 0

@@ -52,7 +52,7 @@ async def test_two_floods_hold_back_nobody_else(venue):
     other = await venue.connect("otto", "OTHER")
     floods[0].writer.write(flood(20_000, XYZ_CALL))
     floods[1].writer.write(flood(20_000, ABC, "MM1"))
-    ids = venue.sequencer.day.venue.logins["BROKER"].ids
+    ids = venue.sequencer.day.venue.logins["BROKER"].accounts["otto"].ids
     while len(ids) < 1000:
         await asyncio.sleep(0)
     for number in range(3):
@@ -66,7 +66,7 @@ async def test_a_flood_is_left_in_the_socket(venue):
     wire = await venue.connect("otto")
     (connection,) = venue.server.connections.values()
     wire.writer.write(flood(20_000))
-    ids, held = venue.sequencer.day.venue.logins["BROKER"].ids, 0
+    ids, held = venue.sequencer.day.venue.logins["BROKER"].accounts["otto"].ids, 0
     async with asyncio.timeout(TIMEOUT):
         while len(ids) < 20_000:
             held = max(held, len(connection._receive_queue.unread))
@@ -77,7 +77,7 @@ async def test_a_flood_is_left_in_the_socket(venue):
 async def test_requests_that_are_dear_to_serve_are_read_fewer_at_a_time(venue, monkeypatch):
     wire = await venue.connect("otto")
     wire.writer.write(packets(*(mass_cancel(str(number)) for number in range(400))))
-    ids, turns = venue.sequencer.day.venue.logins["BROKER"].ids, [0]
+    ids, turns = venue.sequencer.day.venue.logins["BROKER"].accounts["otto"].ids, [0]
     monkeypatch.setattr(receive_queue, "thread_time", lambda: 1 + len(ids) / 1000)  # each takes a millisecond
     async with asyncio.timeout(TIMEOUT):
         while len(ids) < 400:
@@ -94,7 +94,7 @@ async def test_a_burst_of_requests_that_scan_a_deep_book_is_not_read_at_once(ven
     await wire.reader.readexactly(5000 * (otto.OrderAcceptedShort.size + 3))
     monkeypatch.setattr(receive_queue, "thread_time", itertools.count(1).__next__)  # each step takes a second
     wire.writer.write(packets(*(mass_cancel(f"M{n}", "I", instrument_id=XYZ_PUT) for n in range(500))))
-    ids = venue.sequencer.day.venue.logins["BROKER"].ids
+    ids = venue.sequencer.day.venue.logins["BROKER"].accounts["otto"].ids
     while len(ids) == 5000:
         await asyncio.sleep(0)
     assert len(ids) - 5000 <= 10

@@ -60,7 +60,7 @@ async def test_ids_that_have_left_memory_are_still_used(any_site, monkeypatch):
     await wire.ask(resting, *passing)
     await wire.ask(cancel(passing[0]))
     for _ in range(2):
-        assert len(venue.sequencer.day.venue.logins["BROKER"].ids) < 15
+        assert len(venue.sequencer.day.venue.logins["BROKER"].accounts["otto"].ids) < 15
         assert await wire.ask(resting, *passing, late := cancel(passing[0])) == [rejected(late, 108)]
         venue = await any_site.restart()
         wire = await venue.connect("otto")

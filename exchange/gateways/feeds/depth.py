@@ -3,9 +3,12 @@
 from typing import Final
 
 from bxsim.exchange.gateways.codes import CENT_IN_P4, MAX_LONG, MAX_SHORT, SIDE_CODES
+from bxsim.exchange.gateways.executions import Execution
+from bxsim.exchange.gateways.feeds.feed import Feed
+from bxsim.exchange.gateways.gateway import Port
 from bxsim.exchange.gateways.venue import Product, Venue
 from bxsim.exchange.matching import events
-from bxsim.exchange.matching.terms import BUY, Liquidity
+from bxsim.exchange.matching.terms import BUY, OPENINGS, Liquidity
 from bxsim.protocol import depth
 from bxsim.protocol.layout import packer
 
@@ -53,16 +56,27 @@ _OPENING: Final = Liquidity.OPENING
 _RESTING: Final = (Liquidity.MAKER, Liquidity.EXPOSED)
 
 
-class DepthFeed:
-    def __init__(self, venue: Venue) -> None:
-        self._venue = venue
-        self._outlet = venue.depth
-        self._last_reference = 0
+class DepthFeed(Feed):
+    def __init__(self, venue: Venue, name: str) -> None:
+        super().__init__(venue, name)
+        self.handlers = {
+            events.Posted: self.posted,
+            events.QuotePosted: self.quote_posted,
+            events.Reduced: self.reduced,
+            events.Changed: self.changed,
+            events.Deleted: self.deleted,
+            events.QuoteDeleted: self.quote_deleted,
+            events.Traded: self.traded,
+            events.Exposed: self.exposed,
+            events.Imbalance: self.imbalance,
+        }
+        self.on_execution = self.executed
+        self.last_reference = 0
         self._bulk_print = b""
         self._unreported = 0  # the contracts, bought and sold, that the opening's bulk print waits for
 
     def posted(self, product: Product, event: events.Posted) -> None:
-        time, series, price, size = self._venue.timestamp, event.series, event.price, event.size
+        time, series, price, size = self.venue.timestamp, event.series, event.price, event.size
         reference = self._assign(product, event.reference)
         if not event.replaces and event.capacity is None:  # a quote's other side is empty, or stays as it is
             if event.side == BUY:
@@ -76,10 +90,10 @@ class DepthFeed:
         if event.replaces:
             original = product.references.pop(event.replaces)
             pack = _replace_short if short else _replace_long
-            self._outlet.send(pack(time, series, original, reference, price, size))
+            self.outlet.send(pack(time, series, original, reference, price, size))
         else:  # the specification marks capacity as not supported on this exchange
             pack = _add_short if short else _add_long
-            self._outlet.send(pack(time, series, reference, SIDE_CODES[event.side], b" ", price, size))
+            self.outlet.send(pack(time, series, reference, SIDE_CODES[event.side], b" ", price, size))
 
     def quote_posted(self, product: Product, event: events.QuotePosted) -> None:
         self._quote(
@@ -96,24 +110,23 @@ class DepthFeed:
 
     def reduced(self, product: Product, event: events.Reduced) -> None:
         reference = product.references[event.reference]
-        self._outlet.send(_cancel(self._venue.timestamp, event.series, reference, event.contracts))
+        self.outlet.send(_cancel(self.venue.timestamp, event.series, reference, event.contracts))
 
     def changed(self, product: Product, event: events.Changed) -> None:
         reference, reason = product.references[event.reference], b"U" if event.by_user else b"R"
         price = event.price * CENT_IN_P4
-        self._outlet.send(_change(self._venue.timestamp, event.series, reference, reason, price, event.size))
+        self.outlet.send(_change(self.venue.timestamp, event.series, reference, reason, price, event.size))
 
     def deleted(self, product: Product, event: events.Deleted) -> None:
-        self._outlet.send(
-            _delete(self._venue.timestamp, event.series, product.references.pop(event.reference))
-        )
+        self.outlet.send(_delete(self.venue.timestamp, event.series, product.references.pop(event.reference)))
 
     def quote_deleted(self, product: Product, event: events.QuoteDeleted) -> None:
         bid, ask = product.references.pop(event.bid_reference), product.references.pop(event.ask_reference)
-        self._outlet.send(_delete_quote(self._venue.timestamp, event.series, bid, ask))
+        self.outlet.send(_delete_quote(self.venue.timestamp, event.series, bid, ask))
 
-    def executed(self, product: Product, event: events.Executed, cross_id: int, match_id: int) -> None:
-        time, series, volume = self._venue.timestamp, event.series, event.quantity
+    def executed(self, product: Product, event: events.Executed, execution: Execution) -> None:
+        cross_id, match_id = execution.cross_id, execution.match_id
+        time, series, volume = self.venue.timestamp, event.series, event.quantity
         price = event.price * CENT_IN_P4
         opening = event.liquidity is _OPENING
         if event.reference:
@@ -127,40 +140,48 @@ class DepthFeed:
                 packet = _executed_with_price(
                     time, series, reference, cross_id, match_id, printable, price, volume
                 )
-            self._outlet.send(packet)
+            self.outlet.send(packet)
         elif event.liquidity in _RESTING:  # a bid below the lowest increment is never displayed
-            self._outlet.send(
-                _hidden_trade(time, series, cross_id, match_id, b"N", price, volume, b"Y", b"E")
-            )
+            self.outlet.send(_hidden_trade(time, series, cross_id, match_id, b"N", price, volume, b"Y", b"E"))
         if opening:
             self._unreported -= volume
             if not self._unreported:
-                self._outlet.send(self._bulk_print)
+                self.outlet.send(self._bulk_print)
 
-    def opening_trade(self, event: events.Traded, cross_id: int, match_id: int) -> None:
-        """Depth of Market 4.5.2: the bulk print follows the executions that it totals."""
+    def traded(self, _: Product, event: events.Traded) -> None:
+        """Depth of Market 4.5.2: an opening's bulk print follows the executions that it totals."""
+        if event.condition not in OPENINGS:
+            return
+        cross_id, match_id = self.venue.last_cross_id, self.venue.last_match_id
         price, volume = event.price * CENT_IN_P4, min(event.quantity, MAX_LONG)
         self._unreported = 2 * event.quantity
         self._bulk_print = _hidden_trade(
-            self._venue.timestamp, event.series, cross_id, match_id, b"A", price, volume, b"Y", b"E"
+            self.venue.timestamp, event.series, cross_id, match_id, b"A", price, volume, b"Y", b"E"
         )
 
-    def exposed(self, event: events.Exposed, auction_id: int) -> None:
+    def exposed(self, _: Product, event: events.Exposed) -> None:
+        auction_id = self.venue.tickets[event.order_id].auction_id
         self._imbalance(event.series, auction_id, b"I", 0, event.side, event.price, event.size)
 
-    def imbalance(self, event: events.Imbalance, auction_id: int) -> None:
+    def imbalance(self, _: Product, event: events.Imbalance) -> None:
         kind = b"R" if event.reopening else b"O"
         self._imbalance(
-            event.series, auction_id, kind, event.paired, event.side or BUY, event.price, event.contracts
+            event.series,
+            self.venue.last_auction_id,
+            kind,
+            event.paired,
+            event.side or BUY,
+            event.price,
+            event.contracts,
         )
 
     def _imbalance(
         self, series: int, auction_id: int, kind: bytes, paired: int, side: int, price: int, volume: int
     ) -> None:
-        self._outlet.send(
+        self.outlet.send(
             _imbalance(
-                self._venue.timestamp, series, auction_id, kind, min(paired, MAX_LONG), SIDE_CODES[side],
-                price * CENT_IN_P4, min(volume, MAX_LONG), b" ",
+                self.venue.timestamp, series, auction_id, kind, min(paired, MAX_LONG),
+                SIDE_CODES[side], price * CENT_IN_P4, min(volume, MAX_LONG), b" ",
             )
         )  # fmt: skip
 
@@ -176,7 +197,7 @@ class DepthFeed:
         ask: int,
         ask_size: int,
     ) -> None:
-        time = self._venue.timestamp
+        time = self.venue.timestamp
         short = (bid | bid_size | ask | ask_size) <= MAX_SHORT
         if not short:
             bid, ask = bid * CENT_IN_P4, ask * CENT_IN_P4
@@ -197,9 +218,14 @@ class DepthFeed:
         else:
             pack = _add_quote_short if short else _add_quote_long
             packet = pack(time, series, bid_reference, ask_reference, bid, bid_size, ask, ask_size)
-        self._outlet.send(packet)
+        self.outlet.send(packet)
 
     def _assign(self, product: Product, own_reference: int) -> int:
-        self._last_reference += 1
-        product.references[own_reference] = self._last_reference
-        return self._last_reference
+        self.last_reference += 1
+        product.references[own_reference] = self.last_reference
+        return self.last_reference
+
+
+DEPTH: Final = Port(
+    "depth", "Depth of Market", "market data", "SoupBinTCP", DepthFeed, depth.decode, is_feed=True
+)

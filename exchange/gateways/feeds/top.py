@@ -3,7 +3,10 @@
 from typing import Final
 
 from bxsim.exchange.gateways.codes import CENT_IN_P4, MAX_LONG, MAX_SHORT
-from bxsim.exchange.gateways.venue import Venue
+from bxsim.exchange.gateways.executions import Execution
+from bxsim.exchange.gateways.feeds.feed import Feed
+from bxsim.exchange.gateways.gateway import Port
+from bxsim.exchange.gateways.venue import Product, Venue
 from bxsim.exchange.matching.events import TopChanged, Traded
 from bxsim.exchange.matching.terms import BUY, SELL, TradeCondition
 from bxsim.protocol import top
@@ -31,20 +34,20 @@ _TRADE_CONDITIONS: Final = {
 }
 
 
-class TopFeed:
-    def __init__(self, venue: Venue) -> None:
-        self._venue = venue
-        self._outlet = venue.top
+class TopFeed(Feed):
+    def __init__(self, venue: Venue, name: str) -> None:
+        super().__init__(venue, name)
+        self.handlers = {TopChanged: self.top_changed, Traded: self.traded}
 
-    def top_changed(self, event: TopChanged) -> None:
-        time, series, side = self._venue.timestamp, event.series, event.side
+    def top_changed(self, _: Product, event: TopChanged) -> None:
+        time, series, side = self.venue.timestamp, event.series, event.side
         condition = _QUOTE_CONDITIONS[event.not_firm]
         if side == BUY:
             self._one_side(series, side, condition, event.bid_market_size, event.bid, event.bid_size)
         elif side == SELL:
             self._one_side(series, side, condition, event.ask_market_size, event.ask, event.ask_size)
         elif (event.bid | event.bid_size | event.ask | event.ask_size) <= MAX_SHORT:
-            self._outlet.send(
+            self.outlet.send(
                 _short_both(
                     time, series, condition, event.bid_market_size, event.bid, event.bid_size,
                     event.ask_market_size, event.ask, event.ask_size,
@@ -53,24 +56,30 @@ class TopFeed:
         else:
             bid = _long(event.bid_market_size, event.bid, event.bid_size)
             ask = _long(event.ask_market_size, event.ask, event.ask_size)
-            self._outlet.send(_long_both(time, series, condition, *bid, *ask))
+            self.outlet.send(_long_both(time, series, condition, *bid, *ask))
 
-    def traded(self, event: Traded, cross_id: int) -> None:
-        condition = _TRADE_CONDITIONS[event.condition]
+    def traded(self, _: Product, event: Traded) -> None:
+        cross_id, condition = self.venue.last_cross_id, _TRADE_CONDITIONS[event.condition]
         price, volume = event.price * CENT_IN_P4, min(event.quantity, MAX_LONG)
-        self._outlet.send(_trade(self._venue.timestamp, event.series, cross_id, condition, price, volume))
+        self.outlet.send(_trade(self.venue.timestamp, event.series, cross_id, condition, price, volume))
 
-    def broken(self, series: int, cross_id: int, price: int, volume: int) -> None:
-        volume = min(volume, MAX_LONG)
-        self._outlet.send(_broken_trade(self._venue.timestamp, series, cross_id, price * CENT_IN_P4, volume))
+    def busted(self, product: Product, cross: list[Execution]) -> None:
+        first, time = cross[0], self.venue.timestamp
+        if not first.market:  # a fill at an away market was on no feed
+            volume = min(sum(each.quantity for each in cross if each.side == BUY), MAX_LONG)
+            price = first.price * CENT_IN_P4
+            self.outlet.send(_broken_trade(time, first.instrument_id, first.cross_id, price, volume))
 
     def _one_side(self, series: int, side: int, condition: bytes, market: int, price: int, size: int) -> None:
-        time = self._venue.timestamp
+        time = self.venue.timestamp
         if (price | size) <= MAX_SHORT:
-            self._outlet.send(_short_side[side](time, series, condition, market, price, size))
+            self.outlet.send(_short_side[side](time, series, condition, market, price, size))
         else:
-            self._outlet.send(_long_side[side](time, series, condition, *_long(market, price, size)))
+            self.outlet.send(_long_side[side](time, series, condition, *_long(market, price, size)))
 
 
 def _long(market_size: int, price: int, size: int) -> tuple[int, int, int]:
     return min(market_size, MAX_LONG), price * CENT_IN_P4, min(size, MAX_LONG)
+
+
+TOP: Final = Port("top", "Top of Market", "market data", "SoupBinTCP", TopFeed, top.decode, is_feed=True)

@@ -4,7 +4,7 @@ from typing import Final
 
 from bxsim.exchange.gateways.codes import CENT_IN_P6, SIDE_CODES
 from bxsim.exchange.gateways.executions import Execution
-from bxsim.exchange.gateways.venue import Job, Login, Participant, Ticket, Venue
+from bxsim.exchange.gateways.venue import Account, Job, Reporter, Ticket, Venue
 from bxsim.exchange.matching.events import Cancelled, Executed, Pending, Rejected, Replaced
 from bxsim.exchange.matching.terms import CancelReason, Refusal, Request
 from bxsim.protocol import otto
@@ -18,6 +18,7 @@ _accepted_short: Final = packer(otto.OrderAcceptedShort, *_HEAD, ("cl_ord_id", "
 _accepted_long: Final = packer(otto.OrderAcceptedLong, *_HEAD, ("cl_ord_id", "persist_inst"))
 _REQUEST_HEAD: Final = span(otto.NewOrderLong, "firm_id", "instrument_id")
 _REQUEST_TERMS: Final = span(otto.NewOrderLong, "cl_ord_id", "persist_inst")
+_TRADE_DETAILS: Final = ord("T")
 _SHORT_SIZE: Final = otto.NewOrderShort.size
 
 _replaced: Final = packer(otto.OrderReplaced)
@@ -68,28 +69,28 @@ REJECT_CODES: Final = {
 }
 
 
-class OttoReports:
+class OttoReports(Reporter):
     def __init__(self, venue: Venue) -> None:
         self._venue = venue
 
     def accepted(self, ticket: Ticket) -> None:
         request = ticket.request
         pack = _accepted_short if len(request) == _SHORT_SIZE else _accepted_long
-        ticket.login.otto.send(
+        ticket.account.outlet.send(
             pack(self._venue.timestamp, request[_REQUEST_HEAD], ticket.order_id, request[_REQUEST_TERMS])
         )
 
     def rejected(self, ticket: Ticket, event: Rejected) -> None:
         code = ticket.fault if event.reason is Refusal.INVALID_TERMS else REJECT_CODES[event.reason]
-        self.reject(ticket.login, _request_type(ticket, event.request), ticket.cl_ord_id, code)
+        self.reject(ticket.account, _request_type(ticket, event.request), ticket.cl_ord_id, code)
 
-    def reject(self, login: Login, request_type: bytes, client_id: bytes, code: int) -> None:
+    def reject(self, account: Account, request_type: bytes, client_id: bytes, code: int) -> None:
         self._venue.rejects[f"otto {RejectCode(code).name.lower()}"] += 1
-        login.otto.send(_reject(self._venue.timestamp, request_type, client_id.ljust(16), code))
+        account.outlet.send(_reject(self._venue.timestamp, request_type, client_id.ljust(16), code))
 
     def replaced(self, old: Ticket, new: Ticket, event: Replaced) -> None:
         terms = new.instructions
-        new.login.otto.send(
+        new.account.outlet.send(
             _replaced(
                 self._venue.timestamp,
                 new.participant.badge,
@@ -115,7 +116,7 @@ class OttoReports:
         )
 
     def pending(self, ticket: Ticket, event: Pending) -> None:
-        ticket.login.otto.send(
+        ticket.account.outlet.send(
             _pending(
                 self._venue.timestamp,
                 ticket.participant.badge,
@@ -127,7 +128,7 @@ class OttoReports:
         )
 
     def cancelled(self, ticket: Ticket, event: Cancelled) -> None:
-        ticket.login.otto.send(
+        ticket.account.outlet.send(
             _canceled(
                 self._venue.timestamp,
                 ticket.participant.badge,
@@ -138,9 +139,9 @@ class OttoReports:
             )
         )
 
-    def executed(self, ticket: Ticket, event: Executed, cross_id: int, match_id: int, liquidity: int) -> None:
+    def executed(self, ticket: Ticket, event: Executed, execution: Execution) -> None:
         terms = ticket.instructions
-        ticket.login.otto.send(
+        ticket.account.outlet.send(
             _executed(
                 self._venue.timestamp,
                 ticket.participant.badge,
@@ -150,32 +151,24 @@ class OttoReports:
                 terms.auction_type,
                 ticket.order_id,
                 ticket.cl_ord_id,
-                cross_id,
-                match_id,
+                execution.cross_id,
+                execution.match_id,
                 terms.side_code,
                 b"N",
                 event.price * CENT_IN_P6,
                 event.quantity,
-                liquidity,
+                execution.liquidity,
             )
         )
+        self.trade_details(ticket.account, ticket.instrument.product.product_id, execution, b"A")
 
-    def complete(self, execution: Execution, ticket: Ticket) -> None:
-        """Adds what only the order knows to an execution's record, and sends it as Trade Details."""
-        terms = ticket.instructions
-        execution.login = ticket.login.name
-        execution.cl_ord_id = ticket.cl_ord_id
-        execution.clearing = ticket.clearing
-        execution.capacity = terms.capacity_code
-        execution.auction_type = terms.auction_type
-        execution.opens = terms.position_effect_mask & 1 == 1
-        self.trade_details(ticket.login, ticket.instrument.product.product_id, execution, b"A")
-
-    def trade_details(self, login: Login, product_id: int, execution: Execution, trans_type: bytes) -> None:
+    def trade_details(
+        self, account: Account, product_id: int, execution: Execution, trans_type: bytes
+    ) -> None:
         """`trans_type` is `A` for a trade and `B` for its bust, and so is the event's source."""
-        if "T" not in login.otto_subscription:
+        if _TRADE_DETAILS not in account.subscription:
             return
-        login.otto.send(
+        account.outlet.send(
             _trade_details(
                 self._venue.timestamp,
                 self._venue.participants[execution.participant].badge,
@@ -202,25 +195,32 @@ class OttoReports:
             )
         )
 
-    def mass_cancelled(self, login: Login, firm_id: bytes, cl_request_id: bytes, jobs: list[Job]) -> None:
+    def mass_cancelled(self, account: Account, firm_id: bytes, cl_request_id: bytes, jobs: list[Job]) -> None:
         kinds = [type(event) for job in jobs for event in job.events]
         cancelled, pending = kinds.count(Cancelled), kinds.count(Pending)
-        login.otto.send(
+        account.outlet.send(
             _mass_cancel_response(self._venue.timestamp, firm_id, cl_request_id, cancelled, pending)
         )
 
-    def kill_switch(self, target: Participant, action: bytes, firm_id: bytes, cl_request_id: bytes) -> None:
-        """The firm and the request id are blank when staff act."""
-        for login in target.logins:
-            login.otto.send(
-                _kill_switch(
-                    self._venue.timestamp, firm_id.ljust(4), cl_request_id.ljust(16), target.badge, action
-                )
-            )
+    def kill_switch(
+        self, account: Account, target: bytes, on: bool, firm_id: bytes, cl_request_id: bytes
+    ) -> None:
+        time, action = self._venue.timestamp, b"A" if on else b"R"
+        account.outlet.send(_kill_switch(time, firm_id.ljust(4), cl_request_id.ljust(16), target, action))
 
-    def subscribed(self, login: Login, firm_id: bytes, cl_request_id: bytes, letters: bytes) -> None:
-        login.otto_subscription = letters.decode()
-        login.otto.send(_subscription_response(self._venue.timestamp, firm_id, cl_request_id))
+    def subscribed(self, account: Account, firm_id: bytes, cl_request_id: bytes, letters: bytes) -> None:
+        account.subscription = letters
+        account.outlet.send(_subscription_response(self._venue.timestamp, firm_id, cl_request_id))
+
+    def client_id(self, text: str) -> bytes:
+        return text.encode().ljust(16)
+
+    def reject_text(self, refusal: Refusal) -> str:
+        return code_text(REJECT_CODES[refusal])
+
+
+def code_text(code: int) -> str:
+    return f"code {code}: {RejectCode(code).name.lower().replace('_', ' ')}"
 
 
 def _request_type(ticket: Ticket, request: Request) -> bytes:

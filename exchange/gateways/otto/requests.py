@@ -7,8 +7,8 @@ from typing import Final
 from bxsim.exchange.gateways.codes import CENT_IN_P6, MAX_QUANTITY, printable, to_cents
 from bxsim.exchange.gateways.instructions import Instructions, Invalid, instructions, require
 from bxsim.exchange.gateways.otto.reports import NO_CLEARING, OttoReports
-from bxsim.exchange.gateways.venue import Job, Login, Participant, Product, ProtocolFault, Ticket, Venue
-from bxsim.exchange.matching.commands import CancelOrder, MassCancel, NewOrder, ReplaceOrder
+from bxsim.exchange.gateways.venue import Account, Job, Participant, Product, ProtocolFault, Ticket, Venue
+from bxsim.exchange.matching.commands import CancelOrder, MassCancel, ReplaceOrder
 from bxsim.exchange.matching.terms import CancelReason
 from bxsim.protocol import otto
 from bxsim.protocol.layout import Message, span, text_pattern, unpacker
@@ -46,7 +46,7 @@ _UNSUPPORTED: Final = {b"X": slice(24, 40), b"S": slice(5, 21), b"M": slice(5, 2
 
 
 class _RequestType:
-    def __init__(self, layout: type[Message], id_field: str, read: Callable[[Login, bytes, bytes], None]):
+    def __init__(self, layout: type[Message], id_field: str, read: Callable[[Account, bytes, bytes], None]):
         self.name = layout.__name__
         self.size = layout.size
         self.well_formed = text_pattern(layout).fullmatch
@@ -73,51 +73,42 @@ class OttoRequests:
             )
         }
 
-    def read(self, login: Login, requests: list[bytes]) -> None:
+    def read(self, account: Account, requests: list[bytes]) -> None:
         for request in requests:
             kind = self._types.get(request[0]) if request else None
             if kind is None or not kind.well_formed(request):
-                self._malformed(login, request, kind)
+                self._malformed(account, request, kind)
                 continue
             client_id = request[kind.id]
             try:
                 if kind.id_is_new:
-                    if login.has_used(client_id):  # resent after a reconnect: dropped silently
+                    if account.has_used(client_id):  # resent after a reconnect: dropped silently
                         continue
                     if client_id == _BLANK_ID:
                         raise Invalid(RejectCode.INVALID_CLIENT_ORDER_ID)
-                    login.ids[client_id] = 0
-                kind.read(login, request, client_id)
+                    account.ids[client_id] = 0
+                kind.read(account, request, client_id)
             except Invalid as invalid:
-                self._reject(login, request, client_id, invalid.args[0])
+                self._reject(account, request, client_id, invalid.args[0])
 
-    def connected(self, login: Login) -> None:
-        login.order_connections += 1
-
-    def disconnected(self, login: Login) -> None:
-        login.order_connections -= 1
-        if not login.order_connections and login.config.cancel_orders_on_disconnect:
-            for product in self._venue.products:
-                self._venue.submit(product, MassCancel(CancelReason.DISCONNECT, login.name))
-
-    def _malformed(self, login: Login, request: bytes, kind: _RequestType | None) -> None:
+    def _malformed(self, account: Account, request: bytes, kind: _RequestType | None) -> None:
         if not request:
             raise ProtocolFault("an Unsequenced Data packet is empty: it must hold one OTTO request")
         if kind is None:
             client_id = request[_UNSUPPORTED.get(request[:1], slice(0))]
-            self._reject(login, request, printable(client_id), RejectCode.INVALID_MESSAGE_TYPE)
+            self._reject(account, request, printable(client_id), RejectCode.INVALID_MESSAGE_TYPE)
         elif len(request) != kind.size:
-            self._reject(login, request, printable(request[kind.id]), RejectCode.INVALID_FORMAT)
+            self._reject(account, request, printable(request[kind.id]), RejectCode.INVALID_FORMAT)
         else:
             raise ProtocolFault(f"a text field of {kind.name} holds a byte that is not printable ASCII")
 
-    def _reject(self, login: Login, request: bytes, client_id: bytes, code: int) -> None:
-        self._venue.then(partial(self._reports.reject, login, printable(request[:1]), client_id, code))
+    def _reject(self, account: Account, request: bytes, client_id: bytes, code: int) -> None:
+        self._venue.then(partial(self._reports.reject, account, printable(request[:1]), client_id, code))
 
-    def _new_order_short(self, login: Login, request: bytes, cl_ord_id: bytes) -> None:
-        self._new_order(login, request, cl_ord_id, _unpack_short(request), b"", NO_CLEARING, 0)
+    def _new_order_short(self, account: Account, request: bytes, cl_ord_id: bytes) -> None:
+        self._new_order(account, request, cl_ord_id, _unpack_short(request), b"", NO_CLEARING, 0)
 
-    def _new_order_long(self, login: Login, request: bytes, cl_ord_id: bytes) -> None:
+    def _new_order_long(self, account: Account, request: bytes, cl_ord_id: bytes) -> None:
         clearing, preferred_party, min_qty, flash_inst, reserve, short_sale, persist = _unpack_long_only(
             request
         )
@@ -129,11 +120,11 @@ class OttoRequests:
         routing = request[_ROUTING]
         if min_qty and request[_LONG_TIF] in (b"D", b"G" if routing else b"D"):  # OTTO 3.3.2: it becomes IOC
             request = request[: _LONG_TIF.start] + b"I" + request[_LONG_TIF.stop :]
-        self._new_order(login, request, cl_ord_id, _unpack_long(request), routing, clearing, min_qty)
+        self._new_order(account, request, cl_ord_id, _unpack_long(request), routing, clearing, min_qty)
 
     def _new_order(
         self,
-        login: Login,
+        account: Account,
         request: bytes,
         cl_ord_id: bytes,
         fields: tuple[bytes, int, bytes, int, int, bytes, bytes, int],
@@ -143,7 +134,7 @@ class OttoRequests:
     ) -> None:
         firm_id, instrument_id, head, price, quantity, tail, protection, position_effect_mask = fields
         venue = self._venue
-        participant = _participant(login, firm_id)
+        participant = _participant(account, firm_id)
         instrument = venue.instruments.get(instrument_id)
         if instrument is None:
             raise Invalid(RejectCode.INVALID_INSTRUMENT)
@@ -154,18 +145,29 @@ class OttoRequests:
         if participant.killed:
             raise Invalid(RejectCode.KILL_SWITCH)
 
-        order_id = login.ids[cl_ord_id] = venue.next_order_id()
-        ticket = Ticket(order_id, login, participant, instrument, cl_ord_id, terms, clearing, cents, request)
+        order_id = account.ids[cl_ord_id] = venue.next_order_id()
+        ticket = Ticket(
+            order_id,
+            self._reports,
+            account,
+            participant,
+            instrument,
+            cl_ord_id,
+            terms,
+            clearing,
+            cents,
+            request,
+        )
         venue.tickets[order_id] = ticket
-        venue.submit(instrument.product, new_order(ticket, quantity, min_qty))
+        venue.submit(instrument.product, ticket.new_order(quantity, min_qty))
 
-    def _replace(self, login: Login, request: bytes, cl_ord_id: bytes) -> None:
+    def _replace(self, account: Account, request: bytes, cl_ord_id: bytes) -> None:
         firm_id, orig_cl_ord_id, _, quantity, order_type, price, tif, cust_acct, protection = _unpack_replace(
             request
         )
         venue = self._venue
         order_id = venue.next_order_id()  # taken first, so that ids do not depend on what is published
-        old = self._live_order(login, firm_id, orig_cl_ord_id)
+        old = self._live_order(account, firm_id, orig_cl_ord_id)
         terms, cents, fault = old.instructions, 0, 0
         try:
             terms = terms.replaced(order_type, tif, protection)
@@ -174,33 +176,42 @@ class OttoRequests:
             fault = int(invalid.args[0])
         clearing = old.clearing[: -len(cust_acct)] + cust_acct
         ticket = Ticket(
-            order_id, login, old.participant, old.instrument, cl_ord_id, terms, clearing, cents, b""
+            order_id,
+            self._reports,
+            account,
+            old.participant,
+            old.instrument,
+            cl_ord_id,
+            terms,
+            clearing,
+            cents,
+            b"",
         )
         ticket.fault = fault
-        login.ids[cl_ord_id] = order_id
+        account.ids[cl_ord_id] = order_id
         venue.tickets[order_id] = ticket
         amended = clearing != old.clearing or protection != old.instructions.price_protection
         command = ReplaceOrder(old.order_id, order_id, cents, quantity, terms.tif, amended, fault != 0)
         venue.submit(old.instrument.product, command)
 
-    def _cancel(self, login: Login, request: bytes, cl_ord_id: bytes) -> None:
-        ticket = self._live_order(login, request[_FIRM_ID], cl_ord_id)
+    def _cancel(self, account: Account, request: bytes, cl_ord_id: bytes) -> None:
+        ticket = self._live_order(account, request[_FIRM_ID], cl_ord_id)
         self._venue.submit(ticket.instrument.product, CancelOrder(ticket.order_id))
 
-    def _live_order(self, login: Login, firm_id: bytes, cl_ord_id: bytes) -> Ticket:
+    def _live_order(self, account: Account, firm_id: bytes, cl_ord_id: bytes) -> Ticket:
         """An order whose end is not yet published passes here, and its class gives the same reject."""
-        participant = _participant(login, firm_id)
+        participant = _participant(account, firm_id)
         if participant.killed:
             raise Invalid(RejectCode.KILL_SWITCH)
-        ticket = self._venue.tickets.get(login.ids.get(cl_ord_id, 0))
+        ticket = self._venue.tickets.get(account.ids.get(cl_ord_id, 0))
         if ticket is None or ticket.participant is not participant:
             raise Invalid(RejectCode.ORDER_NOT_FOUND)
         return ticket
 
-    def _mass_cancel(self, login: Login, request: bytes, cl_request_id: bytes) -> None:
+    def _mass_cancel(self, account: Account, request: bytes, cl_request_id: bytes) -> None:
         firm_id, _, instrument_type, scope, product_id, instrument_id, symbol = _unpack_mass_cancel(request)
         venue = self._venue
-        participant = _participant(login, firm_id)
+        participant = _participant(account, firm_id)
         require(not participant.killed, RejectCode.KILL_SWITCH)  # OTTO 5.8: it blocks deleting orders too
         require(instrument_type in (b"A", b"O"), RejectCode.INVALID_INSTRUMENT_TYPE)
         require(scope in (b"F", b"P", b"I"), RejectCode.INVALID_SCOPE)
@@ -213,9 +224,9 @@ class OttoRequests:
             require(not instrument_id, RejectCode.INVALID_INSTRUMENT)
         if scope == b"P":
             products = [self._product(product_id, symbol.decode().strip())]
-        command = MassCancel(CancelReason.USER, login.name, participant.name, instrument_id)
+        command = MassCancel(CancelReason.USER, account.name, participant.name, instrument_id)
         jobs: list[Job] = [venue.submit(product, command) for product in products]
-        venue.then(partial(self._reports.mass_cancelled, login, firm_id, cl_request_id, jobs))
+        venue.then(partial(self._reports.mass_cancelled, account, firm_id, cl_request_id, jobs))
 
     def _product(self, product_id: int, symbol: str) -> Product:
         products = self._venue.products
@@ -226,40 +237,18 @@ class OttoRequests:
             raise Invalid(RejectCode.INVALID_PRODUCT)
         return product
 
-    def _kill_switch(self, login: Login, request: bytes, cl_request_id: bytes) -> None:
+    def _kill_switch(self, account: Account, request: bytes, cl_request_id: bytes) -> None:
         firm_id, _, target_firm_id, kill_action = _unpack_kill_switch(request)
-        _participant(login, firm_id)
-        target = _participant(login, target_firm_id)
+        _participant(account, firm_id)
+        target = _participant(account, target_firm_id)
         require(kill_action == b"A", RejectCode.INVALID_KILL_ACTION)
-        target.killed = True
-        for product in self._venue.products:
-            self._venue.submit(product, MassCancel(CancelReason.KILL_SWITCH, participant=target.name))
-        self._venue.then(partial(self._reports.kill_switch, target, kill_action, firm_id, cl_request_id))
+        self._venue.set_kill_switch(target, True, firm_id, cl_request_id)
 
-    def _subscribe(self, login: Login, request: bytes, cl_request_id: bytes) -> None:
+    def _subscribe(self, account: Account, request: bytes, cl_request_id: bytes) -> None:
         firm_id, _, letters = _unpack_subscription(request)
-        _participant(login, firm_id)
+        _participant(account, firm_id)
         require(set(letters) <= set(b"SHTsA "), RejectCode.INVALID_FORMAT)
-        self._venue.then(partial(self._reports.subscribed, login, firm_id, cl_request_id, letters))
-
-
-def new_order(ticket: Ticket, quantity: int, min_quantity: int) -> NewOrder:
-    terms = ticket.instructions
-    return NewOrder(
-        ticket.order_id,
-        ticket.instrument.instrument_id,
-        ticket.participant.name,
-        terms.side,
-        ticket.price,
-        quantity,
-        terms.capacity,
-        terms.tif,
-        min_quantity,
-        terms.iso,
-        terms.routing,
-        ticket.login.name,
-        ticket.sweep,
-    )
+        self._venue.then(partial(self._reports.subscribed, account, firm_id, cl_request_id, letters))
 
 
 def _read_instructions(
@@ -277,8 +266,8 @@ def _read_instructions(
 _instructions: Final = lru_cache(maxsize=4096)(_read_instructions)
 
 
-def _participant(login: Login, firm_id: bytes) -> Participant:
-    participant = login.participants.get(firm_id)
+def _participant(account: Account, firm_id: bytes) -> Participant:
+    participant = account.login.participants.get(firm_id)
     if participant is None:
         raise Invalid(RejectCode.INVALID_FIRM)
     return participant

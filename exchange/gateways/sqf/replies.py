@@ -4,7 +4,7 @@ from typing import Final
 
 from bxsim.exchange.gateways.codes import printable
 from bxsim.exchange.gateways.outlet import Notice
-from bxsim.exchange.gateways.venue import Job, Login, Venue
+from bxsim.exchange.gateways.venue import Account, Job, Venue
 from bxsim.exchange.matching.events import Purged, QuoteAccepted, QuoteRejected
 from bxsim.exchange.matching.terms import Refusal
 from bxsim.protocol import soup, sqf
@@ -50,8 +50,8 @@ _detailed_entry: Final = packer(sqf.QuoteReplyDetailed)
 
 
 class Caller:
-    def __init__(self, login: Login, connection: int, request: bytes) -> None:
-        self.login = login
+    def __init__(self, account: Account, connection: int, request: bytes) -> None:
+        self.account = account
         self.connection = connection
         self.request = request
 
@@ -65,9 +65,9 @@ class SqfReplies:
             count_reject(self._venue, status)
         packet = reply_packet(caller.request, status, rest)
         if _REPLIES[caller.request[:2]].sequenced:
-            caller.login.sqf.send(packet)
+            caller.account.outlet.send(packet)
         else:
-            caller.login.sqf.notify(packet, caller.connection)
+            caller.account.outlet.notify(packet, caller.connection)
 
     def outcome(self, caller: Caller, jobs: list[Job]) -> None:
         """Answers a purge or a re-entry. A purge of all underlyings gives the highest of their sequences."""
@@ -81,7 +81,7 @@ class SqfReplies:
         self.reply(caller, status, sequence.to_bytes(8) if sequence else b"")
 
     def subscribed(self, caller: Caller, letters: bytes) -> None:
-        caller.login.sqf_subscription = letters
+        caller.account.subscription = letters
         self.reply(caller, Status.VALID)
 
 
@@ -97,7 +97,7 @@ class BlockReply:
         self._notice: Notice | None = None
 
     def take_place(self) -> None:
-        self._notice = self.caller.login.sqf.notify(b"", self.caller.connection)
+        self._notice = self.caller.account.outlet.notify(b"", self.caller.connection)
 
     def note_references(self, quote: Job) -> None:
         """Runs straight after the quote's events: a later quote of the block may take it off the feed."""

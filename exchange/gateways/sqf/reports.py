@@ -5,24 +5,31 @@ from typing import Final
 from bxsim.exchange.gateways.codes import CENT_IN_P4, NS_PER_SECOND, SIDE_CODES
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.sqf.replies import STATUSES, count_reject, reply_packet
-from bxsim.exchange.gateways.venue import Login, Participant, Product, Ticket, Venue
-from bxsim.exchange.matching.events import Cancelled, Exposed, Purged, QuoteRemoved, Reentered, Rejected
+from bxsim.exchange.gateways.venue import Account, Participant, Product, Reporter, Ticket, Venue
+from bxsim.exchange.matching.events import (
+    Cancelled,
+    Executed,
+    Exposed,
+    Purged,
+    QuoteRemoved,
+    Reentered,
+    Rejected,
+)
 from bxsim.exchange.matching.settings import Risk
 from bxsim.exchange.matching.terms import CancelReason, PurgeReason
 from bxsim.protocol import soup, sqf
-from bxsim.protocol.layout import packer
+from bxsim.protocol.layout import packer, span
 
 _quote_executed: Final = packer(sqf.QuoteExecuted)
 _sweep_notification: Final = packer(sqf.SweepNotification)
 _rapid_fire_settings: Final = packer(sqf.RapidFireSettings)
 _risk_parameters: Final = packer(sqf.RiskParameters)
-_underlying_permission: Final = packer(sqf.UnderlyingPermission)
-_opening_spread_multiplier: Final = packer(sqf.OpeningSpreadMultiplier)
 _instrument_purged: Final = packer(sqf.InstrumentPurged, packet=soup.UNSEQUENCED)
 _underlying_purged: Final = packer(sqf.UnderlyingPurged, packet=soup.UNSEQUENCED)
 _reentered: Final = packer(sqf.Reentered, packet=soup.UNSEQUENCED)
 _auction_notification: Final = packer(sqf.AuctionNotification, packet=soup.UNSEQUENCED)
 
+_SWEEP_ID: Final = span(sqf.SweepRequest, "message_id")
 _PURGE_REASONS: Final = {
     PurgeReason.USER: b"U",
     PurgeReason.THRESHOLD: b"S",
@@ -33,55 +40,63 @@ _PURGE_REASONS: Final = {
 }
 
 
-class SqfReports:
-    def __init__(self, venue: Venue) -> None:
-        self._venue = venue
+class SqfReports(Reporter):
+    """It is the reporter of sweeps."""
 
-    def quote_executed(self, execution: Execution, quote_id: int) -> None:
-        participant = self._venue.participants[execution.participant]
+    def __init__(self, venue: Venue, port: str, accounts: list[Account]) -> None:
+        self._venue = venue
+        self._port = port
+        self._accounts = accounts
+
+    def accounts_of(self, participant: Participant) -> list[Account]:
+        return [login.accounts[self._port] for login in participant.logins]
+
+    def quote_executed(self, _: Product, event: Executed, execution: Execution) -> None:
+        if event.quote_id is None:
+            return
+        participant = self._venue.participants[event.participant]
         packet = _quote_executed(
-            *self._time(),
+            *self.time(),
             participant.badge,
-            execution.instrument_id,
-            quote_id,
+            event.series,
+            event.quote_id,
             0,
-            execution.price * CENT_IN_P4,
-            SIDE_CODES[execution.side],
-            execution.quantity,
+            event.price * CENT_IN_P4,
+            SIDE_CODES[event.side],
+            event.quantity,
             execution.liquidity,
             execution.cross_id,
             execution.match_id,
         )
-        _send(participant.logins, b"Q", packet)
+        _send(self.accounts_of(participant), b"Q", packet)
 
-    def sweep_accepted(self, ticket: Ticket) -> None:
+    def accepted(self, ticket: Ticket) -> None:
         packet = soup.packet(soup.SEQUENCED, sqf.SweepAccepted.code + ticket.request[2:])
-        _send(ticket.participant.logins, b"", packet)
+        _send(self.accounts_of(ticket.participant), b"", packet)
 
-    def sweep_rejected(self, ticket: Ticket, event: Rejected) -> None:
+    def rejected(self, ticket: Ticket, event: Rejected) -> None:
         count_reject(self._venue, STATUSES[event.reason])
-        ticket.login.sqf.send(reply_packet(ticket.request, STATUSES[event.reason]))
+        ticket.account.outlet.send(reply_packet(ticket.request, STATUSES[event.reason]))
 
-    def sweep_executed(self, ticket: Ticket, execution: Execution) -> None:
+    def executed(self, ticket: Ticket, event: Executed, execution: Execution) -> None:
         ids = (execution.liquidity, execution.cross_id, execution.match_id)
         self._sweep_notification(ticket, b"E", execution.price, execution.quantity, ids)
 
-    def sweep_cancelled(self, ticket: Ticket, event: Cancelled) -> None:
+    def cancelled(self, ticket: Ticket, event: Cancelled) -> None:
         self._sweep_notification(ticket, b"C", ticket.price, event.quantity, (0, 0, 0))
 
-    def quote_removed(self, event: QuoteRemoved) -> None:
+    def quote_removed(self, _: Product, event: QuoteRemoved) -> None:
         participant = self._venue.participants[event.participant]
         reason = b"Q" if event.reason is CancelReason.ANTI_INTERNALIZATION else b"S"
         packet = _instrument_purged(
-            *self._time(), participant.badge, sqf.BY_EXCHANGE, event.series, reason, event.sequence, b" " * 16
+            *self.time(), participant.badge, sqf.BY_EXCHANGE, event.series, reason, event.sequence, b" " * 16
         )
-        _notify(participant.logins, b"Z", packet)
+        _notify(self.accounts_of(participant), b"Z", packet)
 
     def purged(self, product: Product, event: Purged) -> None:
-        self._venue.purges[event.reason] += 1
         participant = self._venue.participants[event.participant]
         packet = _underlying_purged(
-            *self._time(),
+            *self.time(),
             participant.badge,
             product.underlying,
             _PURGE_REASONS[event.reason],
@@ -94,7 +109,7 @@ class SqfReports:
         participant = self._venue.participants[event.participant]
         scope = b"K" if event.by_staff else b"N"
         packet = _reentered(
-            *self._time(),
+            *self.time(),
             participant.badge,
             product.underlying,
             scope,
@@ -103,73 +118,70 @@ class SqfReports:
         )
         _notify(self._told(participant, event.by_staff), b"E", packet)
 
-    def exposed(self, ticket: Ticket, event: Exposed) -> None:
+    def exposed(self, _: Product, event: Exposed) -> None:
+        ticket = self._venue.tickets[event.order_id]
         terms = ticket.instructions
         packet = _auction_notification(
-            *self._time(), b"S", event.series, ticket.auction_id, terms.order_type, terms.side_code,
+            *self.time(), b"S", event.series, ticket.auction_id, terms.order_type, terms.side_code,
             event.price * CENT_IN_P4, 0, event.size, b"0", terms.capacity_code, b"    ", 0, 0,
             b"U" if event.update else b"S", b"I", 0, 0, 0, b" " * 9, 0,
         )  # fmt: skip
-        _notify(list(self._venue.logins.values()), b"A", packet)
+        _notify(self._accounts, b"A", packet)
 
-    def permissions(self, login: Login) -> None:
-        for participant in login.participants.values():
-            for product in self._venue.products:
-                permitted = b"Y" if product.underlying in participant.products else b"N"
-                packet = _underlying_permission(
-                    *self._time(), participant.badge, product.underlying, permitted
-                )
-                login.sqf.send(packet)
-
-    def opening_spread_multiplier(self, product: Product, multiplier: int) -> None:
-        packet = _opening_spread_multiplier(*self._time(), product.underlying, multiplier)
-        _send(list(self._venue.logins.values()), b"M", packet)
-
-    def rapid_fire_settings(self, participant: Participant, product: Product, risk: Risk) -> None:
+    def rapid_fire_settings(
+        self, accounts: list[Account], participant: Participant, product: Product, risk: Risk
+    ) -> None:
         packet = _rapid_fire_settings(
-            *self._time(),
+            *self.time(),
             participant.badge,
             product.underlying,
             risk.percentage,
             risk.interval_ms,
             risk.volume,
         )
-        _send(participant.logins, b"R", packet)
+        _send(accounts, b"R", packet)
 
     def risk_parameters(
-        self, participant: Participant, product: Product, risk: Risk, delta: int = 0, vega: int = 0
+        self,
+        accounts: list[Account],
+        participant: Participant,
+        product: Product,
+        risk: Risk,
+        delta: int = 0,
+        vega: int = 0,
     ) -> None:
         packet = _risk_parameters(
-            *self._time(), participant.badge, b"S", product.underlying, risk.interval_ms, risk.percentage,
+            *self.time(), participant.badge, b"S", product.underlying, risk.interval_ms, risk.percentage,
             risk.volume, delta, vega, b" " * 32,
         )  # fmt: skip
-        _send(participant.logins, b"F", packet)
+        _send(accounts, b"F", packet)
 
     def _sweep_notification(
         self, ticket: Ticket, kind: bytes, price: int, contracts: int, ids: tuple[int, int, int]
     ) -> None:
         packet = _sweep_notification(
-            *self._time(),
+            *self.time(),
             ticket.participant.badge,
             ticket.instrument.instrument_id,
             kind,
-            int.from_bytes(ticket.cl_ord_id),
+            int.from_bytes(ticket.request[_SWEEP_ID]),
             0,
             price * CENT_IN_P4,
             SIDE_CODES[-ticket.instructions.side],  # as in the request
             contracts,
             *ids,
         )
-        _send(ticket.participant.logins, b"O", packet)
+        _send(self.accounts_of(ticket.participant), b"O", packet)
 
-    def _told(self, participant: Participant, multi_trigger: bool) -> list[Login]:
+    def _told(self, participant: Participant, multi_trigger: bool) -> list[Account]:
         """Sec. 18(c)(2)(F): the clearing firm hears of a Multi-Trigger and its re-entry, on request."""
+        accounts = self.accounts_of(participant)
         clearing = self._venue.logins.get((participant.config.clearing_login or "").upper())
         if multi_trigger and clearing is not None and clearing not in participant.logins:
-            return [*participant.logins, clearing]
-        return participant.logins
+            accounts.append(clearing.accounts[self._port])
+        return accounts
 
-    def _time(self) -> tuple[int, int]:
+    def time(self) -> tuple[int, int]:
         return divmod(self._venue.timestamp, NS_PER_SECOND)
 
 
@@ -177,13 +189,13 @@ def _message_id(request_id: int | None) -> int:
     return sqf.BY_EXCHANGE if request_id is None else request_id
 
 
-def _send(logins: list[Login], letter: bytes, packet: bytes) -> None:
-    for login in logins:
-        if letter in login.sqf_subscription:
-            login.sqf.send(packet)
+def _send(accounts: list[Account], letter: bytes, packet: bytes) -> None:
+    for account in accounts:
+        if letter in account.subscription:
+            account.outlet.send(packet)
 
 
-def _notify(logins: list[Login], letter: bytes, packet: bytes) -> None:
-    for login in logins:
-        if letter in login.sqf_subscription:
-            login.sqf.notify(packet)
+def _notify(accounts: list[Account], letter: bytes, packet: bytes) -> None:
+    for account in accounts:
+        if letter in account.subscription:
+            account.outlet.notify(packet)

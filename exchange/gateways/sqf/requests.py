@@ -6,10 +6,9 @@ from typing import Final
 
 from bxsim.exchange.gateways.codes import CENT_IN_P4, MAX_QUANTITY, printable, to_cents
 from bxsim.exchange.gateways.instructions import instructions
-from bxsim.exchange.gateways.otto.requests import new_order
 from bxsim.exchange.gateways.sqf.replies import BlockReply, Caller, SqfReplies
 from bxsim.exchange.gateways.sqf.reports import SqfReports
-from bxsim.exchange.gateways.venue import Job, Login, Participant, Product, ProtocolFault, Ticket, Venue
+from bxsim.exchange.gateways.venue import Account, Job, Participant, Product, ProtocolFault, Ticket, Venue
 from bxsim.exchange.matching.commands import NewQuote, Purge, Reenter, SetRisk
 from bxsim.exchange.matching.settings import Risk
 from bxsim.exchange.matching.terms import PurgeReason
@@ -56,10 +55,11 @@ class SqfRequests:
             sqf.SubscriptionRequest.code: self._subscribe,
         }
 
-    def read(self, login: Login, connection: int, requests: list[bytes]) -> None:
+    def read(self, account: Account, connection: int, requests: list[bytes]) -> None:
+        login = account.login
         for request in requests:
             code = request[:2]
-            caller = Caller(login, connection, request)
+            caller = Caller(account, connection, request)
             try:
                 _require(code not in _UNSUPPORTED, Status.NOT_PERMITTED)
                 if code not in self._readers:
@@ -69,17 +69,6 @@ class SqfRequests:
                 self._readers[code](caller, login.participants[request[_BADGE]])
             except Refused as refused:
                 self._venue.then(partial(self._replies.reply, caller, refused.args[0]))
-
-    def connected(self, login: Login) -> None:
-        for participant in login.participants.values():
-            participant.quote_connections += 1
-
-    def disconnected(self, login: Login) -> None:
-        for participant in login.participants.values():
-            participant.quote_connections -= 1
-            if not participant.quote_connections and login.config.purge_quotes_on_disconnect:
-                for product in participant.products.values():
-                    self._venue.submit(product, Purge(participant.name, PurgeReason.DISCONNECT))
 
     def _quote_block(self, caller: Caller, participant: Participant) -> None:
         request = caller.request
@@ -151,18 +140,20 @@ class SqfRequests:
 
     def _rapid_fire(self, caller: Caller, participant: Participant) -> None:
         _, underlying, percentage, interval, volume = _unpack_rapid_fire(_whole(caller, sqf.RapidFireRequest))
-        risk = Risk(interval, percentage, volume)
+        risk, told = Risk(interval, percentage, volume), self._reports.accounts_of(participant)
         for product in self._set_risk(caller, participant, underlying, risk):
-            self._venue.then(partial(self._reports.rapid_fire_settings, participant, product, risk))
+            self._venue.then(partial(self._reports.rapid_fire_settings, told, participant, product, risk))
 
     def _risk_parameters(self, caller: Caller, participant: Participant) -> None:
         _, _, instrument_type, underlying, interval, percentage, volume, delta, vega, _ = _unpack_risk(
             _whole(caller, sqf.RiskParameterRequest)
         )
         _require(instrument_type == b"S", Status.INDICATOR)
-        risk = Risk(interval, percentage, volume)
+        risk, told = Risk(interval, percentage, volume), self._reports.accounts_of(participant)
         for product in self._set_risk(caller, participant, underlying, risk):
-            self._venue.then(partial(self._reports.risk_parameters, participant, product, risk, delta, vega))
+            self._venue.then(
+                partial(self._reports.risk_parameters, told, participant, product, risk, delta, vega)
+            )
 
     def _set_risk(
         self, caller: Caller, participant: Participant, underlying: bytes, risk: Risk
@@ -177,7 +168,7 @@ class SqfRequests:
 
     def _sweep(self, caller: Caller, participant: Participant) -> None:
         request = _whole(caller, sqf.SweepRequest)
-        _, message_id, instrument_id, sweep_type, auction_id, price, side, contracts = _unpack_sweep(request)
+        _, _, instrument_id, sweep_type, auction_id, price, side, contracts = _unpack_sweep(request)
         venue = self._venue
         cents = to_cents(price, CENT_IN_P4)
         _require(instrument_id in venue.instruments, Status.INSTRUMENT)
@@ -191,11 +182,13 @@ class SqfRequests:
         terms = instructions(b"N", own_side, b"L", b"I", b"M", b"N", b"L", 1, b"")
         instrument = venue.instruments[instrument_id]
         order_id = venue.next_order_id()
-        sweep_id = message_id.to_bytes(8)
-        ticket = Ticket(order_id, caller.login, participant, instrument, sweep_id, terms, b"", cents, request)
-        ticket.sweep = True
+        ticket = Ticket(
+            order_id, self._reports, caller.account, participant, instrument, b"", terms, b"", cents, request
+        )
         venue.tickets[order_id] = ticket
-        venue.submit(instrument.product, new_order(ticket, contracts, 0))
+        sweep = ticket.new_order(contracts, 0)
+        sweep.sweep = True
+        venue.submit(instrument.product, sweep)
 
     def _subscribe(self, caller: Caller, _: Participant) -> None:
         (letters,) = _unpack_subscription(_whole(caller, sqf.SubscriptionRequest))

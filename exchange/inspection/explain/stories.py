@@ -1,16 +1,17 @@
 """An order's story, from its messages, its executions and the notes on it; and a market maker's."""
 
-from typing import Any, Final
+from collections.abc import AsyncIterator
+from typing import Final
 
 from msgspec import Struct
 
 from bxsim.exchange.day.decision_log import order_subject
 from bxsim.exchange.day.prices import dollars
 from bxsim.exchange.day.times import time_text
-from bxsim.exchange.gateways.codes import CAPACITIES
+from bxsim.exchange.gateways.codes import SIDES
 from bxsim.exchange.gateways.executions import Execution
-from bxsim.exchange.gateways.otto.reports import CANCEL_REASONS, REJECT_CODES
-from bxsim.exchange.gateways.venue import Login
+from bxsim.exchange.gateways.sent_reports import SentReport
+from bxsim.exchange.gateways.venue import Account, Login
 from bxsim.exchange.inspection.explain.search import find
 from bxsim.exchange.inspection.explain.sentences import (
     CANCELS,
@@ -21,15 +22,12 @@ from bxsim.exchange.inspection.explain.sentences import (
     share,
 )
 from bxsim.exchange.matching import events
-from bxsim.exchange.matching.terms import BUY, SELL
+from bxsim.exchange.matching.terms import BUY, Request
 from bxsim.exchange.storage.session import Session
 from bxsim.protocol import otto
 
 MOST_NOTES: Final = 1000
 MOST_REPLACES: Final = 20  # followed in each direction
-
-# The reasons that need no note, because the message's code says it all.
-_CANCEL_REASONS: Final = {code.decode(): reason for reason, code in reversed(CANCEL_REASONS.items())}
 
 
 class Step(Struct):
@@ -46,39 +44,43 @@ class Story(Struct):
     steps: list[Step]
 
 
-async def locate(session: Session, logins: list[Login], name: str) -> list[tuple[Login, bytes]]:
-    """The order with this exchange id, or else each login's order with this client id."""
-    venue = session.day.venue
-    if name.isascii() and name.isdigit() and 0 < int(name) <= venue.last_order_id:
-        ticket = venue.tickets.get(int(name))
-        if ticket is not None and ticket.login in logins:
-            return [(ticket.login, ticket.cl_ord_id)]
-        for login in logins:
-            found: dict[int, Any] = await find(
-                session.streams[login.otto.name], ("order_id",), int(name).to_bytes(8)
-            )
-            for message in found.values():
-                return [(login, message.cl_ord_id.encode().ljust(16))]
-    cl_ord_id = name.encode().ljust(16)
-    return [(login, cl_ord_id) for login in logins if login.has_used(cl_ord_id)]
+async def locate(session: Session, logins: list[Login], name: str) -> list[tuple[Account, bytes]]:
+    """The order with this exchange id, or else each account's order with this client id."""
+    venue, gateways = session.day.venue, session.day.gateways
+    reporters = {
+        account: reporter
+        for login in logins
+        for account in login.accounts.values()
+        if (reporter := gateways[account.port].reporter) is not None
+    }
+    if name.isascii() and name.isdigit() and 0 < (order_id := int(name)) <= venue.last_order_id:
+        ticket = venue.tickets.get(order_id)
+        if ticket is not None and ticket.account in reporters:
+            return [(ticket.account, ticket.cl_ord_id)]
+        for account, reporter in reporters.items():
+            async for _, report in _find(session, account, reporter.order_id_field(order_id)):
+                if report.order_id == order_id:
+                    return [(account, report.cl_ord_id)]
+    named = ((account, reporter.client_id(name)) for account, reporter in reporters.items())
+    return [(account, cl_ord_id) for account, cl_ord_id in named if account.has_used(cl_ord_id)]
 
 
-async def order_story(session: Session, login: Login, cl_ord_id: bytes) -> Story:
-    day = session.day
-    messages, chain = await _chain(session, login, cl_ord_id)
-    name = cl_ord_id.decode().rstrip()
-    own = next((each for each in messages if each.cl_ord_id == name and hasattr(each, "order_id")), None)
+async def order_story(session: Session, account: Account, cl_ord_id: bytes) -> Story:
+    day, login = session.day, account.login.name
+    reporter = day.gateways[account.port].reporter
+    assert reporter is not None
+    reports, chain = await _chain(session, account, cl_ord_id)
+    own = next((each for each in reports if each.cl_ord_id == cl_ord_id and each.order_id), None)
     carried = [
         each
         for each in day.start.carry.orders
-        if each.login == login.name and each.cl_ord_id.encode() in chain
+        if (each.login, each.port) == (login, account.port) and each.cl_ord_id.encode() in chain
     ]
-    sides = [each.side for each in [*carried, *messages] if hasattr(each, "side")]
-    side = SELL if sides[:1] == ["S"] else BUY
+    side = SIDES[carried[0].side] if carried else next((each.side for each in reports if each.side), BUY)
     notes = [
         (note, note.event)
         for link in chain
-        for note in day.publisher.decision_log.read(order_subject(login.name, link), MOST_NOTES)
+        for note in day.publisher.decision_log.read(order_subject(account.name, link), MOST_NOTES)
     ]
 
     # Sorted by time, then by the last execution before it.
@@ -88,25 +90,28 @@ async def order_story(session: Session, login: Login, cl_ord_id: bytes) -> Story
     ]
     told += [(note.time, note.after_match_id + 0.5, about_order(event, side)) for note, event in notes]
     noted = {
-        (note.time, REJECT_CODES[event.reason]) for note, event in notes if isinstance(event, events.Rejected)
+        (note.time, reporter.reject_text(event.reason))
+        for note, event in notes
+        if isinstance(event, events.Rejected)
     }
-    for message in messages:
-        match message:
-            case otto.OrderAcceptedShort() | otto.OrderAcceptedLong():
-                told.append((message.timestamp, 0, _accepted(message)))
-            case otto.OrderExecuted():
-                told.append((message.timestamp, message.match_id, _executed(session, message)))
-            case otto.OrderCanceled() if not any(isinstance(event, events.Cancelled) for _, event in notes):
-                why = CANCELS[_CANCEL_REASONS[message.cancel_reason]]
-                told.append((message.timestamp, 2**32, Sentence(f"cancelled: {why.text}", why.paragraph)))
-            case otto.Reject() if (message.timestamp, message.reject_code) not in noted:
-                told.append((message.timestamp, 2**32, _refused(message)))
+    cancel_is_noted = any(isinstance(event, events.Cancelled) for _, event in notes)
+    for report in reports:
+        if report.kind == "accepted":
+            told.append((report.time, 0, _accepted(report)))
+        elif report.kind == "executed":
+            told.append((report.time, report.match_id, _executed(session, report)))
+        elif report.cancel_reason is not None and not cancel_is_noted:
+            why = CANCELS[report.cancel_reason]
+            told.append((report.time, 2**32, Sentence(f"cancelled: {why.text}", why.paragraph)))
+        elif report.kind == "rejected" and (report.time, report.reject) not in noted:
+            told.append((report.time, 2**32, _refused(report)))
     told.sort(key=lambda step: step[:2])
 
     order_id, series = (carried[0].order_id, carried[0].series) if carried else (None, None)
     if own is not None:
         order_id, series = own.order_id, str(day.venue.all_instruments[own.instrument_id - 1].symbol)
-    return Story(order_id, name, login.name, series, [Step(time_text(time), *said) for time, _, said in told])
+    steps = [Step(time_text(time), *said) for time, _, said in told]
+    return Story(order_id, cl_ord_id.decode().rstrip(), login, series, steps)
 
 
 def quotes_story(session: Session, participant: str) -> list[Step]:
@@ -121,37 +126,44 @@ def quotes_story(session: Session, participant: str) -> list[Step]:
     return steps
 
 
-async def _chain(session: Session, login: Login, cl_ord_id: bytes) -> tuple[list[Any], list[bytes]]:
-    """The messages about an order and the replaces before and after it, and those orders' client ids."""
-    found: dict[int, Any] = {}
+def _find(session: Session, account: Account, value: bytes) -> AsyncIterator[tuple[int, SentReport]]:
+    return find(session.streams[account.name], session.day.gateways[account.port], value)
+
+
+async def _chain(
+    session: Session, account: Account, cl_ord_id: bytes
+) -> tuple[list[SentReport], list[bytes]]:
+    """The reports about an order and the replaces before and after it, and those orders' client ids."""
+    found: dict[int, SentReport] = {}
     chain = [cl_ord_id]
     for link in chain:
-        found |= await find(session.streams[login.otto.name], ("cl_ord_id", "orig_cl_ord_id"), link)
-        for message in found.values():
-            if isinstance(message, otto.OrderReplaced) and len(chain) <= 2 * MOST_REPLACES:
-                linked = (each.encode().ljust(16) for each in (message.orig_cl_ord_id, message.cl_ord_id))
-                chain += [each for each in linked if each not in chain]
-    messages = [found[offset] for offset in sorted(found)]
-    order = [each.cl_ord_id.encode().ljust(16) for each in messages]
-    return messages, sorted(chain, key=lambda link: order.index(link) if link in order else -1)
+        async for sequence, report in _find(session, account, link):
+            linked = (report.orig_cl_ord_id, report.cl_ord_id)
+            if link in linked:
+                found[sequence] = report
+                if report.kind == "replaced" and len(chain) <= 2 * MOST_REPLACES:
+                    chain += [each for each in linked if each not in chain]
+    reports = [found[sequence] for sequence in sorted(found)]
+    order = [each.cl_ord_id for each in reports]
+    return reports, sorted(chain, key=lambda link: order.index(link) if link in order else -1)
 
 
-def _accepted(order: otto.OrderAcceptedShort | otto.OrderAcceptedLong) -> Sentence:
-    price = "the market" if order.order_type == "M" else f"{order.price:.2f}"
-    terms = [otto.TimeInForce(order.tif).name, CAPACITIES[order.capacity.encode()]]
-    terms += ["ISO"] if order.iso == "I" else []
-    words = ", ".join(each if each == "ISO" else each.lower().replace("_", " ") for each in terms)
-    side = "buy" if order.side == "B" else "sell"
-    return Sentence(f"accepted as order {order.order_id}: {side} {order.quantity} at {price} ({words})")
+def _accepted(order: SentReport) -> Sentence:
+    terms = order.instructions
+    assert terms is not None
+    price = "the market" if terms.market else dollars(order.price)
+    words = [otto.TimeInForce(terms.tif_code.decode()).name, terms.capacity]
+    named = ", ".join(each.lower().replace("_", " ") for each in words) + (", ISO" if terms.iso else "")
+    side = "buy" if order.side == BUY else "sell"
+    return Sentence(f"accepted as order {order.order_id}: {side} {order.quantity} at {price} ({named})")
 
 
-def _refused(reject: otto.Reject) -> Sentence:
-    request = {"C": "cancel", "R": "replace"}.get(reject.reject_msg_type, "request")
-    words = otto.RejectCode(reject.reject_code).name.lower().replace("_", " ")
-    return Sentence(f"{request} rejected with code {reject.reject_code}: {words}")
+def _refused(reject: SentReport) -> Sentence:
+    request = "request" if reject.request in (None, Request.ORDER) else reject.request
+    return Sentence(f"{request} rejected with {reject.reject}")
 
 
-def _executed(session: Session, message: otto.OrderExecuted) -> Sentence:
+def _executed(session: Session, message: SentReport) -> Sentence:
     trade_log = session.day.publisher.trade_log
     cross: dict[int, Execution] = {each.match_id: each for each in trade_log.cross(message.cross_id)}
     own = cross[message.match_id]

@@ -1,0 +1,95 @@
+"""What a port declares, and what a session asks of its gateway."""
+
+from collections.abc import Callable
+from typing import Any
+
+from bxsim.exchange.gateways.executions import Execution
+from bxsim.exchange.gateways.sent_reports import SentReport
+from bxsim.exchange.gateways.venue import Account, Instrument, Login, Participant, Product, Reporter, Venue
+from bxsim.exchange.matching.events import Event, Executed
+from bxsim.exchange.matching.settings import Risk
+from bxsim.protocol.layout import Message
+from bxsim.protocol.values import EventCode
+
+Handlers = dict[type[Event], Callable[[Product, Any], None]]
+RiskSetting = tuple[Participant, Product, Risk]
+
+
+class Gateway:
+    """One port's part in one session. It overrides what its protocol has a message for."""
+
+    def __init__(self, venue: Venue, name: str) -> None:
+        self.venue = venue
+        self.name = name
+        self.accounts: list[Account] = []
+        self.handlers: Handlers = {}  # each runs after the publisher has given the event its ids
+        self.on_execution: Callable[[Product, Executed, Execution], None] | None = None
+        self.reporter: Reporter | None = None  # set if the port takes orders
+
+    def open_account(self, login: Login) -> None:
+        """Gives the login a stream of its own on this port, unless the port is a feed."""
+
+    # Requests
+
+    def read(self, account: Account, connection: int, requests: list[bytes]) -> None:
+        """Raises ProtocolFault."""
+
+    def disconnected(self, account: Account) -> None:
+        pass
+
+    # Announcements. A feed sends them to everybody, and any other port to `accounts`.
+
+    def system_event(self, accounts: list[Account], code: EventCode) -> None:
+        pass
+
+    def directory(
+        self, accounts: list[Account], product: Product, instruments: list[Instrument], tradable: bool
+    ) -> None:
+        pass
+
+    def trading_action(
+        self, accounts: list[Account], product: Product, series: list[int], halted: bool | None
+    ) -> None:
+        """The class is in `product.state`. `halted` is None unless a halt has just begun or ended."""
+
+    def permissions(self, accounts: list[Account], products: list[Product], risks: list[RiskSetting]) -> None:
+        """Who may quote these classes, and with which thresholds."""
+
+    def opening_multiplier(self, product: Product, multiplier: int) -> None:
+        pass
+
+    def busted(self, product: Product, cross: list[Execution]) -> None:
+        pass
+
+    # Reading back
+
+    def read_back(self, message: bytes) -> SentReport | None:
+        """What a message in one of this port's streams said about an order or a quote."""
+        return None
+
+
+class Port:
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        purpose: str,
+        session_layer: str,
+        gateway: Callable[[Venue, str], Gateway],
+        decode: Callable[[bytes], Message],
+        is_feed: bool = False,
+    ) -> None:
+        self.name = name  # its key in [ports], the ready file, the API and the streams' names
+        self.title = title
+        self.purpose = purpose  # the banner has a line for each
+        self.session_layer = session_layer
+        self.gateway = gateway
+        self.decode = decode
+        self.is_feed = is_feed  # everybody reads one stream, and sends no requests
+
+
+def send_to_subscribers(accounts: list[Account], letter: bytes, packets: list[bytes]) -> None:
+    """An empty letter stands for messages that are not optional."""
+    for account in accounts:
+        if letter in account.subscription:
+            account.outlet.send_all(packets)

@@ -1,0 +1,99 @@
+"""The SQF port, and what it announces."""
+
+from typing import Final
+
+from bxsim.exchange.gateways.codes import MPV_CODES
+from bxsim.exchange.gateways.gateway import Gateway, Port, RiskSetting, send_to_subscribers
+from bxsim.exchange.gateways.sqf.replies import SqfReplies
+from bxsim.exchange.gateways.sqf.reports import SqfReports
+from bxsim.exchange.gateways.sqf.requests import SqfRequests
+from bxsim.exchange.gateways.venue import Account, Instrument, Login, Product, Venue
+from bxsim.exchange.matching import events
+from bxsim.exchange.matching.commands import Purge
+from bxsim.exchange.matching.terms import PurgeReason
+from bxsim.protocol import sqf
+from bxsim.protocol.layout import packer
+from bxsim.protocol.values import EventCode
+
+_system_event: Final = packer(sqf.SystemEvent)
+_directory: Final = packer(sqf.InstrumentDirectory)
+_trading_action: Final = packer(sqf.TradingAction)
+_permission: Final = packer(sqf.UnderlyingPermission)
+_opening_multiplier: Final = packer(sqf.OpeningSpreadMultiplier)
+
+
+class SqfGateway(Gateway):
+    def __init__(self, venue: Venue, name: str) -> None:
+        super().__init__(venue, name)
+        self._reports = reports = SqfReports(venue, name, self.accounts)
+        self._requests = SqfRequests(venue, SqfReplies(venue), reports)
+        self.handlers = {
+            events.Exposed: reports.exposed,
+            events.QuoteRemoved: reports.quote_removed,
+            events.Purged: reports.purged,
+            events.Reentered: reports.reentered,
+        }
+        self.on_execution = reports.quote_executed
+
+    def open_account(self, login: Login) -> None:
+        self.accounts.append(self.venue.open_account(login, self.name, b"UMFRHAZEQO"))
+
+    def read(self, account: Account, connection: int, requests: list[bytes]) -> None:
+        self._requests.read(account, connection, requests)
+
+    def disconnected(self, account: Account) -> None:
+        if not account.login.config.purge_quotes_on_disconnect:
+            return
+        for participant in account.login.participants.values():
+            if not any(each.connections for each in self._reports.accounts_of(participant)):
+                for product in participant.products.values():
+                    self.venue.submit(product, Purge(participant.name, PurgeReason.DISCONNECT))
+
+    def system_event(self, accounts: list[Account], code: EventCode) -> None:
+        codes = [code, EventCode.START_OF_QUOTING] if code is EventCode.START_OF_SYSTEM_HOURS else [code]
+        time = self._reports.time()
+        send_to_subscribers(accounts, b"", [_system_event(*time, each.encode(), 9, 0) for each in codes])
+
+    def directory(
+        self, accounts: list[Account], product: Product, instruments: list[Instrument], tradable: bool
+    ) -> None:
+        seconds, nanoseconds = self._reports.time()
+        flag, mpv = b"Y" if tradable else b"N", MPV_CODES[product.config.mpv]
+        packets = [
+            _directory(
+                seconds, nanoseconds, each.instrument_id, each.symbol.root.encode().ljust(8),
+                sqf.pack_expiration(each.symbol.expiration), each.strike, each.symbol.right.encode(),
+                product.underlying, product.closing_type, flag, mpv, b" " * 16,
+            )
+            for each in instruments
+        ]  # fmt: skip
+        send_to_subscribers(accounts, b"", packets)
+
+    def trading_action(
+        self, accounts: list[Account], product: Product, series: list[int], halted: bool | None
+    ) -> None:
+        """SQF knows only halted and trading, and its clients assume the latter."""
+        if halted is not None:
+            (seconds, nanoseconds), code = self._reports.time(), b"H" if halted else b"T"
+            packets = [_trading_action(seconds, nanoseconds, each, code) for each in series]
+            send_to_subscribers(accounts, b"H", packets)
+
+    def permissions(self, accounts: list[Account], products: list[Product], risks: list[RiskSetting]) -> None:
+        time = self._reports.time()
+        for account in accounts:
+            for participant in account.login.participants.values():
+                for product in products:
+                    permitted = b"Y" if product.underlying in participant.products else b"N"
+                    account.outlet.send(_permission(*time, participant.badge, product.underlying, permitted))
+        audience = set(accounts)
+        for participant, product, risk in risks:
+            told = [each for each in self._reports.accounts_of(participant) if each in audience]
+            self._reports.rapid_fire_settings(told, participant, product, risk)
+            self._reports.risk_parameters(told, participant, product, risk)
+
+    def opening_multiplier(self, product: Product, multiplier: int) -> None:
+        packet = _opening_multiplier(*self._reports.time(), product.underlying, multiplier)
+        send_to_subscribers(self.accounts, b"M", [packet])
+
+
+SQF: Final = Port("sqf", "SQF", "quotes", "SoupBinTCP", SqfGateway, sqf.decode)
