@@ -2,12 +2,14 @@
 #   make run ARGS="--config configs/venue.toml"
 PYTHON ?= python3
 BIN := .venv/bin
-PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PIP := -m pip install --quiet --disable-pip-version-check
+PIP_INSTALL := $(PIP) --constraint constraints.txt
 INSTALL := $(BIN)/python $(PIP_INSTALL)
 SOURCES := bxsim exchange protocol clients benchmarks configs deploy docs examples tests \
 	pyproject.toml setup.py constraints.txt README.md LICENSE
+LOWEST_TESTS := tests/docs tests/packaging tests/plugin
 
-.PHONY: run install test test-compiled lint bench compiled
+.PHONY: run install test test-compiled test-lowest lint bench compiled
 
 run: install
 	$(BIN)/bxsim serve $(ARGS)
@@ -15,7 +17,7 @@ run: install
 install: .venv/.installed
 
 test: .venv/.installed-test
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n auto $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -24,7 +26,11 @@ lint: .venv/.installed-dev
 	$(BIN)/lint-imports
 
 test-compiled: compiled
-	cd build/checkout && ../compiled/bin/python -m pytest $(ARGS)
+	cd build/checkout && ../compiled/bin/python -m pytest -n auto $(ARGS)
+
+# With the lowest version that pyproject.toml allows of each dependency. ARGS=tests runs the whole suite.
+test-lowest: build/lowest/.installed
+	build/lowest/bin/python -m pytest -n auto $(or $(ARGS),$(LOWEST_TESTS))
 
 bench: .venv/.installed-bench compiled
 	$(BIN)/python -m benchmarks --python $(BIN)/python --python build/compiled/bin/python $(ARGS)
@@ -38,15 +44,21 @@ build/compiled/.installed: $(shell find $(SOURCES) -type f ! -name '*.pyc')
 	BXSIM_COMPILE=1 build/compiled/bin/python $(PIP_INSTALL) --editable 'build/checkout[test]'
 	@touch $@
 
+build/lowest/.installed: pyproject.toml setup.py .ci/lowest_versions.py
+	$(PYTHON) -m venv --clear build/lowest
+	$(PYTHON) .ci/lowest_versions.py >build/lowest/constraints.txt
+	build/lowest/bin/python $(PIP) --constraint build/lowest/constraints.txt --editable '.[test]'
+	@touch $@
+
 # pip is the last thing that venv makes, so an attempt that failed half-way is made again.
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("bxsim needs Python 3.11 or later: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
-.venv/.installed: pyproject.toml constraints.txt | $(BIN)/pip
+.venv/.installed: pyproject.toml setup.py constraints.txt | $(BIN)/pip
 	$(INSTALL) --editable .
 	@touch $@
 
-.venv/.installed-%: pyproject.toml constraints.txt | $(BIN)/pip
+.venv/.installed-%: pyproject.toml setup.py constraints.txt | $(BIN)/pip
 	$(INSTALL) --editable '.[$*]'
 	@touch .venv/.installed $@

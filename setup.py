@@ -1,10 +1,15 @@
-"""With BXSIM_COMPILE=1 at build time, mypyc compiles the modules that every message passes through."""
+"""What pyproject.toml cannot say: the `bxsim.pth` file, and the compiled build.
+
+With BXSIM_COMPILE=1 at build time, mypyc compiles the modules that every message passes through.
+"""
 
 import os
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from setuptools import setup
+from setuptools.command.build_py import build_py
 
 HOT = [
     "protocol/framing.py",
@@ -22,14 +27,42 @@ HOT = [
 # mypyc drops a msgspec Struct's class options, so the modules that declare one stay interpreted.
 INTERPRETED = {"__init__.py", "executions.py", "sent_reports.py", "settings.py", "allocation_details.py"}
 
-if os.environ.get("BXSIM_COMPILE") != "1":
-    setup()
-elif {"egg_info", "dist_info"} & set(sys.argv):  # pip is only asking what the build needs
-    setup(setup_requires=["mypy>=2.5,<2.6", "holidays", "msgspec", "structlog"])
-else:
+# Python runs this at every start, so it imports nothing until one of the names is asked for. A broken install
+# of bxsim must not stop a firm from importing its own package. The rest is in bxsim/released_names.py.
+PTH_CODE = """\
+class BxsimReleasedNames:
+    def find_spec(name, path=None, target=None):
+        if name in ("exchange", "clients", "protocol"):
+            try:
+                from bxsim.released_names import find_package
+            except ImportError:
+                return None
+            return find_package(name)
+sys.meta_path.insert(0, BxsimReleasedNames)
+"""
+
+
+class BuildWithPth(build_py):
+    def run(self):
+        super().run()
+        # An editable wheel takes nothing from build_lib.
+        folder = self.get_finalized_command("install").install_lib if self.editable_mode else self.build_lib
+        Path(folder, "bxsim.pth").write_text(f"import sys; exec({PTH_CODE!r}, {{'sys': sys}})\n")
+
+
+def compiling():
+    if os.environ.get("BXSIM_COMPILE") != "1":
+        return {}
+    if {"egg_info", "dist_info"} & set(sys.argv):  # pip is only asking what the build needs
+        return {"setup_requires": ["mypy>=2.5,<2.6", "holidays", "msgspec", "structlog"]}
     from mypyc.build import mypycify
 
     modules = [
         path for pattern in HOT for path in Path("bxsim").glob(pattern) if path.name not in INTERPRETED
     ]
-    setup(ext_modules=mypycify(sorted(map(str, modules)), group_name="bxsim.compiled", debug_level="0"))
+    return {"ext_modules": mypycify(sorted(map(str, modules)), group_name="bxsim.compiled", debug_level="0")}
+
+
+# A wheel takes all that is in build/lib, where an earlier version may have left modules and whole packages.
+with TemporaryDirectory() as fresh:
+    setup(cmdclass={"build_py": BuildWithPth}, options={"build": {"build_lib": fresh}}, **compiling())

@@ -1,9 +1,13 @@
-"""The pytest plugin: a fresh venue for each test. Turn it on with `-p bxsim.pytest_plugin`."""
+"""The pytest plugin: a fresh venue for each test. Turn it on with `-p bxsim.pytest_plugin`.
+
+PYTEST_DONT_REWRITE: it has no asserts, and pytest would warn if it had been imported under its other name.
+"""
 
 import asyncio
 import datetime as dt
 import inspect
 import logging
+import sys
 import threading
 from collections.abc import Awaitable, Callable, Iterator, Mapping
 from contextlib import AbstractAsyncContextManager, AsyncExitStack, contextmanager
@@ -29,8 +33,8 @@ _TIMEOUT: Final = 30  # seconds
 class Venue:
     """A venue with the manual clock. It runs on a thread of its own, so a test may block on its sockets.
 
-    `address` has its host, ports and token. `control` and the clients are those of `clients`, except that
-    their calls block and are not awaited.
+    `address` has its host, ports and token. `control` and the clients are those of `bxsim.clients`, except
+    that their calls block and are not awaited.
     """
 
     address: Address
@@ -107,6 +111,19 @@ class _Blocking:
         if not inspect.ismethod(value):
             return value
         return lambda *arguments, **keywords: self._venue._call(lambda: value(*arguments, **keywords))
+
+
+def pytest_addoption(pluginmanager: pytest.PytestPluginManager) -> None:
+    """Lets a run name this plugin by its released name too. pytest refuses one module under two names.
+
+    Blocking the other name instead could block a firm's own module.
+    """
+    register, this = pluginmanager.register, sys.modules[__name__]
+
+    def register_once(plugin: object, name: str | None = None) -> str | None:
+        return None if plugin is this and pluginmanager.is_registered(this) else register(plugin, name)
+
+    pluginmanager.register = register_once  # type: ignore[method-assign]
 
 
 @pytest.fixture

@@ -31,3 +31,8 @@ __all__ = [
     "ProtocolError", "Quote", "QuoteClient", "Received", "Reconnected", "Rejected", "Series", "SessionEnded",
     "UnknownSeries",
 ]  # fmt: skip
+
+if __name__ == "clients":  # imported from the top of a checkout
+    from bxsim.released_names import alias
+
+    alias(__name__)
