@@ -7,7 +7,8 @@ PIP_INSTALL := $(PIP) --constraint constraints.txt
 INSTALL := $(BIN)/python $(PIP_INSTALL)
 SOURCES := bxsim exchange protocol clients benchmarks configs deploy docs examples tests \
 	pyproject.toml setup.py constraints.txt README.md LICENSE
-LOWEST_TESTS := tests/docs tests/packaging tests/plugin
+# These start servers, trade, and use the commands and the pytest plugin.
+LOWEST_TESTS := tests/docs tests/packaging
 
 .PHONY: run install test test-compiled test-lowest lint bench compiled
 

@@ -10,6 +10,8 @@ from tests.support.in_process import Venue
 from tests.support.restarts import Site
 from tests.support.small_venue import BUYING, SELLING, small_config
 
+pytest_plugins = ["tests.left_out"]
+
 
 @pytest.fixture
 async def start_venue():

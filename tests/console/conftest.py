@@ -6,10 +6,11 @@ from importlib.util import find_spec
 
 import pytest
 
+from tests.left_out import leave_out
+
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-gpu", "--disable-quic", "--no-proxy-server"]
 PATIENCE_MS = 15_000  # only a failing test waits this long
-LEFT_OUT = pytest.StashKey[int]()
 
 
 def browser_path():
@@ -27,15 +28,8 @@ def what_is_missing():
 def pytest_collection_modifyitems(config, items):
     if what_is_missing() and os.environ.get("BXSIM_REQUIRE_BROWSER") != "1":
         left_out = [each for each in items if "chromium_page" in getattr(each, "fixturenames", ())]
-        items[:] = [each for each in items if each not in left_out]
-        config.hook.pytest_deselected(items=left_out)
-        config.stash[LEFT_OUT] = len(left_out)
-
-
-def pytest_terminal_summary(terminalreporter, config):
-    if count := config.stash.get(LEFT_OUT, 0):
-        line = f"Left out {count} of the web console's tests, which need a browser: {what_is_missing()}."
-        terminalreporter.write_line(line, yellow=True)
+        what = f"the web console's tests, which need a browser: {what_is_missing()}"
+        leave_out(config, items, left_out, what)
 
 
 @pytest.fixture

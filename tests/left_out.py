@@ -1,0 +1,28 @@
+"""Leaves out tests whose tools are missing, and says so in the summary, under pytest-xdist too."""
+
+import pytest
+
+LINES = pytest.StashKey[set[str]]()
+
+
+def leave_out(config, items, left_out, what):
+    if left_out:
+        items[:] = [each for each in items if each not in left_out]
+        config.hook.pytest_deselected(items=left_out)
+        config.stash[LINES].add(f"Left out {len(left_out)} of {what}.")
+        if hasattr(config, "workeroutput"):  # only the workers collect, and only the controller prints
+            config.workeroutput["left_out"] = sorted(config.stash[LINES])
+
+
+def pytest_configure(config):
+    config.stash[LINES] = set()
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_testnodedown(node):
+    node.config.stash[LINES].update(getattr(node, "workeroutput", {}).get("left_out", ()))
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    for line in sorted(config.stash[LINES]):
+        terminalreporter.write_line(line, yellow=True)
