@@ -1,0 +1,66 @@
+"""Everything that a release offered is still there. A release's list is never edited: see surface.py."""
+
+from itertools import takewhile
+from pathlib import Path
+
+import pytest
+
+from tests.packaging.surface import surface
+
+LISTS = sorted(Path(__file__).parent.glob("released-*.txt"))
+
+
+def losses(released, present):
+    for heading, words in released.items():
+        if heading not in present:
+            yield f"{heading} is gone"
+        elif heading.startswith("call "):
+            if not takes_the_same_calls(words, present[heading]):
+                yield f"{heading} took {' '.join(words)}, and now takes {' '.join(present[heading])}"
+        else:
+            yield from (f"{heading} has lost {word}" for word in words if word not in present[heading])
+
+
+def takes_the_same_calls(old, new):
+    def positional(words):
+        return [word.rstrip("=") for word in takewhile(lambda word: not word.startswith("*"), words)]
+
+    return (
+        positional(new)[: len(positional(old))] == positional(old)
+        and all(word in new or f"{word}=" in new for word in old if word != "*")
+        and all(word in old for word in new if word.isidentifier())
+    )
+
+
+def test_the_first_release_is_listed():
+    assert LISTS[0].name == "released-0.1.0.txt"
+
+
+@pytest.mark.parametrize("path", LISTS, ids=lambda path: path.stem)
+def test_nothing_of_a_release_is_lost(path):
+    lines = (line.partition(":") for line in path.read_text().splitlines())
+    assert list(losses({heading: words.split() for heading, _, words in lines}, surface())) == []
+
+
+@pytest.mark.parametrize(
+    ("now", "same"),
+    [
+        ("a b= * c=", True),
+        ("a= b= d= c= * e=", True),
+        ("b= a * c=", False),
+        ("a * b= c=", False),
+        ("a b * c=", False),
+        ("a b=", False),
+        ("a b= * c= d", False),
+    ],
+)
+def test_a_change_of_parameters_is_judged_by_the_calls_that_it_breaks(now, same):
+    assert takes_the_same_calls(["a", "b=", "*", "c="], now.split()) is same
+
+
+def test_a_loss_is_noticed():
+    released = {"command bxsim serve": ["--host", "--data"], "command bxsim init": []}
+    assert list(losses(released, {"command bxsim serve": ["--host", "--new"]})) == [
+        "command bxsim serve has lost --data",
+        "command bxsim init is gone",
+    ]
