@@ -49,7 +49,7 @@ message; defaults belong to this library, not to the wire.
 
 ```python
 >>> from decimal import Decimal
->>> from protocol import otto, soup
+>>> from bxsim.protocol import otto, soup
 >>> order = otto.NewOrderShort(
 ...     firm_id="ABCD", instrument_id=7, cl_ord_id="first", side="B", price=Decimal("1.05"), quantity=10
 ... )
