@@ -55,7 +55,7 @@ def expect(chromium_page):
 
 
 @pytest.fixture
-def errors(chromium_page):
+async def errors(chromium_page):
     """The errors in the browser's console, with uncaught exceptions and what the policy refused."""
     seen = []
     chromium_page.on("console", lambda message: message.type == "error" and seen.append(message.text))
