@@ -4,7 +4,9 @@ from itertools import takewhile
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
+from bxsim.exchange.cli.main import app
 from tests.packaging.surface import surface
 
 LISTS = sorted(Path(__file__).parent.glob("released-*.txt"))
@@ -32,6 +34,12 @@ def takes_the_same_calls(old, new):
     )
 
 
+def decodes(protocol):
+    """`--protocol` is checked against the ports when the command runs, so its choices are not declared."""
+    heartbeat = "00 01 48"
+    return CliRunner().invoke(app, ["decode", "-", "--protocol", protocol], input=heartbeat).exit_code == 0
+
+
 def test_the_first_release_is_listed():
     assert LISTS[0].name == "released-0.1.0.txt"
 
@@ -39,7 +47,13 @@ def test_the_first_release_is_listed():
 @pytest.mark.parametrize("path", LISTS, ids=lambda path: path.stem)
 def test_nothing_of_a_release_is_lost(path):
     lines = (line.partition(":") for line in path.read_text().splitlines())
-    assert list(losses({heading: words.split() for heading, _, words in lines}, surface())) == []
+    released, present = {heading: words.split() for heading, _, words in lines}, surface()
+    present["command bxsim decode"] += [
+        word
+        for word in released["command bxsim decode"]
+        if word.startswith("--protocol=") and decodes(word.removeprefix("--protocol="))
+    ]
+    assert list(losses(released, present)) == []
 
 
 @pytest.mark.parametrize(
@@ -59,6 +73,7 @@ def test_a_change_of_parameters_is_judged_by_the_calls_that_it_breaks(now, same)
 
 
 def test_a_loss_is_noticed():
+    assert not decodes("ouch")
     released = {"command bxsim serve": ["--host", "--data"], "command bxsim init": []}
     assert list(losses(released, {"command bxsim serve": ["--host", "--new"]})) == [
         "command bxsim serve has lost --data",
