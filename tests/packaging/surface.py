@@ -48,6 +48,10 @@ def members(path, cls):
                 names |= {each.argval for each in dis.get_instructions(init) if each.opname == "STORE_ATTR"}
     names = sorted(name for name in names if not name.startswith("_") or name in PROTOCOLS)
     yield f"class {path}", names
+    if not inspect.getfile(cls).endswith(".py"):  # compiled, so only the interpreted build shows parameters
+        yield f"call {path}", None
+        yield from ((f"call {path}.{name}", None) for name in names if callable(getattr(cls, name, None)))
+        return
     if inspect.isfunction(cls.__init__) and not hasattr(cls, "__members__"):
         yield f"call {path}", parameters(cls.__init__)[1:]
     elif issubclass(cls, msgspec.Struct | tuple):

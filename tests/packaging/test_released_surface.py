@@ -17,7 +17,7 @@ def losses(released, present):
         if heading not in present:
             yield f"{heading} is gone"
         elif heading.startswith("call "):
-            if not takes_the_same_calls(words, present[heading]):
+            if present[heading] is not None and not takes_the_same_calls(words, present[heading]):
                 yield f"{heading} took {' '.join(words)}, and now takes {' '.join(present[heading])}"
         else:
             yield from (f"{heading} has lost {word}" for word in words if word not in present[heading])
