@@ -9,7 +9,7 @@ import pytest
 from bxsim.exchange.config import load_config
 from bxsim.protocol import otto
 from tests.support.commands import bxsim
-from tests.support.data_folders import latest, packets_in, whole_stream
+from tests.support.data_folders import as_far_as, latest, packets_in, whole_stream
 from tests.support.in_process import Venue
 from tests.support.otto_messages import buy, cancel
 from tests.support.small_venue import CALL
@@ -22,15 +22,6 @@ async def venue(tmp_path):
     data = shutil.copytree(STORED / "data", tmp_path / "data")
     async with Venue(load_config(STORED / "venue.toml"), data=data) as venue:
         yield venue
-
-
-def as_far_as(found, stored):
-    """An answer without the fields that it has gained since."""
-    if isinstance(found, dict) and isinstance(stored, dict):
-        return {name: as_far_as(value, stored[name]) for name, value in found.items() if name in stored}
-    if isinstance(found, list) and isinstance(stored, list) and len(found) == len(stored):
-        return [as_far_as(*pair) for pair in zip(found, stored, strict=True)]
-    return found
 
 
 async def test_the_venue_is_as_it_was(venue):

@@ -28,3 +28,12 @@ async def whole_stream(venue, port, username="BROKER"):
     end = (await venue.connect(port, username)).sequence
     wire = await venue.connect(port, username, sequence=1)
     return [await wire.packet() for _ in range(end - 1)]
+
+
+def as_far_as(found, stored):
+    """An answer without the fields that it has gained since."""
+    if isinstance(found, dict) and isinstance(stored, dict):
+        return {name: as_far_as(value, stored[name]) for name, value in found.items() if name in stored}
+    if isinstance(found, list) and isinstance(stored, list) and len(found) == len(stored):
+        return [as_far_as(*pair) for pair in zip(found, stored, strict=True)]
+    return found
