@@ -21,11 +21,19 @@ HOT = [
     "exchange/day/oversight.py",
     "exchange/day/publisher.py",
     "exchange/day/trade_log.py",
+    "exchange/storage/append_file.py",
     "exchange/storage/stream.py",
     "exchange/network/cursor.py",
 ]
 # mypyc drops a msgspec Struct's class options, so the modules that declare one stay interpreted.
-INTERPRETED = {"__init__.py", "executions.py", "sent_reports.py", "settings.py", "allocation_details.py"}
+INTERPRETED = {
+    "__init__.py",
+    "checkpoint.py",
+    "executions.py",
+    "sent_reports.py",
+    "settings.py",
+    "allocation_details.py",
+}
 
 # Python runs this at every start, so it imports nothing until one of the names is asked for. A broken install
 # of bxsim must not stop a firm from importing its own package. The rest is in bxsim/released_names.py.

@@ -4,11 +4,23 @@ from pathlib import Path
 
 from bxsim.exchange.cli.progress import showing_progress
 from bxsim.exchange.cli.usage import fail
+from bxsim.exchange.day.start import release
 from bxsim.exchange.gateways.ports import port_of
 from bxsim.exchange.inspection.decoding import Entry, decode_message, record_entries
+from bxsim.exchange.storage.append_file import blocks_of
 from bxsim.exchange.storage.folder import journal_path, sessions, stream_path
+from bxsim.exchange.storage.integrity import extent_of
 from bxsim.exchange.storage.journal import DataError
-from bxsim.exchange.storage.replay import Difference, Divergence, Replay, first_difference
+from bxsim.exchange.storage.reconstruction.evidence import Evidence
+from bxsim.exchange.storage.replay import (
+    Difference,
+    Divergence,
+    Progress,
+    Replay,
+    Stretch,
+    first_difference,
+    stretches,
+)
 from bxsim.exchange.storage.stream import LONGEST_PACKET
 
 _MOST_REQUESTS = 5  # shown of the input that caused a difference
@@ -29,25 +41,54 @@ def check(folder: Path) -> int:
     for session in session_folders(folder):
         try:
             with showing_progress(f"replaying {session.name}") as progress:
-                replay = Replay(session)
-                try:
-                    replay.run(progress)
-                    lines = _sameness(replay)
-                    same &= not replay.surplus()
-                except Divergence as divergence:
-                    lines = _difference(session, first_difference(session, divergence, progress))
-                    same = False
+                identical, lines = _check_session(session, progress)
         except (DataError, OSError) as error:
-            lines, same = [str(error)], False
+            identical, lines = False, [str(error)]
+        same &= identical
         print(f"{session.name}: " + "\n  ".join(lines), flush=True)
     return 0 if same else 1
 
 
-def _sameness(replay: Replay) -> list[str]:
-    streams = replay.streams.values()
-    messages, compared = sum(each.count for each in streams), sum(each.stored for each in streams)
-    lines = [f"identical: {replay.inputs:,} inputs, {messages:,} messages, {compared:,} bytes compared"]
-    if unstored := sum(len(each.tail) for each in streams):
+def _check_session(session: Path, progress: Progress) -> tuple[bool, list[str]]:
+    differences: list[str] = []
+    inputs = compared = unstored = 0
+    for stretch in stretches(session):
+        replay = Replay(stretch)
+        before = sum(each.file.written() for each in replay.streams.values())
+        try:
+            replay.run(progress)
+            inputs, unstored = inputs + replay.inputs, unstored + replay.unstored()
+            compared += sum(each.file.written() for each in replay.streams.values()) - before
+            if stretch.until is not None and not unstored:
+                stretch.until.check(session)
+        except Divergence as divergence:
+            found = first_difference(stretch, divergence, progress) if divergence.offsets else None
+            differences += [str(divergence)] if found is None else _difference(session, found)
+            differences.append(_cause(stretch, progress))
+        else:
+            if differences and replay.inputs:
+                differences.append(f"the {replay.inputs:,} inputs after the next checkpoint are identical")
+    if differences:
+        return False, differences
+    return not replay.surplus(), _sameness(replay, inputs, compared, unstored)
+
+
+def _cause(stretch: Stretch, progress: Progress) -> str:
+    try:
+        extent = extent_of(stretch)
+        if not extent.checksummed:
+            Evidence(stretch, extent, progress)
+    except DataError as error:
+        return f"cause     damage: {error}"
+    this = "another build of that version" if extent.release == release() else f"bxsim {release()}"
+    intact = f"the files are as bxsim {extent.release} wrote them"
+    return f"cause     another release's rules: {intact}, and this is {this}"
+
+
+def _sameness(replay: Replay, inputs: int, compared: int, unstored: int) -> list[str]:
+    messages = sum(each.count for each in replay.streams.values())
+    lines = [f"identical: {inputs:,} inputs, {messages:,} messages, {compared:,} bytes compared"]
+    if unstored:
         lines.append(f"{unstored:,} more bytes are not in the streams' files, and so were not compared")
     if replay.torn():
         lines.append(f"the journal's last record, at byte {replay.reader.length}, is torn")
@@ -59,9 +100,7 @@ def _sameness(replay: Replay) -> list[str]:
 
 def _difference(session: Path, difference: Difference) -> list[str]:
     path = stream_path(session, difference.stream)
-    with path.open("rb") as file:
-        file.seek(difference.message_offset)
-        sent = file.read(LONGEST_PACKET)
+    sent = b"".join(blocks_of(path, difference.message_offset, difference.message_offset + LONGEST_PACKET))
     sent = sent[: 2 + int.from_bytes(sent[:2])]
     lines = [f"{path.name} differs at byte {difference.offset}, in message {difference.sequence}"]
     for label, packet in (("sent", sent), ("replayed", difference.packet)):

@@ -40,12 +40,12 @@ def first_series(option_class: ClassConfig, day: dt.date) -> list[str]:
     made: Iterator[str] = iter(())
     if not option_class.series:
         made = chains.symbols(option_class.symbol, chains.chain(underlying_of(option_class), day))
-    return list(dict.fromkeys([*made, *unexpired(_given(option_class), day)]))
+    return list(dict.fromkeys([*made, *unexpired(given_series(option_class), day)]))
 
 
 def estimate_series(option_class: ClassConfig, day: dt.date) -> int:
     """Never more than `first_series` gives, and it makes no chain."""
-    given = len(_given(option_class))
+    given = len(given_series(option_class))
     return given if option_class.series else max(given, chains.estimate(underlying_of(option_class), day))
 
 
@@ -74,7 +74,7 @@ def judge_series(config: Config, day: dt.date, series: OptionSymbol) -> Verdict:
     )
 
 
-def _given(option_class: ClassConfig) -> list[str]:
+def given_series(option_class: ClassConfig) -> list[str]:
     adjusted = (symbol for each in option_class.adjusted for symbol in each.series)
     return list(dict.fromkeys([*option_class.series, *adjusted, *option_class.open_interest]))
 
@@ -82,7 +82,7 @@ def _given(option_class: ClassConfig) -> list[str]:
 def _warnings(option_class: ClassConfig, day: dt.date) -> Iterator[str]:
     underlying = underlying_of(option_class)
     by_expiration: dict[dt.date, list[OptionSymbol]] = {}
-    for series in map(OptionSymbol.parse, _given(option_class)):
+    for series in map(OptionSymbol.parse, given_series(option_class)):
         if series.expiration < day:
             yield f"{series} is not listed: it expired on {series.expiration}, before {day}"
         elif series.root == underlying.symbol:  # the rules do not speak of an adjusted series

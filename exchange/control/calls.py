@@ -81,7 +81,7 @@ class Call:
         return known[_find(name, known, "login", field)]
 
     def market(self, name: str | None = None, field: str = "market") -> str:
-        known = [market.name for market in self.sequencer.config.away_markets]
+        known = [market.name for market in self.day.start.config.away_markets]
         return _find(self.path[field] if name is None else name, known, "away market", field)
 
     def instrument(self, series: str | None = None, field: str = "series") -> Instrument:

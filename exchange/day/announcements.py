@@ -1,5 +1,6 @@
 """What every port is told: system events, the directory and trading actions."""
 
+from collections.abc import Container
 from typing import Final
 
 from bxsim.exchange.gateways.gateway import Gateway, RiskSetting
@@ -11,8 +12,15 @@ _RESUMED: Final = (TradingState.PRE_OPEN, TradingState.TRADING)
 
 
 class Announcements:
-    def __init__(self, gateways: list[Gateway]) -> None:
+    def __init__(self, gateways: list[Gateway], only_to: Container[str] | None = None) -> None:
+        """`only_to` names logins, and leaves the feeds out."""
         self._audience = [(gateway, gateway.accounts) for gateway in gateways]
+        if only_to is not None:
+            self._audience = [
+                (gateway, [each for each in accounts if each.login.name in only_to])
+                for gateway, accounts in self._audience
+                if accounts
+            ]
 
     def system_event(self, code: EventCode) -> None:
         for gateway, accounts in self._audience:

@@ -68,7 +68,7 @@ class ListedSeries:
         }
         starting = {symbol: record.open_interest for symbol, record in self._records.items()}
         self.open_interest = OpenInterest(venue, publisher.trade_log, starting)
-        self._delisted_in_a_halt: set[int] = set()
+        self.delisted_in_a_halt: set[int] = set()
         self._strikes: dict[str, Strikes] = {}  # by class, until its listing changes
         self.quiet_steps = QuietSteps(start.config.classes, self.open_interest)
         self.handlers: dict[type[inputs.Input], Callable[[Any], None]] = {
@@ -80,8 +80,8 @@ class ListedSeries:
             inputs.ClassAdjusted: self._adjusted,
         }
 
-    def begin(self) -> None:
-        for product in self._venue.products:
+    def begin(self, products: list[Product]) -> None:
+        for product in products:
             self._tell_oversight_the_price(product)
             self._list(product, self._start.carry.series.get(product.symbol, []))
 
@@ -174,10 +174,10 @@ class ListedSeries:
             series = [
                 each.instrument_id
                 for each in instruments
-                if (each.instrument_id in self._delisted_in_a_halt) is was_halted
+                if (each.instrument_id in self.delisted_in_a_halt) is was_halted
             ]
             announcements.trading_action(product, series, was_halted)
-        self._delisted_in_a_halt.difference_update(calls, puts)
+        self.delisted_in_a_halt.difference_update(calls, puts)
 
     def _delist(self, product: Product, instruments: list[Instrument]) -> None:
         """Their orders and quotes are cancelled, and then every directory shows them as not tradable."""
@@ -188,7 +188,7 @@ class ListedSeries:
             self._venue.remove_instrument(each)
             self._oversight.series_withdrawn(each)
             if product.halted:
-                self._delisted_in_a_halt.add(each.instrument_id)
+                self.delisted_in_a_halt.add(each.instrument_id)
         self._announcements.directory(product, instruments, False)
 
     def _tell_oversight_the_price(self, product: Product) -> None:

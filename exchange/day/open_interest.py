@@ -13,14 +13,14 @@ class OpenInterest:
         self._venue = venue
         self._trade_log = trade_log
         self._starting = starting
-        self._adjustments: list[tuple[int, str, str]] = []  # the last cross before each, its class and root
+        self.adjustments: list[tuple[int, str, str]] = []  # the last cross before each, its class and root
         self._start_again()
 
     def of(self, symbol: str) -> dict[str, int]:
         """A class's contracts by OCC symbol, for the series that have any."""
         if len(self._trade_log.busted) != self._busts:
             self._start_again()
-        for last_cross_id, adjusted, root in self._adjustments[self._adjusted :]:
+        for last_cross_id, adjusted, root in self.adjustments[self._adjusted :]:
             self._count_to(last_cross_id)
             self._contracts[adjusted] = {
                 root + series[-15:] if series[:-15] == adjusted else series: contracts
@@ -32,7 +32,7 @@ class OpenInterest:
 
     def adjust(self, symbol: str, root: str) -> None:
         """The positions in a class's standard series pass to the same series under `root`."""
-        self._adjustments.append((self._trade_log.last_cross_id, symbol, root))
+        self.adjustments.append((self._trade_log.last_cross_id, symbol, root))
 
     def _start_again(self) -> None:
         self._contracts = {symbol: dict(figures) for symbol, figures in self._starting.items()}

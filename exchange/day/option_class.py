@@ -5,7 +5,7 @@ from typing import Final
 import structlog
 
 from bxsim.exchange.config import ClassConfig, Config, ParticipantConfig
-from bxsim.exchange.day.prices import cents
+from bxsim.exchange.gateways.codes import cents
 from bxsim.exchange.gateways.venue import Product
 from bxsim.exchange.matching import commands
 from bxsim.exchange.matching.commands import Command

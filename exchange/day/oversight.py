@@ -7,9 +7,10 @@ from typing import Any, Final
 from bxsim.exchange.config import Config
 from bxsim.exchange.day import inputs
 from bxsim.exchange.day.announcements import Announcements
-from bxsim.exchange.day.prices import cents
 from bxsim.exchange.day.start import DayStart
 from bxsim.exchange.day.times import midnight
+from bxsim.exchange.gateways.codes import cents
+from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.venue import Instrument, Product, Venue
 from bxsim.exchange.matching import commands, events
 from bxsim.exchange.matching.terms import BUY, Paragraph, TradingState
@@ -44,15 +45,15 @@ class Oversight:
         self._began = start.instant - midnight(start.date)
         self._venue = venue
         self._announcements = announcements
-        self._contracts = 0
-        self._small_orders = 0
+        self.contracts = 0
+        self.small_orders = 0
         self.appointments = Appointments(start.date, earlier.approved_lmms, earlier.appointments)
         self._classes = [self._obligations(product) for product in venue.products]
         for product in venue.products:
             venue.submit(product, commands.Appoint(self.appointments.lmm(product.symbol)))
         self.handlers: dict[type[inputs.Input], Callable[[Any], None]] = {
             inputs.LmmApproved: self._approved,
-            inputs.LmmAppointed: self._appointed,
+            inputs.LmmAppointed: self.appoint,
             inputs.WidthSet: self._width_set,
             inputs.OutageDeclared: self._outage,
         }
@@ -65,7 +66,7 @@ class Oversight:
         today = [tally for each in self._classes for tally in each.tallies(now, str(self._today))]
         quarter = quarter_of(self._today)
         before = self._earlier.volumes.get(quarter, Volume())
-        volume = Volume(before.contracts + self._contracts, before.small_orders_to_lmms + self._small_orders)
+        volume = Volume(before.contracts + self.contracts, before.small_orders_to_lmms + self.small_orders)
         return OversightRecord(
             approved_lmms=self.appointments.approved,
             appointments=self.appointments.by_class,
@@ -125,11 +126,16 @@ class Oversight:
         obligations = self.of(product)
         obligations.set_open(self._venue.timestamp, state is TradingState.TRADING, obligations.outage)
 
+    def count_cross(self, cross: list[Execution], times: int) -> None:
+        for each in cross:
+            if each.side == BUY and not each.market:
+                self.count_volume(each.quantity * times, each.paragraph)
+
     def count_volume(self, contracts: int, paragraph: str | None) -> None:
         """One side of a trade here. A bust counts as negative."""
-        self._contracts += contracts
+        self.contracts += contracts
         if paragraph in _SMALL_ORDER:
-            self._small_orders += contracts
+            self.small_orders += contracts
 
     # From staff
 
@@ -137,7 +143,7 @@ class Oversight:
         if approved.participant not in self.appointments.approved:
             self.appointments.approved.append(approved.participant)
 
-    def _appointed(self, appointed: inputs.LmmAppointed) -> None:
+    def appoint(self, appointed: inputs.LmmAppointed) -> None:
         product = self._venue.product_named[appointed.symbol]
         self.appointments.by_class[product.symbol] = Appointment(
             appointed.lmm, appointed.until, appointed.withdraws

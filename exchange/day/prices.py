@@ -1,10 +1,4 @@
-"""Between dollars, as people write them, and the whole cents in which a day counts."""
-
-from decimal import Decimal
-
-
-def cents(dollars: Decimal) -> int:
-    return int(dollars * 100)
+"""Prices as people read them."""
 
 
 def dollars(cents: int) -> str:

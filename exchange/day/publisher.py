@@ -36,7 +36,7 @@ _Handler = Callable[[Product, Any], None]
 
 _ROUTED: Final = Liquidity.ROUTED
 # These share their code with another reason, or have figures, so an explanation needs a note of them.
-_NOTED_CANCELS: Final = (CancelReason.NO_MARKET, CancelReason.DELISTED)
+_NOTED_CANCELS: Final = (CancelReason.NO_MARKET, CancelReason.DELISTED, CancelReason.REMOVED)
 _PLAIN_REFUSALS: Final = (Refusal.NOT_FOUND, Refusal.INVALID_TERMS)
 
 
@@ -109,9 +109,9 @@ class Publisher:
                     job.action()
                 elif failed and product in failed:  # what it matched after the failure is not to be trusted
                     assert job.command is not None
-                    self._report(product, refusal(job.command))
+                    self.report(product, refusal(job.command))
                 else:
-                    self._report(product, job.events)
+                    self.report(product, job.events)
             except Exception:  # the rest of the batch is other clients' and other classes'
                 structlog.get_logger().exception("internal error while publishing")
                 if product is not None and product not in failed:
@@ -133,13 +133,11 @@ class Publisher:
     def bust(self, product: Product, cross_id: int) -> None:
         self.trade_log.busted.add(cross_id)
         cross = self.trade_log.cross(cross_id)
-        for execution in cross:
-            if execution.side == BUY and not execution.market:
-                self._oversight.count_volume(-execution.quantity, execution.paragraph)
+        self._oversight.count_cross(cross, -1)
         for gateway in self._gateways:
             gateway.busted(product, cross)
 
-    def _report(self, product: Product, happened: list[events.Event]) -> None:
+    def report(self, product: Product, happened: list[events.Event]) -> None:
         for event in happened:
             handler = self._handlers.get(type(event))
             if handler is not None:

@@ -1,16 +1,19 @@
-"""Records of the day that would otherwise grow in memory. Recovery makes them again from the journal."""
+"""Records of the day that would otherwise grow in memory."""
 
 import os
+import struct
 import tempfile
 import weakref
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import IO, Final
 
 _BUFFER: Final = 1 << 16
+_BLOCK: Final = 1 << 20
 
 
 class RecordFile:
-    """Bytes appended to a file that has no name, with the newest in memory."""
+    """Bytes appended to a file that has no name, with the newest in memory. The session stores a copy."""
 
     def __init__(self) -> None:
         self.size = 0
@@ -28,10 +31,26 @@ class RecordFile:
                     self._buffer.clear()
 
     def read(self, start: int, end: int) -> bytes:
-        """One whole record."""
-        if start >= self._written:
-            return bytes(self._buffer[start - self._written : end - self._written])
-        return os.pread(self._descriptor(), end - start, start)
+        written = self._written
+        newest = bytes(self._buffer[max(start - written, 0) : max(end - written, 0)])
+        if start >= written:
+            return newest
+        return os.pread(self._descriptor(), min(end, written) - start, start) + newest
+
+    def blocks(self, start: int = 0) -> Iterator[bytes]:
+        return (self.read(offset, offset + _BLOCK) for offset in range(start, self.size, _BLOCK))
+
+    def heads(self, head: struct.Struct) -> Iterator[tuple[int, tuple[int, ...]]]:
+        """Each record's start and head, for records that begin with a head that begins with their length."""
+        offset = 0
+        while offset < self.size:
+            block, at = self.read(offset, offset + _BLOCK), 0
+            last = len(block) - head.size
+            while at <= last:
+                fields = head.unpack_from(block, at)
+                yield offset + at, fields
+                at += head.size + fields[0]
+            offset += at
 
     def _descriptor(self) -> int:
         if self._file is None:

@@ -22,6 +22,10 @@ class Schedule:
         self._pending.add(scheduled)
         self.next_due = self._heap[0][0]
 
+    def entries(self) -> list[tuple[int, Input]]:
+        """In the order in which they will come."""
+        return [(due, scheduled) for due, _, scheduled in sorted(self._heap) if scheduled in self._pending]
+
     def first(self) -> Input:
         return self._heap[0][2]
 

@@ -1,6 +1,8 @@
 """All that a session starts from. It heads the journal as plain data, which no later rule can change."""
 
 import datetime as dt
+from functools import cache
+from importlib.metadata import version
 from typing import Final
 
 from msgspec import Struct, field
@@ -9,7 +11,7 @@ from bxsim.exchange.config import Config
 from bxsim.exchange.day.listing_record import ListingRecord
 from bxsim.exchange.oversight.records import OversightRecord
 
-FORMAT: Final = 1
+FORMAT: Final = 2
 
 
 class CarriedOrder(Struct, frozen=True):
@@ -54,7 +56,13 @@ class DayStart(Struct, frozen=True, kw_only=True):
     config: Config  # without passwords
     builtin: bool  # the config is the built-in sandbox's
     carry: Carry
+    release: str = "0.1.0"  # of bxsim, which format 1 does not name
 
     @property
     def session(self) -> str:
         return f"{self.date:%y%m%d}{self.number % 10_000:04}"
+
+
+@cache
+def release() -> str:
+    return version("bxsim")

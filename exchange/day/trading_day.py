@@ -9,28 +9,33 @@ import structlog
 from bxsim.exchange.day import inputs
 from bxsim.exchange.day.announcements import Announcements
 from bxsim.exchange.day.carried_orders import restore_order
+from bxsim.exchange.day.config_changes import NextConfig
 from bxsim.exchange.day.inputs import Input
 from bxsim.exchange.day.listed_series import ListedSeries
 from bxsim.exchange.day.option_class import OptionClass
 from bxsim.exchange.day.oversight import Oversight
 from bxsim.exchange.day.publisher import Publisher
+from bxsim.exchange.day.record_file import RecordFile
 from bxsim.exchange.day.schedule import Schedule
 from bxsim.exchange.day.staff_actions import StaffActions
 from bxsim.exchange.day.start import DayStart
 from bxsim.exchange.day.times import HOUR, MINUTE, midnight
+from bxsim.exchange.gateways.gateway import RiskSetting
 from bxsim.exchange.gateways.ports import PORTS
 from bxsim.exchange.gateways.venue import Product, ProtocolFault, Venue
 from bxsim.exchange.matching import commands
 from bxsim.exchange.matching.multi_trigger import MultiTrigger
-from bxsim.exchange.matching.terms import Phase, PurgeReason
+from bxsim.exchange.matching.terms import CancelReason, Phase, PurgeReason
 from bxsim.protocol.values import EventCode
 
 OPENING: Final = 9 * HOUR + 30 * MINUTE
 
 
 class TradingDay:
-    def __init__(self, start: DayStart) -> None:
+    def __init__(self, start: DayStart, begin: bool = True) -> None:
+        """It does not begin if it is to be given a checkpoint's state."""
         config = start.config
+        self.next_config = NextConfig(config)
         self.start = start
         self.midnight = midnight(start.date)
         self.close = (13 if start.half_day else 16) * HOUR
@@ -71,7 +76,8 @@ class TradingDay:
             **self.oversight.handlers,
             **self.listing.handlers,
         }
-        self._begin()
+        if begin:
+            self._begin()
 
     def apply(self, time: int, sequenced: Input) -> str | None:
         """Hands an input's commands to the classes. Returns the client's protocol fault, if it made one."""
@@ -87,33 +93,72 @@ class TradingDay:
             return "the exchange had an internal error while reading this request"
         return None
 
+    def instant(self) -> int:
+        """Where the clock stood at the last input."""
+        return max(self.clock_moved_to, self.midnight + self.venue.now if self.venue.now else 0)
+
     def close_of(self, product: Product) -> int:
         return self.close + (15 * MINUTE if product.config.late_close else 0)
 
     def last_close(self) -> int:
         return max(map(self.close_of, self.venue.products))
 
+    def logs(self) -> dict[str, RecordFile]:
+        """The trades and then the decisions, by the names of their files."""
+        self.publisher.trade_log.end_cross()
+        return {"trades": self.publisher.trade_log.records, "decisions": self.publisher.decision_log.records}
+
+    def timetable(self) -> dict[EventCode, int]:
+        """The day's system events after its start, with their times."""
+        return {
+            EventCode.START_OF_SYSTEM_HOURS: 7 * HOUR,
+            EventCode.OPENING_PROCESS: OPENING,
+            EventCode.END_OF_NORMAL_HOURS: self.close,
+            EventCode.END_OF_LATE_HOURS: self.close + 15 * MINUTE,
+            EventCode.END_OF_SYSTEM_HOURS: 17 * HOUR + 30 * MINUTE,
+            EventCode.END_OF_MESSAGES: 17 * HOUR + 35 * MINUTE,
+        }
+
+    def risk_settings(self, products: list[Product]) -> list[RiskSetting]:
+        return [
+            (self.venue.participants[name], product, maker.thresholds.risk)
+            for product in products
+            for name, maker in self.state_of(product).market_makers.items()
+        ]
+
+    def begin_phase(self, product: Product, code: EventCode) -> None:
+        """Does in one class what a system event calls for."""
+        close = EventCode.END_OF_LATE_HOURS if product.config.late_close else EventCode.END_OF_NORMAL_HOURS
+        phases = {
+            EventCode.START_OF_SYSTEM_HOURS: Phase.PRE_OPEN,
+            EventCode.OPENING_PROCESS: Phase.OPEN,
+            close: Phase.CLOSED,
+            EventCode.END_OF_SYSTEM_HOURS: Phase.SYSTEM_CLOSED,
+        }
+        if code in phases:
+            self.venue.submit(product, commands.BeginPhase(phases[code]))
+        if code is close:
+            if self.classes[product.product_id - 1].failed:
+                self.venue.then(partial(self.publisher.cancel_all, product))
+            self.listing.expire(product)
+            self.cancel_what_is_removed(product)
+
+    def cancel_what_is_removed(self, product: Product) -> None:
+        """The orders that the next session's config has no place for."""
+        for order_id in self.state_of(product).orders:
+            ticket = self.venue.tickets.get(order_id)
+            if ticket is not None and not self.next_config.has_place_for(ticket):
+                self.venue.submit(product, commands.EndOrder(order_id, CancelReason.REMOVED))
+
     def _begin(self) -> None:
         venue = self.venue
         self.announcements.system_event(EventCode.START_OF_MESSAGES)
-        self.listing.begin()
-        risks = [
-            (venue.participants[name], product, maker.thresholds.risk)
-            for product in venue.products
-            for name, maker in self.state_of(product).market_makers.items()
-        ]
-        self.announcements.permissions(venue.products, risks)
+        self.listing.begin(venue.products)
+        self.announcements.permissions(venue.products, self.risk_settings(venue.products))
         for order in self.start.carry.orders:
             restore_order(venue, self.gateways[order.port], order)
         self.settle()
-        for time, code in (
-            (7 * HOUR, EventCode.START_OF_SYSTEM_HOURS),
-            (OPENING, EventCode.OPENING_PROCESS),
-            (self.close, EventCode.END_OF_NORMAL_HOURS),
-            (self.close + 15 * MINUTE, EventCode.END_OF_LATE_HOURS),
-            (17 * HOUR + 30 * MINUTE, EventCode.END_OF_SYSTEM_HOURS),
-            (17 * HOUR + 35 * MINUTE, EventCode.END_OF_MESSAGES),
-        ):
+        for code, time in self.timetable().items():
             self.schedule.add(time, inputs.SystemEventDue(code.value))
 
     def _requests(self, requests: inputs.Requests) -> None:
@@ -140,21 +185,7 @@ class TradingDay:
         self.venue.then(lambda: self.announcements.system_event(code))
         self.over = code is EventCode.END_OF_MESSAGES
         for product in self.venue.products:
-            close = (
-                EventCode.END_OF_LATE_HOURS if product.config.late_close else EventCode.END_OF_NORMAL_HOURS
-            )
-            phases = {
-                EventCode.START_OF_SYSTEM_HOURS: Phase.PRE_OPEN,
-                EventCode.OPENING_PROCESS: Phase.OPEN,
-                close: Phase.CLOSED,
-                EventCode.END_OF_SYSTEM_HOURS: Phase.SYSTEM_CLOSED,
-            }
-            if code in phases:
-                self.venue.submit(product, commands.BeginPhase(phases[code]))
-            if code is close:
-                if self.classes[product.product_id - 1].failed:
-                    self.venue.then(partial(self.publisher.cancel_all, product))
-                self.listing.expire(product)
+            self.begin_phase(product, code)
 
     def _timer(self, due: inputs.TimerDue) -> None:
         self.schedule.done(due)

@@ -1,5 +1,6 @@
 """Wire codes and units that several gateways share."""
 
+from decimal import Decimal
 from typing import Final
 
 from bxsim.exchange.matching.terms import BUY, SELL, Capacity, Liquidity
@@ -38,6 +39,10 @@ LIQUIDITY_CODES: Final[dict[Liquidity, int]] = {
     Liquidity.RESPONSE: otto.Liquidity.EXPOSURE_RESPONSE.value,
     Liquidity.ROUTED: otto.Liquidity.ROUTED_OUT.value,
 }
+
+
+def cents(dollars: Decimal) -> int:
+    return int(dollars * 100)
 
 
 def to_cents(price: int, cent: int) -> int:

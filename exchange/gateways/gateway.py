@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from bxsim.exchange.gateways.executions import Execution
-from bxsim.exchange.gateways.sent_reports import SentReport
+from bxsim.exchange.gateways.sent_reports import SentMarket, SentReport
 from bxsim.exchange.gateways.venue import Account, Instrument, Login, Participant, Product, Reporter, Venue
 from bxsim.exchange.matching.events import Event, Executed
 from bxsim.exchange.matching.settings import Risk
@@ -66,6 +66,9 @@ class Gateway:
     def read_back(self, message: bytes) -> SentReport | None:
         """What a message in one of this port's streams said about an order or a quote."""
         return None
+
+    def read_market(self, message: bytes, market: SentMarket) -> None:
+        """Applies a message of a feed. Raises KeyError if it names what is not displayed."""
 
 
 class Port:

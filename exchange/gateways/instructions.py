@@ -15,6 +15,8 @@ _TIMES_IN_FORCE: Final = {
 }
 _ROUTINGS: Final = {b"": Routing.DNR, b"N": Routing.DNR, b"K": Routing.SEEK, b"H": Routing.SRCH}
 
+Terms = tuple[bytes, bytes, bytes, bytes, bytes, bytes, bytes, int, bytes]  # the arguments of Instructions
+
 
 class Invalid(Exception):
     """A field of an OTTO request is invalid. The one argument is the reject code."""
@@ -61,6 +63,12 @@ class Instructions:
         self.tif = TimeInForce.OPENING_ONLY if auction_type == b"O" else _TIMES_IN_FORCE[tif]
         self.capacity = CAPACITIES[capacity]
         self.routing = _ROUTINGS[routing]
+
+    def arguments(self) -> Terms:
+        return (
+            self.iso_code, self.side_code, self.order_type, self.tif_code, self.capacity_code,
+            self.auction_type, self.price_protection, self.position_effect_mask, self.routing_code,
+        )  # fmt: skip
 
     def replaced(self, order_type: bytes, tif: bytes, price_protection: bytes) -> "Instructions":
         return instructions(

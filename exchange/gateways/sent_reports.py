@@ -1,4 +1,4 @@
-"""What a sent message said about an order or a quote, in terms that are the same on every port."""
+"""What sent messages said, in terms that are the same on every port."""
 
 from typing import Literal
 
@@ -19,6 +19,8 @@ class SentReport(Struct):
     price: int = 0  # in cents
     quantity: int = 0  # as entered, as left open by a replace, or as executed
     instructions: Instructions | None = None  # of an accepted or replaced order, perhaps without its routing
+    clearing: bytes = b""  # of a replace, perhaps only the end, which it may change
+    min_quantity: int = 0
     orig_cl_ord_id: bytes = b""
     cross_id: int = 0
     match_id: int = 0
@@ -27,3 +29,31 @@ class SentReport(Struct):
     cancel_reason: CancelReason | None = None
     request: Request | None = None  # that is rejected or pending
     reject: str = ""  # as `Reporter.reject_text` gives it
+
+
+class Displayed(Struct):
+    """An order, or a side of a quote, on the depth feed."""
+
+    reference: int
+    instrument_id: int
+    side: int
+    is_quote: bool
+    price: int
+    size: int
+    added_price: int
+    since: int  # the number of the message that brought it to its price, or to a better one
+    improved: bool = False
+
+
+class SentMarket(Struct):
+    """Where the feeds have left their readers."""
+
+    displayed: dict[int, Displayed] = {}  # by reference
+    tops: dict[tuple[int, int], tuple[int, int, int]] = {}  # by series and side: price, size, market size
+    not_firm: dict[int, int] = {}  # by series
+    halted: set[int] = set()
+    trades: dict[int, tuple[int, int, int, int]] = {}  # by cross id: time, series, price, volume
+    messages: int = 0
+    last_reference: int = 0
+    last_match_id: int = 0
+    last_auction_id: int = 0

@@ -12,6 +12,7 @@ from bxsim.exchange.config import ClassConfig, Config, LoginConfig, ParticipantC
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.instructions import Instructions
 from bxsim.exchange.gateways.outlet import Outlet
+from bxsim.exchange.gateways.sent_reports import SentReport
 from bxsim.exchange.matching.commands import Command, MassCancel, NewOrder
 from bxsim.exchange.matching.events import Cancelled, Event, Executed, Pending, Rejected, Replaced
 from bxsim.exchange.matching.terms import CancelReason, Refusal, TradingState
@@ -122,6 +123,10 @@ class Reporter(ABC):
     def pending(self, ticket: Ticket, event: Pending) -> None:
         raise TypeError("this port has no request that waits")
 
+    def abandon_replace(self, account: Account, pending: SentReport) -> None:
+        """Rejects a pending replace that cannot go on. The original stands."""
+        raise TypeError("this port has no replace")
+
     def client_id(self, text: str) -> bytes:
         """A client's id as its messages hold it."""
         return text.encode()
@@ -196,6 +201,7 @@ class Venue:
     def __init__(self, config: Config, last_order_id: int) -> None:
         self.filled: list[Outlet] = []
         self.outlets: dict[str, Outlet] = {}
+        self.accounts: dict[str, Account] = {}
         self.products = [Product(index, each) for index, each in enumerate(config.classes, 1)]
         self.product_named = {product.symbol: product for product in self.products}
         self.instruments: dict[int, Instrument] = {}  # those that are listed now
@@ -217,6 +223,7 @@ class Venue:
         self.last_cross_id = 0  # these three are those of the event being published, if it has them
         self.last_match_id = 0
         self.last_auction_id = 0
+        self.last_reference = 0  # on the depth feed
         self.now = 0  # the time of the input being sequenced
         self.timestamp = 0  # and of the one being published
         self.rejects: Counter[str] = Counter()  # by port and reason, with a space between
@@ -232,7 +239,7 @@ class Venue:
 
     def open_account(self, login: Login, port: str, subscription: bytes) -> Account:
         account = Account(login, port, self.open_outlet(f"{port}-{login.name}"), subscription)
-        login.accounts[port] = account
+        login.accounts[port] = self.accounts[account.name] = account
         return account
 
     def submit(self, product: Product, command: Command) -> Job:

@@ -12,8 +12,9 @@ from bxsim.exchange.day.start import CarriedOrder
 from bxsim.exchange.day.times import time_text
 from bxsim.exchange.day.trading_day import TradingDay
 from bxsim.exchange.gateways.ports import PORTS
+from bxsim.exchange.storage.folder import journal_path
 from bxsim.exchange.storage.journal import JournalReader, Record
-from bxsim.exchange.storage.replay import Progress, steps
+from bxsim.exchange.storage.replay import Progress, steps, stretches
 from bxsim.protocol.fields import DecodeError
 from bxsim.protocol.message import Message
 
@@ -99,17 +100,20 @@ def record_entries(record: Record, number: int | None = None) -> list[Entry]:
 
 def journal_entries(path: Path, progress: Progress | None = None) -> Iterator[Entry]:
     """The day is run alongside, since only it knows the ids of series and orders. Raises DataError."""
-    reader = JournalReader(path)
-    start = reader.start
-    day = TradingDay(start)
+    start = JournalReader(path).start
     yield Entry(SessionStart(start.session, str(start.date), start.format))
     yield from map(_carried, start.carry.orders)
-    for number, (record, _) in enumerate(steps(reader, day)):
-        for entry in record_entries(record, number) if record else ():
-            _add_names(entry, day)
-            yield entry
-        if progress is not None:
-            progress(reader.length, reader.size)
+    number = 0
+    for stretch in stretches(path.parent) if path == journal_path(path.parent) else [None]:
+        reader = JournalReader(path) if stretch is None else stretch.reader()
+        day = TradingDay(start) if stretch is None else stretch.day(reader)
+        for record, _ in steps(reader, day):
+            number += record is not None
+            for entry in record_entries(record, number) if record else ():
+                _add_names(entry, day)
+                yield entry
+            if progress is not None:
+                progress(reader.length, reader.size)
     if reader.length < reader.size:
         yield Entry(Unreadable(f"the last record, at byte {reader.length}, is torn", ""))
 
@@ -165,7 +169,11 @@ def _add_names(entry: Entry, day: TradingDay) -> None:
     known = day.venue.all_instruments
     entry.series = tuple(str(known[each - 1].symbol) for each in entry.instrument_ids() if each <= len(known))
     client_id = getattr(entry.content, "cl_ord_id", "")
-    if client_id and (reporter := day.gateways[entry.port].reporter) is not None:
+    if (
+        client_id
+        and entry.login in day.venue.logins
+        and (reporter := day.gateways[entry.port].reporter) is not None
+    ):
         account = day.venue.logins[entry.login].accounts[entry.port]
         entry.order_id = account.ids.get(reporter.client_id(client_id), 0)
 

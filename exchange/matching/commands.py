@@ -74,6 +74,21 @@ class CancelOrder(Command):
         self.order_id = order_id
 
 
+class EndOrder(Command):
+    """The exchange cancels one order, if it is still open."""
+
+    def __init__(self, order_id: int, reason: CancelReason) -> None:
+        self.order_id = order_id
+        self.reason = reason
+
+
+class Reinstate(Command):
+    """Puts interest back on the book when only what was sent about it is known."""
+
+    def __init__(self, serials: list[int]) -> None:
+        self.serials = serials
+
+
 class MassCancel(Command):
     """Cancels the orders that match every filter that is given."""
 

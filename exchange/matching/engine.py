@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Final
 
-from bxsim.exchange.matching import away, commands, orders, phases, quotes, timers
+from bxsim.exchange.matching import away, commands, orders, phases, quotes, reinstatement, timers
 from bxsim.exchange.matching.commands import Command
 from bxsim.exchange.matching.display import show_top
 from bxsim.exchange.matching.events import Event
@@ -16,6 +16,8 @@ _RULES: Final[dict[type[Command], Callable[[ClassState, Any], None]]] = {
     commands.ReplaceOrder: orders.replace_order,
     commands.CancelOrder: orders.cancel_order,
     commands.MassCancel: orders.mass_cancel,
+    commands.EndOrder: reinstatement.end_order,
+    commands.Reinstate: reinstatement.reinstate,
     commands.NewQuote: quotes.new_quote,
     commands.Purge: quotes.purge_quotes,
     commands.Reenter: quotes.reenter,

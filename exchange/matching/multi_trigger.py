@@ -11,17 +11,17 @@ class MultiTrigger:
         self.triggers = triggers
         self.interval_ms = interval_ms
         self.reached = False
-        self._times: deque[int] = deque()
+        self.times: deque[int] = deque()
 
     def count(self, now: int) -> int:
         cutoff = now - self.interval_ms * NS_PER_MS
-        return sum(1 for time in self._times if time > cutoff)
+        return sum(1 for time in self.times if time > cutoff)
 
     def trigger(self, now: int) -> bool:
         """Counts a Percentage or Volume purge. True if it is the one that reaches the threshold."""
-        self._times.append(now)
-        if len(self._times) > self.triggers:
-            self._times.popleft()
+        self.times.append(now)
+        if len(self.times) > self.triggers:
+            self.times.popleft()
         if self.reached or self.count(now) < self.triggers:
             return False
         self.reached = True
@@ -29,5 +29,5 @@ class MultiTrigger:
 
     def reset(self) -> None:
         """Staff re-entry. (E): a requested purge does not reset it."""
-        self._times.clear()
+        self.times.clear()
         self.reached = False

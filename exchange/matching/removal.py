@@ -95,10 +95,16 @@ def purge(state: ClassState, maker: MarketMaker, reason: PurgeReason, request_id
     state.emit(purged)
     remove_quotes(state, maker)
     thresholds.reset()  # (A), (B) and (E)
-    if reason is PurgeReason.MULTI_TRIGGER:  # (F)
-        maker.blocked = Refusal.STAFF_REENTRY_REQUIRED
-    elif reason not in (PurgeReason.HALT, PurgeReason.DISCONNECT):
-        maker.blocked = maker.blocked or Refusal.REENTRY_REQUIRED
+    maker.blocked = block_after(reason, maker.blocked)
+
+
+def block_after(reason: PurgeReason, blocked: Refusal | None) -> Refusal | None:
+    """(F): what a purge requires before the market maker may quote again."""
+    if reason is PurgeReason.MULTI_TRIGGER:
+        return Refusal.STAFF_REENTRY_REQUIRED
+    if reason in (PurgeReason.HALT, PurgeReason.DISCONNECT):
+        return blocked
+    return blocked or Refusal.REENTRY_REQUIRED
 
 
 def check_thresholds(state: ClassState) -> None:

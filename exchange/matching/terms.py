@@ -92,6 +92,7 @@ class CancelReason(StrEnum):
     DISCONNECT = auto()
     ACCEPTABLE_TRADE_RANGE = auto()
     FAILED_REPLACE = auto()
+    REMOVED = auto()  # the config no longer has its login, participant, class or series
 
 
 class PurgeReason(StrEnum):

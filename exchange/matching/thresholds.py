@@ -50,6 +50,15 @@ class Thresholds:
         self._executed.clear()
         self.volume = self._calls = self._puts = 0
 
+    def window(self) -> list[tuple[int, int, bool, int, int]]:
+        """Each counted execution: its time, series, whether a call, contracts bought, and the divisor."""
+        return [(each.time, abs(each.side), each.is_call, each.bought, each.of) for each in self._window]
+
+    def restore(self, window: list[tuple[int, int, bool, int, int]]) -> None:
+        for time, series, is_call, bought, of in window:
+            self._window.append(_Execution(time, series, 1 if bought > 0 else -1, is_call, abs(bought), of))
+            self._count(self._window[-1], 1)
+
     def reached(self) -> bool:
         """(D)(i): each threshold is considered independently."""
         risk = self.risk

@@ -8,7 +8,7 @@ import calendar
 import datetime as dt
 from typing import Final
 
-from bxsim.exchange.oversight.records import Role, Tally
+from bxsim.exchange.oversight.records import ObligationsRecord, QuotingRecord, Role, Tally
 from bxsim.exchange.oversight.widths import LegalWidth
 
 # In the order of Tally's fields.
@@ -136,6 +136,43 @@ class ClassObligations:
                 if any(totals):
                     found.append(Tally(period, name, role, self.symbol, *totals))
         return found
+
+    def save(self) -> ObligationsRecord:
+        makers = {}
+        for name, maker in self._makers.items():
+            quotes = {series: (q.bid, q.ask, q.for_opening, q.state) for series, q in maker.quotes.items()}
+            times = {role: list(each) for role, each in maker.times.items()}
+            makers[name] = QuotingRecord(maker.role, list(maker.counts), times, maker.counted_to, quotes)
+        legal = self.width
+        width = (
+            legal.width,
+            legal.underlying,
+            legal.underlying_spread,
+            legal.waiver,
+            legal.opening_multiplier,
+        )
+        return ObligationsRecord(
+            self.trading, self.outage, self._open_time, self._since, width, dict(self._strikes), makers
+        )
+
+    def restore(self, now: int, record: ObligationsRecord) -> None:
+        """A market maker that the record lacks has obligations from `now` on."""
+        self.trading, self.outage = record.trading, record.outage
+        self._open_time, self._since, self._strikes = record.open_time, record.since, dict(record.strikes)
+        legal = self.width
+        legal.width, legal.underlying, legal.underlying_spread, legal.waiver, legal.opening_multiplier = (
+            record.width
+        )
+        for name, maker in self._makers.items():
+            saved = record.makers.get(name)
+            if saved is None:
+                maker.counts[_NO_QUOTE], maker.counted_to = len(self._strikes), self._open_time_at(now)
+                continue
+            maker.role, maker.counts, maker.counted_to = saved.role, list(saved.counts), saved.counted_to
+            maker.times = {role: list(each) for role, each in saved.times.items()}
+            for series, figures in saved.quotes.items():
+                quote = maker.quotes[series] = _Quote()
+                quote.bid, quote.ask, quote.for_opening, quote.state = figures
 
     def _judge(self, now: int, maker: _Maker, series: int, quote: _Quote) -> None:
         state = _QUOTED

@@ -1,4 +1,4 @@
-"""What oversight keeps from one day to the next. It is stored, so fields are only ever added."""
+"""What oversight keeps across days and restarts. It is stored, so fields are only ever added."""
 
 import datetime as dt
 from typing import Literal
@@ -42,3 +42,25 @@ class OversightRecord(Struct, frozen=True, kw_only=True):
     legal_widths: dict[str, int] = {}  # in cents, by class
     tallies: list[Tally] = []
     volumes: dict[str, Volume] = {}  # by quarter, such as 2026-Q4
+
+
+class QuotingRecord(Struct, array_like=True):
+    """One market maker's day so far in one class."""
+
+    role: Role
+    counts: list[int]
+    times: dict[Role, list[int]]
+    counted_to: int
+    quotes: dict[int, tuple[int, int, bool, int]]  # bid, ask, whether for the opening, and state
+
+
+class ObligationsRecord(Struct):
+    """One class's day so far."""
+
+    trading: bool
+    outage: bool
+    open_time: int
+    since: int
+    width: tuple[int, int, int, bool, int]  # in the order of LegalWidth's attributes
+    strikes: dict[int, int]
+    makers: dict[str, QuotingRecord]

@@ -20,9 +20,9 @@ from bxsim.exchange.runtime.class_tasks import ClassTasks
 from bxsim.exchange.runtime.clock import Clock
 from bxsim.exchange.runtime.latency import Latency
 from bxsim.exchange.storage.folder import DataFolder, journal_path, sessions
-from bxsim.exchange.storage.recovery import record_stop, recover
+from bxsim.exchange.storage.recovery import recover
 from bxsim.exchange.storage.replay import Progress
-from bxsim.exchange.storage.session import Session, streams_of
+from bxsim.exchange.storage.session import Files, Session
 
 _EVENING: Final = MINUTE  # how long the running clock stays after the close
 
@@ -54,14 +54,15 @@ class Sequencer:
 
         earlier = sessions(folder.path)
         if earlier:
-            found, instant = recover(earlier[-1], config, progress)
-            clock.set(instant)
+            session = recover(earlier[-1], config, builtin, progress)
+            clock.set(session.day.instant())
         else:
             # By chance, so that a client of an earlier server cannot take this session for its own.
-            found = self._fresh_start(1 if clock.kind == "manual" else 2 + secrets.randbelow(9998))
-            for warning in listing_warnings(config, found.date):
+            start = self._fresh_start(1 if clock.kind == "manual" else 2 + secrets.randbelow(9998))
+            for warning in listing_warnings(config, start.date):
                 log.warning(warning)
-        self._adopt(found if isinstance(found, Session) else self._create(found))
+            session = self._create(start)
+        self._adopt(session)
         self._disconnect_all()
         folder.prune(config.storage.keep_days)
         self.publish()
@@ -128,7 +129,7 @@ class Sequencer:
         self._call_back_when_due()
 
     def store(self) -> None:
-        """Writes the streams' tails, or tries again after a disk error. Called about once a second."""
+        """Closes the streams' files, or tries again after a disk error. Called about once a second."""
         if self.clock.kind == "wall":  # the machine may have slept, or had its clock corrected
             self.clock.set(self.clock.now())
         self.publish()
@@ -147,8 +148,7 @@ class Sequencer:
             self._disconnect_all()
             now = self.clock.now()
             self.session.sequence(self.time(), inputs.ClockMoved(now))
-            self.session.store()
-            record_stop(self.session, now, self.config.storage.sync)
+            self.session.stop()
         except OSError as error:
             log.error("the stop could not be recorded: the next start is as after a crash", cause=str(error))
         self.session.close()
@@ -165,7 +165,7 @@ class Sequencer:
         while True:
             day = self.day
             if day.over:
-                self._change_session(rollover.next_day(day, day.midnight + day.venue.now))
+                self._change_session(rollover.next_day(day, self._builtin, day.midnight + day.venue.now))
             elif day.schedule.next_due <= max(now - day.midnight, day.venue.now):
                 self.session.sequence(max(day.schedule.next_due, day.venue.now), day.schedule.first())
                 day.settle()
@@ -207,7 +207,7 @@ class Sequencer:
         sync = self.config.storage.sync
         folder = self._folder.create(start, sync)
         day = TradingDay(start)
-        return Session(day, folder, streams_of(day, folder, sync), journal_path(folder).stat().st_size, sync)
+        return Session(day, Files(folder, day), journal_path(folder).stat().st_size, sync)
 
     def _adopt(self, session: Session) -> None:
         self.session = session

@@ -11,6 +11,8 @@ from urllib.parse import quote, unquote
 from bxsim.exchange.day.start import DayStart
 from bxsim.exchange.storage.journal import DataError, heading
 
+LOGS = ("trades", "decisions")
+
 _SESSION = re.compile(r"(\d{6,})-\d{4}-\d\d-\d\d")
 
 
@@ -63,6 +65,11 @@ def journal_path(session: Path) -> Path:
 
 def stream_path(session: Path, name: str) -> Path:
     return session / f"{quote(name, safe='')}.stream"
+
+
+def file_path(session: Path, name: str) -> Path:
+    """Of a stream or a log."""
+    return session / name if name in LOGS else stream_path(session, name)
 
 
 def stream_name(path: Path) -> str:

@@ -1,15 +1,15 @@
-"""The journal: a session's start, and then every input with its time.
+"""The journal: a session's start, and then every input with its time, and what was sent.
 
 The file is `MAGIC` and then records. A record is its payload's length, the CRC-32 of that length, the CRC-32
 of the payload (each four bytes, big-endian), and the payload. The first payload is the start, as JSON; each
-other is a `Record`, as MessagePack.
+other is a `Record` as MessagePack, in which a `Written` or a `Resumed` may take the place of the input.
 """
 
 import os
 import struct
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO, Final, NamedTuple
+from typing import Any, BinaryIO, Final, NamedTuple
 from zlib import crc32
 
 import msgspec
@@ -21,8 +21,24 @@ MAGIC: Final = b"bxsim journal\n"
 
 _HEAD: Final = struct.Struct(">III")
 _LONGEST_TEAR: Final = 1 << 20  # bytes; more that cannot be read are not one unfinished write
+
+
+class Written(msgspec.Struct, tag=True, array_like=True):
+    """What the inputs since the last such record gave. It is in the journal before any of that is sent."""
+
+    files: list[tuple[str, int, int, int]]  # name, size, checksum, and checksum of the unsequenced packets
+
+
+class Resumed(msgspec.Struct, tag=True, array_like=True):
+    """A server has started on the session."""
+
+    format: int
+    release: str
+    from_checkpoint: bool  # what follows goes on from the checkpoint here, not from the inputs before it
+
+
 _encode: Final = msgspec.msgpack.Encoder().encode
-_decode: Final = msgspec.msgpack.Decoder(tuple[int, Input, bool]).decode
+_decode: Final = msgspec.msgpack.Decoder(tuple[int, Input | Written | Resumed, bool]).decode
 
 
 class DataError(Exception):
@@ -45,7 +61,7 @@ class Journal:
         self._file = os.open(path, os.O_WRONLY)
         os.ftruncate(self._file, length)
 
-    def append(self, time: int, sequenced: Input, batched: bool) -> None:
+    def append(self, time: int, sequenced: Input | Written | Resumed, batched: bool) -> None:
         self._unwritten += _record(_encode((time, sequenced, batched)))
 
     def write(self) -> None:
@@ -67,6 +83,11 @@ class Journal:
         os.close(self._file)
 
 
+def check_format(path: Path, found: int) -> None:
+    if found > FORMAT:
+        raise DataError(f"{path} has format {found}; this release reads up to {FORMAT}: upgrade it")
+
+
 def heading(start: DayStart) -> bytes:
     """A new journal's bytes."""
     return MAGIC + _record(msgspec.json.encode(start))
@@ -86,6 +107,10 @@ class JournalReader:
             raise DataError(f"{path} cannot be read: {error.strerror}") from None
 
     def __iter__(self) -> Iterator[Record]:
+        """The inputs alone."""
+        return (Record(*each) for each in self.entries() if not isinstance(each[1], Written | Resumed))
+
+    def entries(self) -> Iterator[tuple[int, Any, bool]]:
         """Ends before a torn last record. Raises DataError at any other damage."""
         with self.path.open("rb") as file:
             file.seek(self.length)
@@ -95,23 +120,21 @@ class JournalReader:
                 if payload is None:
                     return
                 try:
-                    record = Record(*_decode(payload))
+                    entry = _decode(payload)
                 except msgspec.DecodeError as error:
                     raise DataError(
                         f"{self.path}: the record at byte {offset} is unknown to this release ({error})"
                     ) from None
-                yield record
+                if isinstance(entry[1], Resumed):
+                    check_format(self.path, entry[1].format)
+                yield entry
 
     def _read_start(self, payload: bytes | None) -> DayStart:
         if payload is None:
             raise DataError(f"{self.path} is damaged at byte {len(MAGIC)}: its first record cannot be read")
         try:
             fields = msgspec.json.decode(payload, type=dict[str, msgspec.Raw])
-            found = msgspec.json.decode(fields.get("format", b"null"), type=int)
-            if found > FORMAT:
-                raise DataError(
-                    f"{self.path} has format {found}; this release reads up to {FORMAT}: upgrade it"
-                )
+            check_format(self.path, msgspec.json.decode(fields.get("format", b"null"), type=int))
             return msgspec.json.decode(payload, type=DayStart)
         except msgspec.DecodeError as error:
             raise DataError(f"{self.path}: its first record is unknown to this release ({error})") from None

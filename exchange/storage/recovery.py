@@ -1,67 +1,69 @@
 """Resuming from a data folder."""
 
 from pathlib import Path
-from typing import Any
-from zlib import crc32
 
 import msgspec
 import structlog
 
 from bxsim.exchange.config import Config
-from bxsim.exchange.day.rollover import carry_of, without_passwords
-from bxsim.exchange.day.start import FORMAT, Carry, DayStart
-from bxsim.exchange.storage.folder import journal_path, sessions, write_file
+from bxsim.exchange.day import config_changes
+from bxsim.exchange.day.reconfiguration import reconfigure
+from bxsim.exchange.day.start import release
+from bxsim.exchange.day.trading_day import TradingDay
+from bxsim.exchange.storage.checkpoint_file import StoredCheckpoint, checkpoints, read_checkpoint
+from bxsim.exchange.storage.folder import journal_path, sessions
+from bxsim.exchange.storage.integrity import checksums_at_stop, extent_of
 from bxsim.exchange.storage.journal import DataError, JournalReader, size_without_zeros
-from bxsim.exchange.storage.replay import Divergence, Progress, Replay
-from bxsim.exchange.storage.session import Session
+from bxsim.exchange.storage.reconstruction.session import reconstruct
+from bxsim.exchange.storage.replay import Divergence, Progress, Replay, Stretch
+from bxsim.exchange.storage.session import Files, Session
+
+_MOST_LISTED = 100  # changes of the config, in the log
+_LAST_SECOND = (
+    "the server that wrote this folder (format 1) was killed, and had not stored its last second of "
+    "messages. They are made again under this release's rules, and may differ from those that were sent"
+)
 
 log = structlog.get_logger()
 
-# These may change from one start to the next, since no message depends on them.
-_FREE_TO_CHANGE = (
-    "ports", "storage", "feeds", "bots", "limits.connections", "limits.connections_per_login",
-    "limits.failed_logins",
-)  # fmt: skip
 
-
-class Stopped(msgspec.Struct):
-    """Written at a clean stop, for a later release whose corrected rules would replay the day differently."""
-
-    instant: int
-    files: dict[str, int]  # the CRC-32 of each
-    carry: Carry
-
-
-def recover(folder: Path, config: Config, progress: Progress | None) -> tuple[Session | DayStart, int]:
-    """The session as it was, or the start of one that takes its place, and the clock's instant."""
-    replay = Replay(folder, config.storage.sync)
-    start = replay.reader.start
-    _check_config(start.config, without_passwords(config), folder)
-    for name in replay.sent.keys() & replay.streams.keys():
-        replay.sent[name] = size_without_zeros(replay.streams[name].path)
+def recover(folder: Path, config: Config, builtin: bool, progress: Progress | None) -> Session:
+    """The session as it was, under `config`. If it raises DataError, no file has changed."""
+    stretch = Stretch(folder, _latest_checkpoint(folder))
+    replay, since = Replay(stretch), stretch.since
+    _check_it_is_this_venue(folder, replay.day, config, builtin)
+    format_1 = since is None and replay.reader.start.format == 1
+    needs_checkpoint = format_1
     try:
-        replay.run(progress)
+        day, files, length = _replayed(replay, format_1, progress)
     except Divergence as divergence:
-        stopped = _stopped(folder)
-        if stopped is None:
-            raise DataError(
-                f"{divergence}. To go on from what the journal holds, remove that file, and it will be made "
-                "again. If another release of bxsim wrote it, start that release and stop it cleanly first"
-            ) from None
-        log.warning(
-            "this release's rules differ from those that ran the day; it goes on in a new session",
-            cause=str(divergence),
-        )
-        changes = {"number": start.number + 1, "instant": stopped.instant, "carry": stopped.carry}
-        return msgspec.structs.replace(start, format=FORMAT, **changes), stopped.instant
-    if replay.torn():
-        log.warning("dropped a torn last record", at_byte=replay.reader.length)
-    if surplus := replay.surplus():
-        log.error(
-            "the journal has lost inputs that were answered; their messages are withdrawn", bytes=surplus
-        )
-    session = Session(replay.day, folder, replay.streams, replay.reader.length, config.storage.sync)
-    return session, replay.instant()
+        day, files, length = _reconstructed(stretch, divergence, progress)
+        needs_checkpoint = True
+    for stream in files.streams.values():
+        stream.recovered = stream.count
+
+    given = config_changes.of_the_session(config, day.start.config)
+    if given != day.next_config.config:
+        if added := config_changes.additions(day.start.config, given):
+            log.info("the config has new entries, which are there at once", added=added[:_MOST_LISTED])
+        files.collect(day)
+        day, needs_checkpoint = reconfigure(day, given), True
+        files.add_streams(day)
+    if changes := config_changes.differences(day.start.config, given):
+        log.warning("the config has changes that apply from the next session", changes=changes[:_MOST_LISTED])
+
+    session = Session(day, files, length, config.storage.sync)
+    if since is not None and since.journal_length == length:
+        needs_checkpoint |= since.required  # the server that stored it ended before it could say so
+    # Any other checkpoint stays, since `bxsim replay` needs it to check the inputs after it.
+    if since is not None and not (since.required or needs_checkpoint) and replay.releases == {release()}:
+        session.superseded = since.path(folder)
+    for path in checkpoints(folder)[::-1]:  # those that could not be used
+        if since is not None and path == since.path(folder):
+            break
+        path.unlink()
+    session.resume(needs_checkpoint)
+    return session
 
 
 def stored_sandbox(data: Path, sandbox: Config) -> Config:
@@ -75,50 +77,76 @@ def stored_sandbox(data: Path, sandbox: Config) -> Config:
     return replace(start.config, logins=logins, ports=sandbox.ports, storage=sandbox.storage)
 
 
-def record_stop(session: Session, instant: int, sync: bool) -> None:
-    stopped = Stopped(instant, _checksums(session.folder), carry_of(session.day))
-    write_file(session.folder / "stopped.json", msgspec.json.encode(stopped), sync)
+def _latest_checkpoint(folder: Path) -> StoredCheckpoint | None:
+    """Without it the journal is run from an earlier one, which shows whether anything is lost."""
+    for path in reversed(checkpoints(folder)):
+        checkpoint = None
+        try:
+            checkpoint = read_checkpoint(path)
+            checkpoint.check(folder)
+            return checkpoint
+        except DataError as error:
+            journal = journal_path(folder)
+            if checkpoint and (
+                checkpoint.required
+                or (journal.exists() and journal.stat().st_size < checkpoint.journal_length)
+            ):
+                raise
+            log.warning("a checkpoint cannot be used", cause=str(error))
+    return None
 
 
-def _stopped(folder: Path) -> Stopped | None:
-    """The record of the last stop, if no file has changed since."""
+def _replayed(replay: Replay, format_1: bool, progress: Progress | None) -> tuple[TradingDay, Files, int]:
+    for name in replay.sent.keys() & replay.streams.keys():
+        replay.sent[name] = size_without_zeros(replay.streams[name].file.path)
+    replay.run(progress)
+    if replay.has_other_reasons():
+        raise Divergence("the journal gives the same messages, for other reasons than were stored", {})
+    if format_1:
+        at_stop = checksums_at_stop(replay.stretch.folder)
+        for name, checksum in at_stop.items():
+            if replay.streams[name].file.checksum != checksum:
+                raise Divergence(f"the journal does not give {name} as it was at the last stop", {})
+        files = (stream.file for stream in replay.streams.values())
+        if not at_stop and any(
+            file.size > (file.path.stat().st_size if file.path.exists() else 0) for file in files
+        ):
+            log.warning(_LAST_SECOND)
+    if replay.torn():
+        log.warning("dropped a torn last record", at_byte=replay.reader.length)
+    if surplus := replay.surplus():
+        log.error(
+            "the journal has lost inputs that were answered; their messages are withdrawn", bytes=surplus
+        )
+    return replay.day, replay.files, replay.reader.length
+
+
+def _reconstructed(
+    stretch: Stretch, divergence: Divergence, progress: Progress | None
+) -> tuple[TradingDay, Files, int]:
     try:
-        stopped = msgspec.json.decode((folder / "stopped.json").read_bytes(), type=Stopped)
-    except (OSError, msgspec.DecodeError):
-        return None
-    return stopped if stopped.files == _checksums(folder) else None
+        extent = extent_of(stretch)
+        outcome = reconstruct(stretch, extent, progress)
+    except DataError as error:
+        raise DataError(f"{divergence}: {error}. No file has been changed") from None
+    log.warning(
+        "this release's rules differ from those that ran the day; it goes on from what was sent",
+        written_by=extent.release,
+        cause=str(divergence),
+        reinstated=outcome.reinstated,
+    )
+    if outcome.made_again and not extent.checksummed:
+        log.warning(_LAST_SECOND)
+    return outcome.day, outcome.files, outcome.journal_length
 
 
-def _checksums(folder: Path) -> dict[str, int]:
-    checksums = {}
-    for path in (journal_path(folder), *folder.glob("*.stream")):
-        checksum = 0
-        with path.open("rb") as file:
-            while block := file.read(1 << 20):
-                checksum = crc32(block, checksum)
-        checksums[path.name] = checksum
-    return checksums
-
-
-def _check_config(stored: Config, given: Config, folder: Path) -> None:
-    for name in stored.__struct_fields__:
-        change = _first_change(name, getattr(stored, name), getattr(given, name))
-        if change is not None:
-            raise DataError(
-                f"the config has changed since {folder} was written: {change}. "
-                "Start with the config as it was, or with another data folder"
-            )
-
-
-def _first_change(key: str, was: Any, now: Any) -> str | None:
-    if was == now or key in _FREE_TO_CHANGE:
-        return None
-    if isinstance(was, msgspec.Struct) and type(was) is type(now):
-        parts = [(f"{key}.{name}", getattr(was, name), getattr(now, name)) for name in was.__struct_fields__]
-    elif isinstance(was, tuple) and isinstance(now, tuple):
-        if len(was) != len(now):
-            return f"{key} had {len(was)} entries and now has {len(now)}"
-        parts = [(f"{key}[{index}]", *pair) for index, pair in enumerate(zip(was, now, strict=True))]
-    else:
-        return f"{key} was {was} and is now {now}"
-    return next((change for part in parts if (change := _first_change(*part))), None)
+def _check_it_is_this_venue(folder: Path, day: TradingDay, config: Config, builtin: bool) -> None:
+    """A forgotten or mistaken --config must not cancel every order as removed."""
+    if builtin and not day.start.builtin:
+        raise DataError(f"{folder} was written under a config file: give it with --config")
+    classes = any(each.symbol in day.venue.product_named for each in config.classes)
+    if not classes and not any(each.username.upper() in day.venue.logins for each in config.logins):
+        raise DataError(
+            f"{folder} is another venue's: the config has none of its classes and logins. "
+            "Start with that venue's config, or with another data folder"
+        )

@@ -1,4 +1,4 @@
-"""A stream is an append-only file of SoupBinTCP Sequenced Data packets. Its newest bytes are in memory."""
+"""A stream is an append-only file of SoupBinTCP Sequenced Data packets."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ from abc import ABC, abstractmethod
 from array import array
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Final
+from zlib import crc32
 
-from bxsim.exchange.gateways.outlet import Outlet
+from bxsim.exchange.gateways.outlet import Notice, Outlet
+from bxsim.exchange.storage.append_file import AppendFile
 
-TAIL: Final = 1 << 16  # the journal can make these bytes again, so they need not be written at once
 _PACKETS_PER_MARK: Final = 512
 LONGEST_PACKET: Final = 128
 
@@ -32,73 +32,67 @@ class Reader(ABC):
 
 
 class Stream:
-    def __init__(self, path: Path, sync: bool) -> None:
-        self.path = path
-        self.count = 0  # messages
+    def __init__(self, file: AppendFile) -> None:
+        self.file = file
+        self.count = 0  # messages that may be sent
+        self.size = 0  # and their bytes
         self.recovered = 0  # the messages that an earlier server sent
-        self.size = 0  # bytes
-        self.stored = 0  # the bytes before the tail, which are in the file
-        self.tail = bytearray()
         self.readers: list[Reader] = []
         self.on_packets: Callable[[int, list[bytes]], None] | None = None  # with the first one's number
-        self._sync = sync
-        self._marked = array("Q", [1])  # a message's number, now and then
-        self._marks = array("Q", [0])  # and its offset
+        self.marked = array("Q", [1])  # a message's number, now and then
+        self.marks = array("Q", [0])  # and its offset
+        self.newest = b""  # the last bytes, which a reader that keeps up need not read from the file
+        self._packets: list[bytes] = []
+        self._notices: list[Notice] = []
+        self._staged = b""
 
-    def collect(self, outlet: Outlet) -> None:
-        packets = outlet.packets
+    def stage(self, outlet: Outlet) -> None:
+        """Gives the outlet's packets to the file. No reader sees them until `release`."""
+        file = self.file
+        self._packets, outlet.packets = outlet.packets, []
+        self._staged = b"".join(self._packets)
+        file.add(self._staged)
         if outlet.notices:
-            if self.readers:
-                self._place_notices(outlet)
-            outlet.notices = []
-        if self.on_packets is not None:
-            self.on_packets(self.count + 1, packets)
-        for start in range(0, len(packets), _PACKETS_PER_MARK):
-            part = packets[start : start + _PACKETS_PER_MARK]
-            self.tail += b"".join(part)
-            self.count += len(part)
-            self.size = self.stored + len(self.tail)
-            if self.count - self._marked[-1] >= _PACKETS_PER_MARK:
-                self._marked.append(self.count + 1)
-                self._marks.append(self.size)
-        packets.clear()
+            self._notices, outlet.notices = outlet.notices, []
+            for notice in self._notices:
+                file.unsequenced = crc32(notice.packet, file.unsequenced)
         outlet.waiting = False
 
-    def store(self) -> None:
-        """Moves the tail to the file. After an OSError it can be tried again."""
-        if not self.tail:
-            return
-        file = os.open(self.path, os.O_WRONLY | os.O_CREAT, 0o600)
-        try:
-            while self.tail:
-                self.drop_tail(os.pwrite(file, self.tail, self.stored))
-            if self._sync:
-                os.fsync(file)
-        finally:
-            os.close(file)
-
-    def drop_tail(self, length: int) -> None:
-        """The file holds this much more of the stream."""
-        del self.tail[:length]
-        self.stored += length
+    def release(self) -> None:
+        packets = self._packets
+        if self._notices:
+            if self.readers:
+                self._place_notices()
+            self._notices = []
+        if self.on_packets is not None:
+            self.on_packets(self.count + 1, packets)
+        if len(packets) > _PACKETS_PER_MARK:
+            self._mark_within(packets)
+        self.count += len(packets)
+        self.size += len(self._staged)
+        if self.count - self.marked[-1] >= _PACKETS_PER_MARK:
+            self.marked.append(self.count + 1)
+            self.marks.append(self.size)
+        self.newest, self._staged, self._packets = self._staged, b"", []
 
     def read(self, offset: int, end: int) -> bytes:
         """Some or all of the bytes from `offset` up to `end`."""
-        if offset >= self.stored:
-            return bytes(self.tail[offset - self.stored : end - self.stored])
-        with self.path.open("rb", buffering=0) as file:
-            data = os.pread(file.fileno(), min(end, self.stored) - offset, offset)
+        older = self.size - len(self.newest)
+        if offset >= older:
+            return self.newest[offset - older : end - older]
+        with self.file.path.open("rb", buffering=0) as file:
+            data = os.pread(file.fileno(), end - offset, offset)
         if not data:
-            raise OSError(f"{self.path.name} has been cut short")
+            raise OSError(f"{self.file.path.name} has been cut short")
         return data
 
     def offset_of(self, sequence: int) -> int:
         """Where a message begins. `sequence` is from 1 to one more than the last."""
         if sequence > self.count:
             return self.size
-        mark = bisect_right(self._marked, sequence) - 1
-        offset = self._marks[mark]
-        return offset + sum(len(packet) for packet in self.packets(offset, sequence - self._marked[mark]))
+        mark = bisect_right(self.marked, sequence) - 1
+        offset = self.marks[mark]
+        return offset + sum(len(packet) for packet in self.packets(offset, sequence - self.marked[mark]))
 
     def packets(self, offset: int, count: int) -> list[bytes]:
         """Up to `count` whole packets from the one that begins at `offset`."""
@@ -115,7 +109,7 @@ class Stream:
     def blocks(self) -> Iterator[tuple[int, bytes]]:
         """What the stream now holds, in runs of whole packets, each with the number of its first."""
         for first, start, end in list(
-            zip(self._marked, self._marks, [*self._marks[1:], self.size], strict=True)
+            zip(self.marked, self.marks, [*self.marks[1:], self.size], strict=True)
         ):
             yield first, self._read_all(start, end)
 
@@ -125,10 +119,18 @@ class Stream:
             data += self.read(offset + len(data), end)
         return data
 
-    def _place_notices(self, outlet: Outlet) -> None:
+    def _mark_within(self, packets: list[bytes]) -> None:
+        offset = self.size
+        for index, packet in enumerate(packets):
+            if index and not index % _PACKETS_PER_MARK:
+                self.marked.append(self.count + index + 1)
+                self.marks.append(offset)
+            offset += len(packet)
+
+    def _place_notices(self) -> None:
         offset, counted = self.size, 0
-        for notice in outlet.notices:
-            for packet in outlet.packets[counted : notice.after]:
+        for notice in self._notices:
+            for packet in self._packets[counted : notice.after]:
                 offset += len(packet)
             counted = notice.after
             for reader in self.readers:

@@ -15,7 +15,7 @@ from bxsim.exchange.config import ConfigError, load_config
 from bxsim.exchange.control.app import MAX_BODY
 from bxsim.exchange.day import used_ids
 from bxsim.exchange.network import cursor, http_port, logins, receive_queue
-from bxsim.exchange.storage.stream import LONGEST_PACKET, TAIL
+from bxsim.exchange.storage.stream import LONGEST_PACKET
 from bxsim.protocol import depth, otto, soup, sqf, top
 from tests.support.data_folders import whole_stream
 from tests.support.otto_messages import accepted, buy, cancel, cancelled, mass_cancel, rejected, sell
@@ -113,7 +113,8 @@ async def test_a_client_that_stops_reading_falls_behind_and_loses_nothing(venue)
 
     stream = connection.cursor.stream
     assert stream.size - connection.cursor.offset > 400_000
-    assert len(stream.tail) <= TAIL and connection._transport.get_write_buffer_size() < 400_000
+    assert len(stream.newest) <= 1 << 17 and not stream.file.unwritten
+    assert connection._transport.get_write_buffer_size() < 400_000
     slow.writer.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
     connection._transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 20)
     assert [await slow.packet() for _ in range(16_000)] == (await whole_stream(venue, "otto"))[first - 1 :]

@@ -14,7 +14,7 @@ from bxsim.exchange.storage.folder import sessions
 from bxsim.protocol import mold, otto, soup, top
 from tests.support.child_process import Child
 from tests.support.commands import bxsim
-from tests.support.data_folders import latest
+from tests.support.data_folders import latest, whole_stream
 from tests.support.feed_messages import state
 from tests.support.otto_messages import accepted, buy, cancel, filled, rejected, sell
 from tests.support.small_venue import ABC, CALL, MAKER, TAKER, XYZ_CALL, XYZ_PUT, timestamp
@@ -151,7 +151,11 @@ async def test_a_stop_on_a_full_disk_keeps_all_that_was_answered(tmp_path):
         bids = await fill_the_disk(venue, await venue.connect("otto"))
         assert venue.stop() == 0
     async with Child(tmp_path) as venue:
-        assert await (await venue.connect("otto")).ask(*bids) == [accepted(bids[-1])]
+        await (await venue.connect("otto")).ask(*bids)
+        stream = [otto.decode(each[1:]) for each in await whole_stream(venue, "otto")]
+        assert [each for each in stream if isinstance(each, otto.OrderAcceptedShort)] == list(
+            map(accepted, bids)
+        )
 
 
 async def test_the_next_day_waits_until_its_folder_can_be_made(site, logged):

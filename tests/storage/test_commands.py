@@ -107,6 +107,7 @@ def test_replay_reports_a_message_that_the_journal_does_not_give(data):
         f"000001-2026-12-21: top.stream differs at byte {len(whole)}, in message {count + 1}",
         f"  sent      {best('B', 5, '1.00').render()}",
         "  replayed  nothing: the journal has ended",
+        f"  cause     damage: {path} is longer than the journal says",
     ]
 
 
@@ -147,7 +148,7 @@ def test_a_long_run_shows_progress_on_standard_error(data, monkeypatch, command,
 def test_a_journal_as_text_and_as_json(data):
     lines = bxsim("decode", latest(data)).output.splitlines()
     assert lines[:2] == [
-        "SessionStart session=2612210001 date=2026-12-21 format=1",
+        "SessionStart session=2612210001 date=2026-12-21 format=2",
         "1 07:00:00.000000000 SystemEventDue event_code=S",
     ]
     assert lines[6] == f"6 09:30:00.000000000 BROKER otto {FIRST.render()} ({CALL}, order 1)"

@@ -1,4 +1,4 @@
-"""Data folders that are torn, damaged, taken, or written under other rules."""
+"""Data folders that are torn, damaged or taken."""
 
 import os
 
@@ -6,22 +6,20 @@ import msgspec
 import pytest
 
 from bxsim.exchange.storage import journal
-from bxsim.exchange.storage.folder import sessions
 from bxsim.exchange.storage.journal import DataError, JournalReader
 from bxsim.protocol import soup
 from tests.support.child_process import Child
 from tests.support.commands import bxsim
 from tests.support.data_folders import contents, flip, latest, whole_stream
-from tests.support.otto_messages import accepted, buy, cancel, cancelled, sell
-from tests.support.small_venue import CALL, SMALL, at
-from tests.support.sqf_messages import block, quote
+from tests.support.otto_messages import accepted, buy, sell
+from tests.support.small_venue import CALL, SMALL
 
 BIDS = [buy(number, number, "1.00") for number in range(1, 6)]
 
 
 @pytest.fixture
 async def crashed(site):
-    """Five orders, and a crash. The last record is the fifth, whose reply is not in the stream's file yet."""
+    """Five orders, and a crash just after the fifth was written to the journal."""
     site.crashes = True
     venue = await site.start()
     wire = await venue.connect("otto")
@@ -31,6 +29,8 @@ async def crashed(site):
         wire.send(bid)
         assert await wire.receive() == accepted(bid)
     await site.stop()
+    reader = JournalReader(latest(site.data))
+    os.truncate(reader.path, [reader.length for _ in reader][-1])
     for name, content in site.streams.items():
         (site.data / name).write_bytes(content)
     return site
@@ -88,7 +88,8 @@ async def test_a_torn_last_record_is_dropped(crashed, logged, tear):
 
 
 async def test_a_tear_that_takes_answered_inputs_is_an_error_in_the_log(crashed, logged):
-    os.truncate(latest(crashed.data), crashed.last_record - 1)
+    reader = JournalReader(latest(crashed.data))
+    os.truncate(reader.path, [reader.length for _ in reader][-2] - 1)
     assert await sizes(await crashed.start()) == [1, 2, 3]
     withdrawn = next(each["bytes"] for each in logged if each["log_level"] == "error")
     assert sorted(withdrawn) == ["depth", "otto-BROKER", "top"]
@@ -139,26 +140,6 @@ async def test_zeros_that_a_power_cut_leaves_in_a_stream_are_written_again(crash
     assert path.read_bytes() == whole + soup.packet(soup.SEQUENCED, accepted(BIDS[-1]).encode())
 
 
-@pytest.mark.parametrize(
-    ("tables", "change"),
-    [
-        ({"venue": {"route_timer_ms": 300}}, "venue.route_timer_ms was 200 and is now 300"),
-        ({"away_markets": [{"name": "CBOE"}]}, "away_markets had 2 entries and now has 1"),
-        (
-            {"classes": [SMALL["classes"][0], {**SMALL["classes"][1], "algorithm": "price_time"}]},
-            "classes[1].algorithm was pro_rata and is now price_time",
-        ),
-    ],
-)
-async def test_a_changed_config_stops_the_start(crashed, tables, change):
-    with latest(crashed.data).open("ab") as file:
-        file.write(b"torn")  # not even this is mended
-    assert (
-        f"the config has changed since {sessions(crashed.data)[-1]} was written: {change}."
-        in await refusal(crashed, **tables)
-    )
-
-
 async def test_what_no_message_depends_on_may_change(crashed):
     venue = await crashed.start(
         ports={"otto": 1234},
@@ -174,7 +155,7 @@ async def test_what_no_message_depends_on_may_change(crashed):
 async def test_a_newer_format_is_refused(crashed):
     start = msgspec.structs.replace(JournalReader(latest(crashed.data)).start, format=99, config="unknown")
     latest(crashed.data).write_bytes(journal.heading(start))
-    assert (await refusal(crashed)).endswith("has format 99; this release reads up to 1: upgrade it")
+    assert (await refusal(crashed)).endswith("has format 99; this release reads up to 2: upgrade it")
 
 
 async def test_an_input_of_a_newer_release_is_refused(crashed):
@@ -210,42 +191,36 @@ async def test_with_sync_a_reply_waits_for_the_disk(site, monkeypatch):
     assert synced == [(True, stream.count - 1)]
 
 
-async def trade_under_another_rule(site):
-    logins = [
-        {**each, "cancel_orders_on_disconnect": each["username"] == "OTHER"} for each in SMALL["logins"]
-    ]
-    venue = await site.start(logins=logins)
-    # The release that runs the day takes the wrong firm for the LMM, and so allocates differently.
-    venue.sequencer.day.classes[0].engine.state.lmm = "MM1"
-    broker = await venue.connect("otto")
-    await broker.ask(buy(1, 10, "1.00", capacity="F"))
-    await (await venue.connect("sqf", "MAKER")).ask(block(quote((10, "1.00"), (10, "1.10"))))
-    await (await venue.connect("otto", "OTHER")).ask(buy(2, 7, "0.90", "BRK2"), sell(3, 4, "1.00", "BRK2"))
-    await venue.advance(to="10:00:00")
-    venue.sequencer.store()
-    return venue
-
-
-async def test_a_day_that_this_release_would_run_differently_goes_on_from_its_data(site, logged):
-    venue = await trade_under_another_rule(site)
-    quoting = await venue.call("GET", "/api/reports/obligations")
-    await site.stop()
-    old = contents(sessions(site.data)[0])
-
+@pytest.fixture
+async def stopped(site):
     venue = await site.start()
-    assert any("rules differ" in each["event"] for each in logged)
-    clock = await venue.call("GET", "/api/clock")
-    assert (clock["session"], clock["time"]) == ("2612210002", "10:00:00.000")
-    assert contents(sessions(site.data)[0]) == old
-    assert await venue.call("GET", "/api/reports/obligations") == quoting
-    assert await sizes(venue) == [10]  # as the day left it, less what the disconnects took
-    lasting = buy(1, 10, "1.00")
-    assert await (await venue.connect("otto")).ask(cancel(lasting)) == [cancelled(lasting, "U", at("10:00"))]
-    assert await sizes(await site.restart()) == []
-
-
-async def test_such_a_day_needs_a_clean_stop(site):
-    site.crashes = True
-    await trade_under_another_rule(site)
+    await (await venue.connect("otto")).ask(*BIDS, sell(6, 1, "1.00"))
     await site.stop()
-    assert "start that release and stop it cleanly" in await refusal(site)
+    return site
+
+
+@pytest.mark.parametrize("name", ["checkpoint-*", "trades"])
+async def test_what_the_journal_gives_again_may_be_damaged(stopped, logged, name):
+    (path,) = stopped.data.glob(f"*/{name}")
+    flip(path, 40)
+    assert "is damaged" in bxsim("replay", stopped.data).output
+    venue = await stopped.start()
+    assert await sizes(venue) == [2, 3, 4, 5]
+    assert len(await venue.call("GET", "/api/reports/trades")) == 2
+    await stopped.stop()
+    assert bxsim("replay", stopped.data).exit_code == 0
+
+
+@pytest.mark.parametrize("damage", [lambda path: flip(path, 40), os.unlink])
+async def test_a_checkpoint_that_the_journal_does_not_give_is_needed(stopped, damage):
+    stopped.crashes = True
+    await stopped.start(away_markets=[*SMALL["away_markets"], {"name": "BOX"}])
+    await stopped.stop()
+    (path,) = stopped.data.glob("*/checkpoint-*")
+    damage(path)
+    assert (await refusal(stopped)).startswith(str(path))
+
+
+async def test_a_journal_that_is_shorter_than_its_checkpoint_stops_the_start(stopped):
+    os.truncate(latest(stopped.data), latest(stopped.data).stat().st_size - 3)
+    assert "journal is damaged" in await refusal(stopped)

@@ -5,7 +5,9 @@ from typing import Final
 from bxsim.exchange.gateways.codes import CENT_IN_P4, MAX_LONG, MAX_SHORT, SIDE_CODES
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.feeds.feed import Feed
+from bxsim.exchange.gateways.feeds.read_back import read_depth
 from bxsim.exchange.gateways.gateway import Port
+from bxsim.exchange.gateways.sent_reports import SentMarket
 from bxsim.exchange.gateways.venue import Product, Venue
 from bxsim.exchange.matching import events
 from bxsim.exchange.matching.terms import BUY, OPENINGS, Liquidity
@@ -71,7 +73,6 @@ class DepthFeed(Feed):
             events.Imbalance: self.imbalance,
         }
         self.on_execution = self.executed
-        self.last_reference = 0
         self._bulk_print = b""
         self._unreported = 0  # the contracts, bought and sold, that the opening's bulk print waits for
 
@@ -175,6 +176,9 @@ class DepthFeed(Feed):
             event.contracts,
         )
 
+    def read_market(self, message: bytes, market: SentMarket) -> None:
+        read_depth(message, market)
+
     def _imbalance(
         self, series: int, auction_id: int, kind: bytes, paired: int, side: int, price: int, volume: int
     ) -> None:
@@ -221,9 +225,9 @@ class DepthFeed(Feed):
         self.outlet.send(packet)
 
     def _assign(self, product: Product, own_reference: int) -> int:
-        self.last_reference += 1
-        product.references[own_reference] = self.last_reference
-        return self.last_reference
+        self.venue.last_reference += 1
+        product.references[own_reference] = self.venue.last_reference
+        return self.venue.last_reference
 
 
 DEPTH: Final = Port(

@@ -5,7 +5,9 @@ from typing import Final
 from bxsim.exchange.gateways.codes import CENT_IN_P4, MAX_LONG, MAX_SHORT
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.feeds.feed import Feed
+from bxsim.exchange.gateways.feeds.read_back import read_top
 from bxsim.exchange.gateways.gateway import Port
+from bxsim.exchange.gateways.sent_reports import SentMarket
 from bxsim.exchange.gateways.venue import Product, Venue
 from bxsim.exchange.matching.events import TopChanged, Traded
 from bxsim.exchange.matching.terms import BUY, SELL, TradeCondition
@@ -69,6 +71,9 @@ class TopFeed(Feed):
             volume = min(sum(each.quantity for each in cross if each.side == BUY), MAX_LONG)
             price = first.price * CENT_IN_P4
             self.outlet.send(_broken_trade(time, first.instrument_id, first.cross_id, price, volume))
+
+    def read_market(self, message: bytes, market: SentMarket) -> None:
+        read_top(message, market)
 
     def _one_side(self, series: int, side: int, condition: bytes, market: int, price: int, size: int) -> None:
         time = self.venue.timestamp

@@ -1,20 +1,22 @@
 """OTTO messages that were sent, as reports."""
 
-from decimal import Decimal
 from typing import Final
 
-from bxsim.exchange.gateways.codes import SIDES
+from bxsim.exchange.gateways.codes import SIDES, cents
 from bxsim.exchange.gateways.instructions import Instructions, instructions
-from bxsim.exchange.gateways.otto.reports import CANCEL_REASONS, code_text
+from bxsim.exchange.gateways.otto.reports import CANCEL_REASONS, NO_CLEARING, code_text
 from bxsim.exchange.gateways.sent_reports import SentReport
 from bxsim.exchange.matching.terms import Request
 from bxsim.protocol import otto
+from bxsim.protocol.layout import span
 
 # Of two reasons with one code, the first.
 _CANCEL_REASONS: Final = {code.decode(): reason for reason, code in reversed(CANCEL_REASONS.items())}
 _REQUESTS: Final = {
     "A": Request.ORDER, "B": Request.ORDER, "D": Request.ORDER, "R": Request.REPLACE, "C": Request.CANCEL,
 }  # fmt: skip
+_CLEARING: Final = span(otto.OrderAcceptedLong, "cmta", "cust_acct")
+_CUST_ACCT: Final = span(otto.OrderReplaced, "cust_acct")
 _ABOUT_ORDERS: Final = frozenset(b"abrcejp")
 
 
@@ -42,7 +44,7 @@ def read_back(message: bytes) -> SentReport | None:
     if isinstance(sent, otto.OrderCanceled):
         report.cancel_reason = _CANCEL_REASONS[sent.cancel_reason]
         return report
-    report.side, report.price, report.quantity = SIDES[sent.side], _cents(sent.price), sent.quantity
+    report.side, report.price, report.quantity = SIDES[sent.side], cents(sent.price), sent.quantity
     if isinstance(sent, otto.OrderExecuted):
         report.kind = "executed"
         report.cross_id, report.match_id, report.liquidity = sent.cross_id, sent.match_id, sent.liquidity
@@ -50,6 +52,11 @@ def read_back(message: bytes) -> SentReport | None:
     report.kind, report.instructions = "accepted", _instructions(sent)
     if isinstance(sent, otto.OrderReplaced):
         report.kind, report.orig_cl_ord_id = "replaced", _id(sent.orig_cl_ord_id)
+        report.clearing = message[_CUST_ACCT]
+    elif isinstance(sent, otto.OrderAcceptedLong):
+        report.clearing, report.min_quantity = message[_CLEARING], sent.min_qty
+    else:
+        report.clearing = NO_CLEARING
     return report
 
 
@@ -65,7 +72,3 @@ def _instructions(
 
 def _id(text: str) -> bytes:
     return text.encode().ljust(16)
-
-
-def _cents(price: Decimal) -> int:
-    return int(price * 100)

@@ -4,6 +4,7 @@ from typing import Final
 
 from bxsim.exchange.gateways.codes import CENT_IN_P6, SIDE_CODES
 from bxsim.exchange.gateways.executions import Execution
+from bxsim.exchange.gateways.sent_reports import SentReport
 from bxsim.exchange.gateways.venue import Account, Job, Reporter, Ticket, Venue
 from bxsim.exchange.matching.events import Cancelled, Executed, Pending, Rejected, Replaced
 from bxsim.exchange.matching.terms import CancelReason, Refusal, Request
@@ -46,6 +47,7 @@ CANCEL_REASONS: Final = {
     CancelReason.NO_MARKET: b"I",
     CancelReason.CLOSE: b"S",
     CancelReason.DELISTED: b"S",
+    CancelReason.REMOVED: b"S",
     CancelReason.ANTI_INTERNALIZATION: b"Q",
     CancelReason.KILL_SWITCH: b"K",
     CancelReason.DISCONNECT: b"C",
@@ -211,6 +213,9 @@ class OttoReports(Reporter):
     def subscribed(self, account: Account, firm_id: bytes, cl_request_id: bytes, letters: bytes) -> None:
         account.subscription = letters
         account.outlet.send(_subscription_response(self._venue.timestamp, firm_id, cl_request_id))
+
+    def abandon_replace(self, account: Account, pending: SentReport) -> None:
+        self.reject(account, b"R", pending.cl_ord_id, RejectCode.NOT_ALLOWED)
 
     def client_id(self, text: str) -> bytes:
         return text.encode().ljust(16)

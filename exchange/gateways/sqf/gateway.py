@@ -2,8 +2,9 @@
 
 from typing import Final
 
-from bxsim.exchange.gateways.codes import MPV_CODES
+from bxsim.exchange.gateways.codes import MPV_CODES, NS_PER_SECOND, SIDES, cents
 from bxsim.exchange.gateways.gateway import Gateway, Port, RiskSetting, send_to_subscribers
+from bxsim.exchange.gateways.sent_reports import SentReport
 from bxsim.exchange.gateways.sqf.replies import SqfReplies
 from bxsim.exchange.gateways.sqf.reports import SqfReports
 from bxsim.exchange.gateways.sqf.requests import SqfRequests
@@ -94,6 +95,28 @@ class SqfGateway(Gateway):
     def opening_multiplier(self, product: Product, multiplier: int) -> None:
         packet = _opening_multiplier(*self._reports.time(), product.underlying, multiplier)
         send_to_subscribers(self.accounts, b"M", [packet])
+
+    def read_back(self, message: bytes) -> SentReport | None:
+        sent = sqf.decode(message)
+        if isinstance(sent, sqf.QuoteExecuted):
+            side, quote_id = SIDES[sent.side], sent.message_id
+        elif isinstance(sent, sqf.SweepNotification) and sent.notification_type == "E":
+            side, quote_id = -SIDES[sent.side], None
+        else:
+            return None
+        return SentReport(
+            "executed",
+            sent.seconds * NS_PER_SECOND + sent.nanoseconds,
+            participant=sent.badge,
+            instrument_id=sent.instrument_id,
+            side=side,
+            price=cents(sent.price),
+            quantity=sent.contracts,
+            cross_id=sent.cross_id,
+            match_id=sent.match_id,
+            liquidity=sent.liquidity,
+            quote_id=quote_id,
+        )
 
 
 SQF: Final = Port("sqf", "SQF", "quotes", "SoupBinTCP", SqfGateway, sqf.decode)

@@ -29,6 +29,7 @@ CANCELS: Final = {
     ),
     CancelReason.NO_MARKET: Sentence("a market order with nothing left to trade against, here or away"),
     CancelReason.CLOSE: Sentence("a day order ends at the close"),
+    CancelReason.REMOVED: Sentence("its login, participant, class or series was taken out of the config"),
     CancelReason.DELISTED: Sentence("its series was delisted"),
     CancelReason.ANTI_INTERNALIZATION: Sentence(
         "it would have traded with the same market maker's newer interest", ANTI_INTERNALIZATION

@@ -175,4 +175,6 @@ def _executed(session: Session, message: SentReport) -> Sentence:
         traded += " in the opening"
     incoming = own.liquidity in (otto.Liquidity.TAKER, otto.Liquidity.EXPOSURE_RESPONSE)
     resting = cross[own.match_id - 1] if incoming else own  # the resting side is reported first
+    if not own.paragraph:
+        return Sentence(f"{traded}, under the rules of an earlier release, which did not store its reason")
     return Sentence(f"{traded}; {share(resting)}", own.paragraph)

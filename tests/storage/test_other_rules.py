@@ -1,0 +1,231 @@
+"""A day that another release ran, under rules that give other fills, goes on from what was sent."""
+
+import os
+import random
+from collections import Counter
+from decimal import Decimal
+
+import msgspec
+import pytest
+
+from bxsim.exchange.matching.settings import AwayMarket
+from bxsim.exchange.storage.journal import DataError
+from bxsim.protocol import otto, top
+from tests.support import mixed_day, told
+from tests.support.commands import bxsim
+from tests.support.data_folders import contents, flip, latest, whole_stream
+from tests.support.otto_messages import amended, buy, cancel, cancelled, rejected, replace, sell
+from tests.support.random_requests import Flow
+from tests.support.small_venue import ABC_CALL, CALL, MARKET_MAKERS, PUT, SMALL
+from tests.support.sqf_messages import block, quote
+
+STAYING = [{**each, "purge_quotes_on_disconnect": False} for each in SMALL["logins"]]
+STREAMS = [("otto", "MAKER"), ("sqf", "MAKER"), ("top", "OTHER"), ("depth", "OTHER")]
+SERIES = (CALL, PUT, ABC_CALL)
+
+
+def other_algorithm(state):
+    state.pro_rata = not state.pro_rata
+
+
+def other_trade_range(state):
+    state.atr = [(0, 3)]
+
+
+def other_timers(state):
+    state.settings = msgspec.structs.replace(state.settings, route_timer_ms=30, atr_instances=1)
+
+
+def other_increment(state):
+    state.mpv_below = state.mpv_above = 5 if state.mpv_below == 1 else 1
+
+
+def alter(venue, rule):
+    """This server stands for the other release. The next start has the rule as it is written."""
+    for each in venue.sequencer.day.classes:
+        rule(each.engine.state)
+
+
+async def play(venue, flow, rounds):
+    chance = flow.random
+    orders, quotes = await venue.connect("otto", "MAKER"), await venue.connect("sqf", "MAKER")
+    for _ in range(rounds):
+        cents = chance.randint(290, 308)
+        away = {"bid": f"{cents / 100:.2f}", "ask": f"{(cents + 3) / 100:.2f}", "bid_size": 5, "ask_size": 5}
+        await venue.call("PUT", f"/api/away/{chance.choice(['CBOE', 'ISE'])}/{chance.choice(SERIES)}", away)
+        await quotes.ask(flow.sqf_request(), flow.sqf_request())
+        await venue.advance(chance.choice([0, 10, 100, 300]))
+        await orders.ask(*(flow.otto_request() for _ in range(8)))
+        if chance.random() < 0.15:
+            await venue.call("POST", f"/api/classes/XYZ/{chance.choice(['halt', 'resume', 'resume'])}")
+
+
+async def check_against_what_was_told(venue):
+    listed = (await venue.call("GET", "/api/orders?login=MAKER&limit=1000"))["orders"]
+    found = {each["order_id"]: (each["cl_ord_id"], each["open"], each["executed"]) for each in listed}
+    assert found == await told.open_orders(venue, "MAKER")
+    feed = await told.depth_book(venue)
+    for number, series in enumerate(SERIES, 1):
+        book = await venue.call("GET", f"/api/books/{series}")
+        for side, name in (("B", "bids"), ("S", "asks")):
+            displayed = Counter((Decimal(each["display_price"]), each["size"]) for each in book[name])
+            assert Counter((each.price, each.size) for each in feed.interest(number, side)) == displayed
+    crosses = [
+        each.cross_id
+        for each in await told.messages(venue, "top", "OTHER", top.decode)
+        if type(each) is top.Trade
+    ]
+    fills = [
+        each
+        for each in await told.messages(venue, "otto", "MAKER", otto.decode)
+        if type(each) is otto.OrderExecuted
+    ]
+    for ids in (crosses, [each.match_id for each in fills]):
+        assert ids == sorted(set(ids))
+
+
+async def standing(venue, orders):
+    makers = [await venue.call("GET", f"/api/participants/{each}") for each in MARKET_MAKERS]
+    books = [await venue.call("GET", f"/api/books/{each}") for each in SERIES]
+    stories = [
+        await venue.request("GET", f"/api/orders/{each.cl_ord_id}/explain?login=MAKER") for each in orders
+    ]
+    return {
+        "streams": [await whole_stream(venue, *each) for each in STREAMS],
+        "trades": await venue.call("GET", "/api/reports/trades"),
+        "stories": [story.get("steps", []) for _, story in stories],
+        "blocks": [[each["blocked"] for each in maker["classes"]] for maker in makers],
+        "states": [each["state"] for each in books],
+        "session": (await venue.call("GET", "/api/clock"))["session"],
+    }
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("BXSIM_SEEDS", "8"))))
+async def test_random_days_with_a_rule_altered_at_each_start(site, logged, seed):
+    flow = Flow(chance := random.Random(seed))
+    venue = await site.start(**mixed_day.TABLES, logins=STAYING)
+    for crashes in (True, chance.random() < 0.5, True):
+        alter(venue, chance.choice([other_algorithm, other_trade_range, other_timers, other_increment]))
+        await play(venue, flow, 12)
+        before, site.crashes = await standing(venue, flow.orders[-15:]), crashes
+        venue = await site.restart()
+
+        after = await standing(venue, flow.orders[-15:])
+        for name in ("streams", "stories"):
+            assert [now[: len(was)] for was, now in zip(before[name], after[name], strict=True)] == before[
+                name
+            ]
+        assert after["trades"][: len(before["trades"])] == before["trades"]
+        if after["trades"] == before["trades"]:
+            assert after["blocks"] == before["blocks"]
+        assert (after["states"], after["session"]) == (before["states"], before["session"])
+        await check_against_what_was_told(venue)
+
+    await play(venue, flow, 5)
+    await check_against_what_was_told(venue)
+    assert any("rules differ" in each["event"] for each in logged)
+    assert [each for each in logged if each["log_level"] == "error"] == []
+
+
+@pytest.fixture
+async def shared_otherwise(site):
+    """The other release shared a sell of 6 between two bids of 10, where this one fills the first."""
+    venue = await site.start()
+    alter(venue, other_algorithm)
+    broker = await venue.connect("otto")
+    await broker.ask(
+        *(buy(each, 10, "1.00", capacity="F") for each in "AB"), buy("C", 1, "1.00", capacity="F")
+    )
+    await (await venue.connect("otto", "OTHER")).ask(sell("S", 6, "1.00", "BRK2"))
+    site.crashes = True
+    return site
+
+
+async def bids(venue):
+    return [
+        (each["order_id"], each["size"]) for each in (await venue.call("GET", f"/api/books/{CALL}"))["bids"]
+    ]
+
+
+@pytest.mark.parametrize("crashes", [True, False])
+async def test_orders_keep_their_fills_and_priority_with_no_new_message(shared_otherwise, crashes):
+    site = shared_otherwise
+    site.crashes = crashes
+    await site.venue.call("POST", "/api/trades/1/bust")
+    streams = contents(site.data, "*.stream")
+    for _ in range(2):
+        venue = await site.restart()
+        assert await bids(venue) == [(1, 7), (2, 7), (3, 1)]
+        assert contents(site.data, "*.stream") == streams
+        assert {each["busted"] for each in await venue.call("GET", "/api/reports/trades")} == {True}
+    assert await (await venue.connect("otto", "OTHER")).ask(sell("S", 6, "1.00", "BRK2")) == []
+
+
+async def test_replay_tells_other_rules_from_damage(shared_otherwise):
+    site = shared_otherwise
+    await site.stop()
+    assert "cause     another release's rules" in bxsim("replay", site.data).output
+    await (await (await site.start()).connect("otto")).ask(buy("D", 1, "1.00"))
+    await site.stop()
+    result = bxsim("replay", site.data)
+    assert result.exit_code == 1
+    assert result.output.splitlines()[-1] == "  the 4 inputs after the next checkpoint are identical"
+    flip(latest(site.data, "top.stream"), -9)
+    assert "cause     damage" in bxsim("replay", site.data).output
+
+
+@pytest.mark.parametrize(
+    ("damage", "advice"),
+    [(lambda path: flip(path, -9), "fails the journal's checksum"), (os.unlink, "start that release")],
+)
+async def test_a_stream_that_only_the_other_release_can_make_is_needed(shared_otherwise, damage, advice):
+    await shared_otherwise.stop()
+    damage(latest(shared_otherwise.data, "otto-BROKER.stream"))
+    before = contents(shared_otherwise.data)
+    with pytest.raises(DataError, match=advice):
+        await shared_otherwise.start()
+    assert contents(shared_otherwise.data) == before
+
+
+async def test_a_batch_that_was_never_sent_is_run_under_the_present_rules(shared_otherwise):
+    site = shared_otherwise
+    size = latest(site.data, "depth.stream").stat().st_size
+    other = await site.venue.connect("otto", "OTHER")
+    other.send(sell("T", 4, "1.00", "BRK2"))
+    await other.receive()
+    await site.stop()
+    os.truncate(latest(site.data, "depth.stream"), size + 5)
+    venue = await site.start()
+    assert await bids(venue) == [(1, 3), (2, 7), (3, 1)]
+    assert await told.open_orders(venue, "BROKER") == {1: ("A", 3, 7), 2: ("B", 7, 3), 3: ("C", 1, 0)}
+
+
+async def test_requests_that_wait_at_an_away_market_are_ended_with_a_message(site):
+    venue = await site.start()
+    alter(venue, lambda state: state.away_markets.update(CBOE=AwayMarket("CBOE", delay_ms=1000)))
+    await venue.call("PUT", f"/api/away/CBOE/{CALL}", {"ask": "1.10", "ask_size": 10})
+    broker = await venue.connect("otto")
+    await broker.ask(first := buy(1, 4, "1.10", routing="K"), second := buy(2, 4, "1.10", routing="K"))
+    await venue.advance(200)
+    waiting = await broker.ask(request := replace(first, amended(first, 3, "1.00")), cancel(second))
+    assert [type(each) for each in waiting] == [otto.Pending] * 2
+    site.crashes = True
+
+    venue = await site.restart()
+    broker = await venue.connect("otto", sequence=broker.sequence)
+    assert await broker.heard() == [rejected(request, 112, 200), cancelled(second, "U", 200)]
+    assert await bids(venue) == [(1, 4)]
+
+
+async def test_a_purge_that_no_stream_shows_is_noticed(site, logged):
+    venue = await site.start(logins=STAYING)
+    thresholds = venue.sequencer.day.classes[0].engine.state.market_makers["MM1"].thresholds
+    thresholds.risk = msgspec.structs.replace(thresholds.risk, volume=5)
+    await (await venue.connect("sqf", "MAKER")).ask(block(quote(ask=(5, "1.10"))))
+    await (await venue.connect("otto")).ask(buy(1, 5, "1.10"))
+    site.crashes = True
+    venue = await site.restart()
+    assert [each["cause"] for each in logged if "rules differ" in each["event"]] == [
+        "the journal gives other unsequenced messages on sqf-MAKER than were sent"
+    ]
+    assert (await venue.call("GET", "/api/participants/MM1"))["classes"][0]["blocked"] == "reentry_required"
