@@ -32,6 +32,7 @@ _ALIASES: Final = {
 _NAMES: Final = {name.replace("_", ""): name for name in COLUMNS} | _ALIASES
 _DELIMITERS: Final = ",;\t|"
 _TITLE_LINES: Final = 50
+_LONGEST_ROW: Final = 1_000_000  # characters; each cell takes far more memory than its delimiter
 
 
 class _Header(NamedTuple):
@@ -124,8 +125,15 @@ def _rows(text: str, header: _Header, source: str) -> dict[int, dict[str, str]]:
 
 def _filled_records(text: str, header: _Header, source: str) -> Iterator[tuple[int, list[str]]]:
     body = io.StringIO("".join(text.split("\n", header.line)[header.line :]))
-    reader = csv.reader(body, delimiter=header.delimiter, skipinitialspace=True)
-    line, count = header.line + 1, 0
+    line, count, row_start = header.line + 1, 0, 0
+
+    def lines() -> Iterator[str]:
+        for each in body:
+            if body.tell() - row_start > _LONGEST_ROW:
+                raise ConfigError(source, f"a row may have at most {_LONGEST_ROW:,} characters", line=line)
+            yield each
+
+    reader = csv.reader(lines(), delimiter=header.delimiter, skipinitialspace=True)
     try:
         for record in reader:
             trimmed = [cells.trimmed(each) for each in record]
@@ -135,7 +143,7 @@ def _filled_records(text: str, header: _Header, source: str) -> Iterator[tuple[i
                 if (count := count + 1) > MAX_CLASSES:
                     raise ConfigError(source, f"more classes than the limit of {MAX_CLASSES:,}", line=line)
                 yield line, trimmed
-            line = header.line + reader.line_num + 1
+            line, row_start = header.line + reader.line_num + 1, body.tell()
     except csv.Error as error:
         raise ConfigError(source, f"not valid CSV: {error}; is a quote left open?", line=line) from None
 

@@ -11,15 +11,28 @@ from bxsim.exchange.config.model import ONE_LMM
 
 _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)$")
 _TOKEN = re.compile(
-    r'"""(?:\\.|[^\\])*?"{3,5}'
+    r'"""(?:[^"\\]++|\\.|"(?!""))*+"{3,5}'
     r"|'''.*?'{3,5}"
-    r'|"(?:\\.|[^"\\])*"'
+    r'|"(?:[^"\\]++|\\.)*+"'
     r"|'[^']*'"
     r"|#[^\n]*"
     r"|[\[\]{}=,.\n]"
     r"""|[^\s\[\]{}=,.#"']+""",
     re.DOTALL,
 )
+
+# tomllib takes memory as the square of a key's parts, and hundreds of bytes for each part or digit.
+_MAX_KEY_PARTS = 16
+_MAX_KEY_DOTS = 500_000  # in the whole file
+_MAX_WORD = 10_000  # characters of a bare key or a number
+_PART = r"""(?:[\w+-]++|"(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*+'?)"""
+# A string that is never closed matches too, so that any text is scanned in one pass.
+_DOTTED = re.compile(
+    r"""#[^\n]*+|"{3}(?:[^"\\]++|\\.|"(?!""))*+"{0,5}|'{3}(?:[^']++|'(?!''))*+'{0,5}"""
+    rf"|(?P<parts>{_PART}(?:[ \t]*+\.[ \t]*+{_PART}){{0,{_MAX_KEY_PARTS}}}+)(?P<key>[ \t]*+[=\]])?",
+    re.DOTALL,
+)
+_PARTS = re.compile(_PART, re.DOTALL)
 
 # Likely causes of a syntax error, by what its line looks like.
 _CAUSES = (
@@ -32,6 +45,7 @@ _CAUSES = (
 
 def parse(text: str, source: str) -> dict[str, Any]:
     """No error quotes the text, since the line may hold a password."""
+    _check_sizes(text, source)
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
@@ -40,6 +54,27 @@ def parse(text: str, source: str) -> dict[str, Any]:
         raise ConfigError(source, "not valid TOML: a number has too many digits") from None
     except RecursionError:
         raise ConfigError(source, "not valid TOML: lists or tables are nested too deeply") from None
+    except MemoryError:
+        raise ConfigError(source, "there is not enough memory to read the file") from None
+
+
+def _check_sizes(text: str, source: str) -> None:
+    dots = 0
+    for match in _DOTTED.finditer(text):
+        found = match["parts"]
+        if not found or ("." not in found and len(found) <= _MAX_WORD):
+            continue
+        parts = _PARTS.findall(found)
+        dots += len(parts) - 1 if match["key"] else 0
+        if len(parts) > _MAX_KEY_PARTS:
+            problem = f"a key or a table's name may have at most {_MAX_KEY_PARTS} parts between dots"
+        elif any(len(part) > _MAX_WORD and part[0] not in "\"'" for part in parts):
+            problem = f"a key or a number may have at most {_MAX_WORD:,} characters"
+        elif dots > _MAX_KEY_DOTS:
+            problem = f"the keys of a file may have at most {_MAX_KEY_DOTS:,} dots in all"
+        else:
+            continue
+        raise ConfigError(source, problem, line=text.count("\n", 0, match.start()) + 1)
 
 
 def _syntax_error(message: str, text: str, source: str) -> ConfigError:
