@@ -12,6 +12,7 @@ from pathlib import Path
 from bxsim.exchange.config import Config, MoldConfig
 from bxsim.exchange.control.app import application
 from bxsim.exchange.gateways.ports import FEEDS, PORTS
+from bxsim.exchange.network.descriptors import fit_limits
 from bxsim.exchange.network.http_port import HttpPort
 from bxsim.exchange.network.mold import MoldFeed
 from bxsim.exchange.network.server import Server
@@ -50,9 +51,11 @@ async def host_venue(
     token: str | None = None,
     builtin: bool = False,
     progress: Progress | None = None,
+    own_process: bool = False,
 ) -> AsyncIterator[Hosted]:
     """Enters once every port accepts and the day has been brought up to the clock's time."""
     token = token or secrets.token_hex(16)
+    limits = fit_limits(config.limits, own_process)
     async with AsyncExitStack() as stack:
         if data is None:
             data = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="bxsim-")))
@@ -65,16 +68,17 @@ async def host_venue(
         except OSError as error:
             raise DataError(f"the data folder {data} cannot be used: {error}") from None
         stack.callback(sequencer.close)
-        server = Server(sequencer)
+        server = Server(sequencer, limits)
+        stack.push_async_callback(server.wait_closed)
         stack.callback(server.close)
 
         wanted = {name: 0 if any_ports else getattr(config.ports, name) for name in (*PORTS, "http")}
         ports: dict[str, int] = {}
         for name, port in PORTS.items():
             with _listening(name, host, wanted[name]):
-                ports[name] = await server.listen(port, host, wanted[name])
+                ports[name] = server.listen(port, host, wanted[name])
         ports |= _start_mold(server, config, host, any_ports)
-        http = HttpPort(application(server, token))
+        http = HttpPort(application(server, token), limits)
         stack.push_async_callback(http.close)
         with _listening("http", host, wanted["http"]):
             ports["http"] = await http.listen(host, wanted["http"])

@@ -4,7 +4,6 @@ import asyncio
 import gc
 import json
 import os
-import resource
 import signal
 from collections.abc import Sequence
 from contextlib import AbstractAsyncContextManager, nullcontext, suppress
@@ -49,7 +48,6 @@ class _Interrupted(Exception):
 
 
 def run(config: Config, options: Options) -> None:
-    _allow_connections(config.limits.connections)
     # Full collections walk every resting order, and trading makes almost no cyclic garbage.
     gc.set_threshold(50_000, 20, 20)
     gc.freeze()
@@ -81,10 +79,12 @@ async def _serve(config: Config, options: Options) -> None:
         token=os.environ.get("BXSIM_TOKEN", "").strip(),
         builtin=options.builtin,
         progress=_log_progress(stop),
+        own_process=True,
     ) as hosted:
         for number in _SIGNALS:
             loop.add_signal_handler(number, stop.set)
         _collect_past_sessions(hosted.server.sequencer)
+        log.info("limits on connections", **hosted.server.limits._asdict())
         warn_of_public_passwords(hosted.server.sequencer.config, options.host)
         with suppress(OSError):
             print(_banner(hosted, options), flush=True)
@@ -180,13 +180,14 @@ def _some(names: Sequence[str]) -> str:
 
 def _collect_past_sessions(sequencer: Sequencer) -> None:
     """A day's state is all cycles, and the collector would by itself come to it only after many days."""
-    due: asyncio.TimerHandle | None = None
+    loop = asyncio.get_running_loop()
+    due: asyncio.Handle | None = None
 
     def collect_soon() -> None:
         nonlocal due
         if due is not None:
             due.cancel()
-        due = asyncio.get_running_loop().call_later(0.001, gc.collect)
+        due = loop.call_soon(gc.collect)
 
     sequencer.on_session_start.append(collect_soon)
 
@@ -203,11 +204,3 @@ def _log_progress(stop: asyncio.Event) -> Progress:
             log.info("recovering", percent=100 * done // total)
 
     return progress
-
-
-def _allow_connections(connections: int) -> None:
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    wanted = connections + 1024
-    if 0 <= soft < wanted:
-        with suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted if hard < 0 else min(wanted, hard), hard))

@@ -95,6 +95,7 @@ class PortsConfig(Table, frozen=True, kw_only=True):
 class StorageConfig(Table, frozen=True, kw_only=True):
     sync: bool = False  # wait for the disk before each reply, to survive a power cut
     keep_days: Annotated[int, Whole(1, 100_000)] = 7  # sessions, the current one among them
+    reserve_mib: Annotated[int, Whole(0, 1_000_000)] | None = None  # by default it fits the volume
 
 
 class LimitsConfig(Table, frozen=True, kw_only=True):

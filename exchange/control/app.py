@@ -55,6 +55,9 @@ ROUTES: Final[list[Route]] = [
 ]
 MAX_BODY: Final = 4 << 20
 
+# These show nothing that an input has done, so they are answered while the journal cannot be written.
+_NEED_NO_JOURNAL: Final = {orders.logins, *(route.handler for route in connections.routes)}
+
 _Next = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
 
@@ -101,10 +104,14 @@ async def _answer(server: Server, route: Route, request: web.Request) -> web.Str
     arguments = [] if route.body is None else [_decode(await request.read(), route.body, True)]
     if route.query is not None:
         arguments.append(_decode(msgspec.json.encode(dict(request.query)), route.query, False))
+    is_api = route.path.startswith("/api/")
+    if is_api:
+        await server.sequencer.wait_for_advance()
     call = Call(server, request.match_info)
-    changes = route.method != "GET"
+    needs_journal = is_api and route.handler not in _NEED_NO_JOURNAL
+    changes = needs_journal and route.method != "GET"
     # Even a GET could show the effects of inputs that are not in the journal.
-    if route.path.startswith("/api/") and server.sequencer.disk_error is not None:
+    if needs_journal and route.handler is not session.reset and server.sequencer.disk_error is not None:
         raise ApiError(
             507, f"the data folder cannot be written ({server.sequencer.disk_error}); nothing was done"
         )

@@ -139,6 +139,7 @@ async def _caught_up(call: Call) -> tuple[Call, _Tape]:
     while last - tape.cursor > _SLICE:
         tape.read(day, tape.cursor + _SLICE)
         await asyncio.sleep(0)
+        await call.sequencer.wait_for_advance()
         call = Call(call.server, call.path)
         if call.day is not day:
             return await _caught_up(call)

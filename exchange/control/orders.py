@@ -50,9 +50,11 @@ class OpenOrders(Body):
 
 @routes("GET", "/api/logins")
 def logins(call: Call) -> list[dict[str, Any]]:
-    """Each login, with the participants that it may trade for."""
+    """Each login, with the participants that it may trade for, and the reason if it is refused for now."""
+    refused = call.server.disk.refused
     return [
         {"login": login.name, "participants": [each.name for each in login.participants.values()]}
+        | ({"refused": refused[login.name]} if login.name in refused else {})
         for login in call.day.venue.logins.values()
     ]
 

@@ -31,7 +31,17 @@ def health(call: Call) -> dict[str, Any]:
     if call.sequencer.disk_error is not None:
         raise ApiError(503, f"the data folder cannot be written: {call.sequencer.disk_error}")
     failed = [each.product.symbol for each in call.day.classes if each.failed]
-    return {"status": "degraded", "failed_classes": failed} if failed else {"status": "ok"}
+    disk = call.server.disk
+    if not failed and not disk.short:
+        return {"status": "ok"}
+    degraded: dict[str, Any] = {"status": "degraded", "failed_classes": failed}
+    if disk.short:  # with no names, since this call needs no token
+        degraded["disk"] = {
+            "free_bytes": disk.free,
+            "reserve_bytes": disk.reserve,
+            "refused_logins": len(disk.refused),
+        }
+    return degraded
 
 
 @routes("GET", "/api/venue")
@@ -75,7 +85,7 @@ def clock(call: Call) -> dict[str, Any]:
 
 
 @routes("POST", "/api/clock/advance")
-def advance(call: Call, body: Advance) -> dict[str, Any]:
+async def advance(call: Call, body: Advance) -> dict[str, Any]:
     """Moves the manual clock. A timer that is due at exactly the new time fires."""
     given = [name for name in body.__struct_fields__ if getattr(body, name) is not None]
     if len(given) != 1:
@@ -87,7 +97,8 @@ def advance(call: Call, body: Advance) -> dict[str, Any]:
     if not 0 <= target - now <= _MAX_ADVANCE or eastern(target).year > _LAST_YEAR:
         problem = f"the clock moves forward only, by at most {MAX_DAYS} days; it is now {eastern(now)}"
         raise ApiError(400, problem, given[0])
-    call.sequencer.advance_to(target)
+    del call.day  # or the first day would stay in memory to the end
+    await call.sequencer.advance_to(target)
     return clock(call)
 
 
@@ -95,6 +106,7 @@ def advance(call: Call, body: Advance) -> dict[str, Any]:
 def reset(call: Call) -> dict[str, Any]:
     """Ends the session and starts the config's first day afresh, on the same ports."""
     call.server.clear_faults()
+    call.server.disk.make_room()
     try:
         call.sequencer.reset()
     except OSError as error:

@@ -12,8 +12,10 @@ import structlog
 from bxsim.exchange.day import inputs
 from bxsim.exchange.gateways.gateway import Port
 from bxsim.exchange.network.cursor import Cursor
+from bxsim.exchange.network.disk_space import DiskSpace
 from bxsim.exchange.network.faults import NO_FAULTS, Faults, FaultyLine
 from bxsim.exchange.network.logins import Logins
+from bxsim.exchange.network.passwords import PasswordFilter
 from bxsim.exchange.network.receive_queue import ReceiveQueue
 from bxsim.exchange.runtime.sequencer import Sequencer
 from bxsim.exchange.storage.session import Session
@@ -29,12 +31,14 @@ class Acceptor(Protocol):
 
     sequencer: Sequencer
     logins: Logins
+    disk: DiskSpace
+    password_filter: PasswordFilter
 
     def admit(self, connection: "Connection") -> None: ...
 
     def forget(self, connection: "Connection") -> None: ...
 
-    def refusal_for(self, login: str) -> str | None: ...
+    def refusal_for(self, login: str, is_feed: bool = False) -> str | None: ...
 
     def faults_for(self, connection: "Connection") -> Faults: ...
 
@@ -154,15 +158,18 @@ class Connection(asyncio.Protocol, ABC):
         """Tells the sequencer that the login is connected."""
         self._session = session
         self._sequencer.submit(session, inputs.Connected(self.login, self.port.name, self.number))
+        self._server.disk.charge(self.login, 0)
 
     def _submit(self, requests: list[bytes]) -> None:
         if self._session is not None and self.cursor is not None:
+            requests = self._server.password_filter.clean(self.port, requests)
             self.recent.append((self.cursor.stream.size, requests))
             fault = self._sequencer.submit(
                 self._session, inputs.Requests(self.login, self.port.name, self.number, requests)
             )
             if fault is not None:
                 self.fault(fault)
+            self._server.disk.charge(self.login, sum(map(len, requests)))
 
     def _give_up(self, text: str) -> None:
         # Not at once: the cursor is being pumped from within a flush.

@@ -17,7 +17,7 @@ _STEP_TIMES_ORDERS: Final = 2000 * _MOST_SLICE
 _LEAST_STEP: Final = 1 << 8
 _ORDERS_PER_CLASS: Final = 8  # what a request to every class costs in each, counted in orders
 _TURN_SECONDS: Final = 0.01  # of the processor's time, so that waiting for the disk shrinks no slice
-_DISK_RETRY_SECONDS: Final = 0.1
+_HELD_SECONDS: Final = 0.1  # between looks at whether the sequencer takes input again
 
 
 class ReceiveQueue:
@@ -38,7 +38,7 @@ class ReceiveQueue:
         if self._turn_is_due:
             self.unread += data
             self._pause(True)
-        elif len(data) <= _AT_ONCE and self._sequencer.disk_error is None:
+        elif len(data) <= _AT_ONCE and self._sequencer.takes_input():
             self._read(data)
         else:
             self.unread = data
@@ -57,9 +57,9 @@ class ReceiveQueue:
         self._turn_is_due = bool(self.unread)
         if not self.unread:
             self._pause(False)
-        elif self._sequencer.disk_error is not None:
+        elif not self._sequencer.takes_input():
             self._pause(True)
-            self._loop.call_later(_DISK_RETRY_SECONDS, self._turn, 0.0)
+            self._loop.call_later(_HELD_SECONDS, self._turn, 0.0)
         else:
             rest = 0.0
             try:
@@ -79,7 +79,7 @@ class ReceiveQueue:
         while True:
             self._read(self._take(min(left, step)))
             left -= step
-            if left <= 0 or not self.unread or self._sequencer.disk_error is not None:
+            if left <= 0 or not self.unread or not self._sequencer.takes_input():
                 return
             self._sequencer.day.settle()
             if thread_time() - began > _TURN_SECONDS:

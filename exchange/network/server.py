@@ -10,9 +10,13 @@ import structlog
 
 from bxsim.exchange.gateways.gateway import Port
 from bxsim.exchange.network.connection import Connection
+from bxsim.exchange.network.descriptors import SocketLimits
+from bxsim.exchange.network.disk_space import DiskSpace
 from bxsim.exchange.network.faults import NO_FAULTS, Faults
+from bxsim.exchange.network.listener import Listener
 from bxsim.exchange.network.logins import Logins
 from bxsim.exchange.network.mold import MoldFeed
+from bxsim.exchange.network.passwords import PasswordFilter
 from bxsim.exchange.network.soup_connection import SoupConnection
 from bxsim.exchange.runtime.sequencer import Sequencer
 
@@ -20,28 +24,28 @@ SESSION_LAYERS: Final = {"SoupBinTCP": SoupConnection}
 
 _TICK_SECONDS: Final = 0.1
 _TICKS_PER_STORE: Final = 10
-_SPARE_CONNECTIONS: Final = 64  # for those that have been told why they are closed, and have yet to read it
 
 
 class Server:
-    def __init__(self, sequencer: Sequencer) -> None:
+    def __init__(self, sequencer: Sequencer, limits: SocketLimits) -> None:
         self.sequencer = sequencer
         self.logins = Logins(sequencer.config)
+        self.password_filter = PasswordFilter(sequencer.config)
+        self.disk = DiskSpace(sequencer, self._refuse)
         self.connections: dict[int, Connection] = {}
         self.mold_feeds: dict[str, MoldFeed] = {}
         self.faults: dict[tuple[str, str], Faults] = {}  # by login, which is empty for a whole feed
-        self._limits = sequencer.config.limits
+        self.limits = limits
         self._numbers = count(1)
-        self._listeners: list[asyncio.Server] = []
+        self._listeners: list[Listener] = []
         self._ticker = asyncio.create_task(self._tick_forever(), name="heartbeats")
         sequencer.on_session_end.append(self._end_session)
 
-    async def listen(self, port: Port, host: str, number: int) -> int:
+    def listen(self, port: Port, host: str, number: int) -> int:
         """Returns its number, which the system chooses if it is given as 0."""
-        loop = asyncio.get_running_loop()
-        listener = await loop.create_server(partial(self._connection, port), host, number, backlog=1024)
+        listener = Listener(partial(self._connection, port), self.limits.accepting)
         self._listeners.append(listener)
-        return int(listener.sockets[0].getsockname()[1])
+        return listener.listen(host, number)
 
     def close(self) -> None:
         """Sends no End of Session: the session goes on at the next start."""
@@ -52,9 +56,14 @@ class Server:
             listener.close()
         for connection in list(self.connections.values()):
             connection.cut()
+        self.disk.close()
+
+    async def wait_closed(self) -> None:
+        for listener in self._listeners:
+            await listener.wait_closed()
 
     def admit(self, connection: Connection) -> None:
-        limit = self._limits.connections
+        limit = self.limits.connections
         self.connections[connection.number] = connection
         if len(self.connections) <= limit:
             return
@@ -63,15 +72,17 @@ class Server:
             # The oldest without a login goes, so that idle sockets cannot keep a real client out.
             refused = next(each for each in self.connections.values() if not (each.closing or each.login))
             refused.fault(f"the exchange takes at most {limit} connections")
-        if len(self.connections) > limit + _SPARE_CONNECTIONS:
+        if len(self.connections) > limit + self.limits.closing:
             closing[0].cut()
             self.forget(closing[0])
 
     def forget(self, connection: Connection) -> None:
         self.connections.pop(connection.number, None)
 
-    def refusal_for(self, login: str) -> str | None:
-        limit = self._limits.connections_per_login
+    def refusal_for(self, login: str, is_feed: bool = False) -> str | None:
+        if login in self.disk.refused and not is_feed:  # reading a feed writes nothing
+            return self.disk.refused[login]
+        limit = self.limits.connections_per_login
         if sum(each.login == login and not each.closing for each in self.connections.values()) >= limit:
             return f"a login may have at most {limit} connections"
         return None
@@ -100,9 +111,15 @@ class Server:
             connection.tick(now, check_silence)
         for feed in self.mold_feeds.values():
             feed.tick(now)
+        self.disk.tick()
 
     def _connection(self, port: Port) -> Connection:
         return SESSION_LAYERS[port.session_layer](self, port, next(self._numbers))
+
+    def _refuse(self, login: str, reason: str) -> None:
+        for connection in list(self.connections.values()):
+            if connection.login == login and not connection.port.is_feed:
+                connection.fault(reason)
 
     def _end_session(self) -> None:
         for connection in list(self.connections.values()):

@@ -102,7 +102,7 @@ class SoupConnection(Connection):
             self._reject_login(soup.NOT_AUTHORIZED, "not authorized")
         elif request.session not in ("", session.name):
             self._reject_login(soup.SESSION_NOT_AVAILABLE, "session not available")
-        elif (refusal := self._server.refusal_for(username)) is not None:
+        elif (refusal := self._server.refusal_for(username, self.port.is_feed)) is not None:
             self.fault(refusal)
         else:
             self._accept(username, request, session)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import structlog
 
-from bxsim.exchange.day.option_class import OptionClass
 from bxsim.exchange.day.trading_day import TradingDay
 
 
@@ -18,12 +17,13 @@ class ClassTasks:
     def __init__(self, day: TradingDay, publish: Callable[[], None]) -> None:
         self._loop = asyncio.get_running_loop()
         self._waking = day.venue.waking
+        self._classes = day.classes
         self._publish = publish
         self._busy = 0
         self._left_in_round = 0
         self._alarms: list[asyncio.Future[None]] = [self._loop.create_future() for _ in day.classes]
         self._tasks = [
-            self._loop.create_task(self._run(index, each), name=f"class {each.product.symbol}")
+            self._loop.create_task(self._run(index), name=f"class {each.product.symbol}")
             for index, each in enumerate(day.classes)
         ]
 
@@ -39,12 +39,13 @@ class ClassTasks:
     def stop(self) -> None:
         for task in self._tasks:
             task.cancel()
+        self._waking, self._classes = [], []  # the tasks end only when the loop next runs
 
-    async def _run(self, index: int, option_class: OptionClass) -> None:
+    async def _run(self, index: int) -> None:
         while True:
             await self._alarms[index]
             self._alarms[index] = self._loop.create_future()
-            option_class.drain()
+            self._classes[index].drain()
             self._left_in_round = (self._left_in_round or self._busy) - 1
             self._busy -= 1
             if not self._left_in_round:

@@ -1,8 +1,11 @@
 """Gives every input its place and its time, fires what the clock makes due, and rolls the day over."""
 
 import asyncio
+import errno
+import gc
 import secrets
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Final
 
 import structlog
@@ -13,7 +16,7 @@ from bxsim.exchange.day import inputs, rollover
 from bxsim.exchange.day.inputs import Input
 from bxsim.exchange.day.schedule import NEVER
 from bxsim.exchange.day.start import DayStart
-from bxsim.exchange.day.times import MINUTE, SECOND, eastern, midnight, since_midnight
+from bxsim.exchange.day.times import HOUR, MINUTE, SECOND, eastern, midnight, since_midnight
 from bxsim.exchange.day.trading_day import OPENING, TradingDay
 from bxsim.exchange.listing import calendar
 from bxsim.exchange.runtime.class_tasks import ClassTasks
@@ -25,6 +28,7 @@ from bxsim.exchange.storage.replay import Progress
 from bxsim.exchange.storage.session import Files, Session
 
 _EVENING: Final = MINUTE  # how long the running clock stays after the close
+_TURNS_BETWEEN_DAYS: Final = 16  # of the event loop: enough to accept a connection and answer it
 
 log = structlog.get_logger()
 
@@ -41,6 +45,7 @@ class Sequencer:
         self.config = config
         self.clock = clock
         self.disk_error: str | None = None  # while it is set, no input is taken and nothing is sent
+        self.advancing: asyncio.Event | None = None  # during an advance; it is set at the end
         self.on_session_end: list[Callable[[], None]] = []
         self.on_session_start: list[Callable[[], None]] = []
         self.handling = Latency()
@@ -71,6 +76,14 @@ class Sequencer:
         """Nanoseconds since the session's midnight. It never goes back, and is 0 the evening before."""
         return max(self.clock.now() - self.day.midnight, self.day.venue.now)
 
+    def takes_input(self) -> bool:
+        return self.disk_error is None and self.advancing is None
+
+    async def wait_for_advance(self) -> None:
+        """So that no call sees or changes a day that an advance is passing through."""
+        while self.advancing is not None:
+            await self.advancing.wait()
+
     def submit(self, session: Session, request: Input) -> str | None:
         """A client's input, for the class tasks. Returns the client's protocol fault, if it made one."""
         time = self.time()
@@ -90,9 +103,25 @@ class Sequencer:
             self.session.sequence(self.time(), action)
         self.publish()
 
-    def advance_to(self, instant: int) -> None:
-        """Moves the manual clock, through everything that is due on the way."""
+    async def advance_to(self, instant: int) -> None:
+        """Moves the manual clock, through everything that is due on the way.
+
+        The loop runs only between sessions, when no client is logged in. Nothing is read from clients until
+        the end, so the result does not depend on how long it takes.
+        """
         self.day.settle()
+        self.advancing = done = asyncio.Event()
+        try:
+            while (night := self.day.midnight + 24 * HOUR) < instant and not self._closed:
+                self.clock.set(night)
+                self.publish()
+                if self.disk_error is not None:
+                    break
+                for _ in range(_TURNS_BETWEEN_DAYS):
+                    await asyncio.sleep(0)
+        finally:
+            self.advancing = None
+            done.set()
         self.clock.set(instant)
         self.publish()
         if not self.day.over:  # as it is only while a full disk holds back the next one
@@ -102,7 +131,7 @@ class Sequencer:
         self.publish()
         now = self.clock.now()
         try:
-            self._change_session(self._fresh_start(self.day.start.number + 1))
+            self._start_afresh(self._fresh_start(self.day.start.number + 1))
         except OSError as error:
             self.clock.set(now)
             self._disk_failed(error)
@@ -161,10 +190,13 @@ class Sequencer:
             )
 
     def _catch_up(self) -> None:
-        now = self.clock.now()
+        now, rolled_over = self.clock.now(), False
         while True:
             day = self.day
             if day.over:
+                if rolled_over:  # the day before is all cycles, and many more may follow
+                    gc.collect()
+                rolled_over = True
                 self._change_session(rollover.next_day(day, self._builtin, day.midnight + day.venue.now))
             elif day.schedule.next_due <= max(now - day.midnight, day.venue.now):
                 self.session.sequence(max(day.schedule.next_due, day.venue.now), day.schedule.first())
@@ -218,15 +250,30 @@ class Sequencer:
             began = min(max(day.start.instant - day.midnight, 0), 24 * 60 * MINUTE)
             self._nightfall = max(day.last_close(), began) + _EVENING
 
+    def _start_afresh(self, start: DayStart) -> None:
+        """A reset carries nothing over, so it does not wait for inputs that were never answered."""
+        with suppress(OSError):
+            self.session.store()
+        try:
+            new = self._create(start)
+        except OSError as error:
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+                raise
+            self._folder.prune(max(self.config.storage.keep_days - 1, 1))  # as it would just afterwards
+            new = self._create(start)
+        self._go_on_in(new)
+
     def _change_session(self, start: DayStart) -> None:
         self.session.store()
-        new = self._create(start)
+        self._go_on_in(self._create(start))
+
+    def _go_on_in(self, new: Session) -> None:
         for tell in self.on_session_end:
             tell()
         self._tasks.stop()
         self.session.close()
         self._adopt(new)
         self._folder.prune(self.config.storage.keep_days)
-        log.info("session started", session=new.name, date=str(start.date))
+        log.info("session started", session=new.name, date=str(new.day.start.date))
         for tell in self.on_session_start:
             tell()

@@ -14,7 +14,7 @@ import pytest
 from bxsim.exchange.config import ConfigError, load_config
 from bxsim.exchange.control.app import MAX_BODY
 from bxsim.exchange.day import used_ids
-from bxsim.exchange.network import cursor, http_port, logins, receive_queue
+from bxsim.exchange.network import cursor, descriptors, logins, receive_queue
 from bxsim.exchange.storage.stream import LONGEST_PACKET
 from bxsim.protocol import depth, otto, soup, sqf, top
 from tests.support.data_folders import whole_stream
@@ -207,13 +207,14 @@ async def test_a_body_that_is_too_large_is_refused(venue):
         assert (await response.json())["error"] == "a request's body may be at most 4 MiB"
 
 
-async def test_idle_http_connections_cannot_keep_staff_out(venue, monkeypatch):
-    monkeypatch.setattr(http_port, "MAX_CONNECTIONS", 3)
+async def test_idle_http_connections_cannot_keep_staff_out(start_venue, monkeypatch):
+    monkeypatch.setattr(descriptors, "_HTTP", 3)
+    venue = await start_venue()
     await venue.call("GET", "/api/clock")
     idle = [await asyncio.open_connection("127.0.0.1", venue.ports["http"]) for _ in range(3)]
     head, _, body = (await asyncio.wait_for(idle[0][0].read(), TIMEOUT)).partition(b"\r\n\r\n")
     assert head.startswith(b"HTTP/1.1 503 ")
-    assert json.loads(body)["error"] == "the control API takes at most 256 connections"
+    assert json.loads(body)["error"] == "the control API takes at most 3 connections"
     first, second = await asyncio.gather(venue.call("GET", "/api/clock"), venue.call("GET", "/api/clock"))
     assert first == second
     for _, writer in idle:

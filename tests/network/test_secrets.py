@@ -1,9 +1,14 @@
 """Passwords and the token stay secret, and a login has only what is its own."""
 
 import asyncio
+import datetime as dt
 import re
 
 from bxsim.exchange.control.app import ROUTES
+from bxsim.exchange.day.rollover import first_day
+from bxsim.exchange.day.trading_day import TradingDay
+from bxsim.exchange.inspection.recent_messages import latest_messages
+from bxsim.exchange.network import passwords
 from bxsim.protocol import otto, soup, sqf
 from tests.support.child_process import Child
 from tests.support.commands import bxsim
@@ -19,7 +24,7 @@ from tests.support.otto_messages import (
     replace,
     sell,
 )
-from tests.support.small_venue import CALL, SMALL
+from tests.support.small_venue import CALL, SMALL, small_config
 from tests.support.sqf_messages import answered, block, purge, quote, reenter, sweep
 
 WRITTEN, FROM_ENVIRONMENT, TOKEN = "WR1TTEN", "ENV1RON", "T0KEN-OF-STAFF"
@@ -64,6 +69,49 @@ async def test_no_secret_reaches_a_log_a_file_or_an_answer(tmp_path):
     everything = b"\n".join(said).upper()
     assert b"LOGIN REJECTED" in everything
     assert [each for each in (WRITTEN, FROM_ENVIRONMENT, TOKEN) if each.encode() in everything] == []
+
+
+async def test_a_password_in_a_data_packet_is_neither_stored_nor_echoed(start_venue, tmp_path, logged):
+    logins = [
+        {"username": "BROKER", "password": WRITTEN, "participants": ["BRK1"]},
+        {"username": "MAKER", "password": FROM_ENVIRONMENT, "participants": ["MM1"]},
+    ]
+    venue = await start_venue(data=tmp_path, logins=logins)
+    login, mistyped = (soup.LoginRequest("BROKER", each).encode() for each in (WRITTEN.lower(), "M1STYPED"))
+    order, quotes = buy(WRITTEN, 5, "1.00").encode(), block(quote((5, "1.00"))).encode()
+    wrapped = [login, b"L" + login, b"L" + mistyped, soup.packet(b"L", mistyped), FROM_ENVIRONMENT.encode()]
+    malformed = {
+        "otto": [order[:-1], order + b" ", order.replace(b"BRK1", b"BRK\0"), b"MBRK1" + login[6:]],
+        "sqf": [quotes + login[6:27], b"ACMM1 " + login[6:], b"PuMM1 " + login[6:]],
+    }
+    said = []
+    for port, requests in malformed.items():
+        for request in (*wrapped, *requests):
+            wire = await venue.connect(port, password=WRITTEN)
+            connection = list(venue.server.connections.values())[-1]
+            wire.send(request)
+            said += [await wire.packet(), repr(latest_messages(connection)).encode()]
+            said += [each for _, batch in connection.recent for each in batch]
+    venue.sequencer.store()
+
+    everything = b"\n".join([*said, *contents(tmp_path).values(), repr(logged).encode()]).upper()
+    assert b"LBROKER**********" in everything
+    assert [each for each in (WRITTEN, FROM_ENVIRONMENT, "M1STYPED") if each.encode() in everything] == []
+    assert bxsim("replay", tmp_path).exit_code == 0
+
+
+async def test_a_valid_request_may_hold_a_word_that_is_a_password(venue):
+    wire, bid = await venue.connect("otto"), buy("my-secret-1", 5, "1.00")
+    replies = await wire.ask(bid, b"?secret", cancel(bid))
+    assert [type(each) for each in replies[::2]] == [otto.OrderAcceptedShort, otto.OrderCanceled]
+    assert (replies[0].cl_ord_id, replies[2].cl_ord_id) == ("my-secret-1", "my-secret-1")
+
+
+def test_every_request_that_a_gateway_reads_is_known_to_the_password_filter():
+    gateways = TradingDay(first_day(small_config(), False, 1, dt.date(2026, 12, 21), 0)).gateways
+    assert {each.code[0] for each in passwords._OTTO_REQUESTS} == set(gateways["otto"]._requests._types)
+    sqf_codes = {*passwords._QUOTE_SIZES, *(code for code, _ in passwords._SQF_SIZES)}
+    assert sqf_codes == set(gateways["sqf"]._requests._readers)
 
 
 async def test_a_login_cannot_touch_the_orders_of_another(start_venue):

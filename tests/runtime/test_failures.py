@@ -146,6 +146,26 @@ async def test_a_full_disk_stops_input_until_there_is_room(tmp_path, log_is_on_i
     assert bxsim("replay", venue.data).exit_code == 0
 
 
+async def test_staff_can_list_cut_and_reset_on_a_full_disk(tmp_path):
+    async with Child(tmp_path, command=(sys.executable, "-c", ON_A_SMALL_DISK)) as venue:
+        wire, other = await venue.connect("otto"), await venue.connect("otto", "OTHER")
+        await fill_the_disk(venue, wire)
+        assert [each["login"] for each in await venue.call("GET", "/api/connections")] == ["BROKER", "OTHER"]
+        assert (await venue.call("GET", "/api/logins"))[0]["login"] == "MAKER"
+        assert await venue.call("GET", "/api/faults") == []
+        assert (await venue.request("GET", f"/api/books/{CALL}"))[0] == 507
+        assert await venue.call("POST", "/api/logins/BROKER/cut") == {"cut": 1}
+        assert await wire.until_closed() == []
+
+        await venue.call("POST", "/api/reset")
+        assert await other.until_closed() == [soup.END_OF_SESSION]
+        assert await venue.call("GET", "/healthz") == {"status": "ok"}
+        assert await (await venue.connect("otto")).ask(bid := buy(1, 5, "1.00")) == [accepted(bid)]
+        assert venue.stop() == 0
+    assert "Traceback" not in venue.log()
+    assert bxsim("replay", venue.data).exit_code == 0
+
+
 async def test_a_stop_on_a_full_disk_keeps_all_that_was_answered(tmp_path):
     async with Child(tmp_path, command=(sys.executable, "-c", ON_A_SMALL_DISK)) as venue:
         bids = await fill_the_disk(venue, await venue.connect("otto"))

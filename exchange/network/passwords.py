@@ -1,0 +1,85 @@
+"""Blanks out the passwords in a request that is malformed or unknown, before anything stores or echoes it.
+
+The gateway is given the same bytes as the journal, so a replay gives the same answer.
+"""
+
+import re
+from collections.abc import Callable
+from typing import Final
+
+from bxsim.exchange.config import Config
+from bxsim.exchange.gateways.gateway import Port
+from bxsim.protocol import otto, sqf
+from bxsim.protocol.layout import DecodeError, span, text_pattern
+
+_MASK: Final = b"*"
+# A SoupBinTCP Login Request, with or without its length. Its password may be none of the config's.
+_LOGIN: Final = re.compile(rb"(?:\0[/4])?L[ -~]{6}([ -~]{10})[ -~]{10}[ 0-9]{20}(?:[ 0-9]{5})?")
+_OTTO_REQUESTS: Final = (
+    otto.NewOrderShort, otto.CancelOrder, otto.ReplaceOrder, otto.NewOrderLong, otto.NewOrderRoutable,
+    otto.MassCancel, otto.KillSwitchRequest, otto.SubscriptionRequest,
+)  # fmt: skip
+_SQF_REQUESTS: Final = (
+    sqf.PurgeRequest, sqf.ReentryRequest, sqf.RapidFireRequest, sqf.RiskParameterRequest, sqf.SweepRequest,
+    sqf.SubscriptionRequest,
+)  # fmt: skip
+_SQF_SIZES: Final = {
+    *((each.code, each.size) for each in _SQF_REQUESTS),
+    *((each.code, each.size - 1) for each in (sqf.PurgeRequest, sqf.ReentryRequest)),  # no instrument type
+}
+_QUOTE_SIZES: Final = {
+    sqf.QuoteBlock.code: sqf.Quote.size,
+    sqf.QuoteBlockDetailed.code: sqf.Quote.size,
+    sqf.QuoteBlockLong.code: sqf.QuoteLong.size,
+    sqf.QuoteBlockLongDetailed.code: sqf.QuoteLong.size,
+}
+_QUOTE_COUNT: Final = span(sqf.QuoteBlock, "quote_count")
+
+
+def _is_sqf_request(request: bytes) -> bool:
+    if quote_size := _QUOTE_SIZES.get(request[:2]):
+        return len(request) == sqf.QuoteBlock.size + quote_size * int.from_bytes(request[_QUOTE_COUNT])
+    return (request[:2], len(request)) in _SQF_SIZES
+
+
+# Every request passes here, and these are far quicker than decoding it.
+_WELL_FORMED: Final[dict[str, Callable[[bytes], object]]] = {
+    "otto": re.compile(b"|".join(text_pattern(each).pattern for each in _OTTO_REQUESTS), re.DOTALL).fullmatch,
+    "sqf": _is_sqf_request,
+}
+
+
+class PasswordFilter:
+    def __init__(self, config: Config) -> None:
+        self._passwords = {each.password.upper().encode() for each in config.logins if each.password}
+
+    def clean(self, port: Port, requests: list[bytes]) -> list[bytes]:
+        """A well-formed request is never changed: its client id may be a word that is also a password."""
+        well_formed = _WELL_FORMED.get(port.name)
+        if well_formed is not None and all(map(well_formed, requests)):
+            return requests
+        return [self._clean(port, each) for each in requests]
+
+    def _clean(self, port: Port, request: bytes) -> bytes:
+        if _is_request(port, request):
+            return request
+        masked, upper = bytearray(request), request.upper()
+        for login in _LOGIN.finditer(request):
+            masked[login.start(1) : login.end(1)] = _MASK * 10
+        for password in self._passwords:
+            at = upper.find(password)
+            while at >= 0:
+                masked[at : at + len(password)] = _MASK * len(password)
+                at = upper.find(password, at + 1)
+        # The mask must not make a request of it, as it could in a block's count of quotes.
+        return _MASK * len(request) if _is_request(port, bytes(masked)) else bytes(masked)
+
+
+def _is_request(port: Port, request: bytes) -> bool:
+    if port.name in _WELL_FORMED:
+        return bool(_WELL_FORMED[port.name](request))
+    try:
+        port.decode(request)
+    except DecodeError:
+        return False
+    return True
