@@ -16,6 +16,7 @@ HEARTBEAT_SECONDS: Final = 1
 SILENCE_SECONDS: Final = 15
 
 _LOGIN_LENGTHS: Final = (47, 52)
+_CREDENTIALS: Final = 16  # bytes: the username and the password
 
 log = structlog.get_logger()
 
@@ -89,17 +90,23 @@ class SoupConnection(Connection):
             self.fault(self._unexpected(kind))
 
     def _log_in(self, payload: bytes) -> None:
+        unreadable_field = ""
         try:
             request = soup.LoginRequest.decode(payload)
         except soup.DecodeError as error:
-            self.fault(str(error))
-            return
+            if len(payload) + 1 not in _LOGIN_LENGTHS:
+                self.fault(str(error))
+                return
+            unreadable_field = str(error)
+            request = _credentials(payload)
         self._sequencer.publish()
         username, logins, session = request.username.upper(), self._server.logins, self._sequencer.session
         if logins.locked_out(self.address, username):
             self.fault(f"too many failed logins as this user: wait {WINDOW_SECONDS} seconds")
         elif not logins.authorized(self.address, username, request.password):
-            self._reject_login(soup.NOT_AUTHORIZED, "not authorized")
+            self._reject_login(soup.NOT_AUTHORIZED, unreadable_field or "not authorized")
+        elif unreadable_field:
+            self._reject_login(soup.SESSION_NOT_AVAILABLE, unreadable_field)
         elif request.session not in ("", session.name):
             self._reject_login(soup.SESSION_NOT_AVAILABLE, "session not available")
         elif (refusal := self._server.refusal_for(username, self.port.is_feed)) is not None:
@@ -133,3 +140,11 @@ class SoupConnection(Connection):
         self.cursor.pump()
         if not is_feed:
             self._join(session)
+
+
+def _credentials(payload: bytes) -> soup.LoginRequest:
+    """A login's username and password alone. If they cannot be read they are blank, which no login is."""
+    try:
+        return soup.LoginRequest.decode(payload[:_CREDENTIALS].ljust(len(payload)))
+    except soup.DecodeError:
+        return soup.LoginRequest("", "")

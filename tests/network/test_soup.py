@@ -73,6 +73,13 @@ async def test_a_rejected_login_is_closed(venue, port):
         (login(b"NOBODY", b""), b"JA"),
         (login(session=b"2612180001"), b"JS"),
         (login(password=b"wrong", session=b"2612180001"), b"JA"),
+        (login(session=bytes(10)), b"JS"),
+        (login(sequence=b"one"), b"JS"),
+        (login(sequence=b"-1"), b"JS"),
+        (login(timeout=b"never"), b"JS"),
+        (login(password=b"wrong", sequence=b"one"), b"JA"),
+        (login(b"BR\0KER"), b"JA"),
+        (login(password=b"secret\0\0\0\0"), b"JA"),
     ]:
         wire = await venue.open(port)
         wire.writer.write(request)
@@ -212,10 +219,6 @@ async def test_faults_before_a_login_are_named(floor):
             (soup.packet(b"U", buy(1, 5, "1.00").encode()), b"data before a Login Request"),
             (soup.packet(b"L", b"BROKERsecret"), b"Login Request"),
             (b"\xff\xffL", b"a Login Request must have length 47, or 52"),
-            (login(sequence=b"one"), b"sequence number must be ASCII digits"),
-            (login(sequence=b"-1"), b"sequence number must be ASCII digits"),
-            (login(timeout=b"never"), b"heartbeat timeout must be ASCII digits"),
-            (login(b"BR\0KER"), b"username holds a byte that is not printable ASCII"),
             (b"\0\0", b"length 0"),
             (b"GET / HTTP/1.1\r\n\r\n", b"unknown SoupBinTCP packet type"),
         ]:
