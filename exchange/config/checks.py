@@ -57,6 +57,7 @@ def check(config: Config) -> Config:
     check_size(config, day)
     _check_atr(config.venue.atr, "venue", "atr")
     _check_ports(config)
+    _check_risk_intervals(config)
     no_repeats((m.name.upper(), ("away_markets", i, "name")) for i, m in enumerate(config.away_markets))
     _check_one_lmm(config.classes)
     symbols = _Names("class", "classes", "symbol", [c.symbol for c in config.classes])
@@ -130,6 +131,17 @@ def _check_ports(config: Config) -> None:
     for name, port in sorted(asdict(config.ports).items(), key=lambda item: item[1] != defaults[item[0]]):
         if users.setdefault(port, name) != name:
             raise Mistake(f"{port} is already the {users[port]} port", "ports", name)
+
+
+def _check_risk_intervals(config: Config) -> None:
+    most = config.venue.max_risk_interval_ms
+    for index, each in enumerate(config.participants):
+        if each.risk and each.risk.interval_ms > most:
+            problem = (
+                f"expected at most {most:,}, got {each.risk.interval_ms:,}: the rule allows 15 seconds "
+                "(Chapter VI Sec. 18(c)(2)(A) and (B)), and max_risk_interval_ms under [venue] up to 30"
+            )
+            raise Mistake(problem, "participants", index, "risk", "interval_ms")
 
 
 def _check_one_lmm(classes: Sequence[ClassConfig]) -> None:

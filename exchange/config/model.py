@@ -29,10 +29,13 @@ _POSTING_PERIOD = Whole(
     1, 1000, too_high="a Posting Period may not exceed one second (Chapter VI Sec. 18(b)(1)(A))"
 )
 _RISK_PERIOD = Whole(
-    100,
+    100, 30_000, too_low="SQF allows no shorter period", too_high="SQF allows no longer period"
+)
+_RISK_PERIOD_LIMIT = Whole(
     15_000,
-    too_low="SQF allows no shorter period",
-    too_high="the period may not exceed 15 seconds (Chapter VI Sec. 18(c)(2)(A) and (B))",
+    30_000,
+    too_low="a market maker may choose up to 15 seconds (Chapter VI Sec. 18(c)(2)(A) and (B))",
+    too_high="SQF allows no longer period",
 )
 _PERCENTAGE = Whole(
     1,
@@ -82,6 +85,7 @@ class VenueConfig(Table, frozen=True, kw_only=True):
     atr: tuple[AtrBand, ...] = DEFAULT_ATR
     anti_internalization: Literal["participant", "account", "firm"] = "participant"
     classes_csv: str | None = None  # None once loaded: its rows are then among the classes
+    max_risk_interval_ms: Annotated[int, _RISK_PERIOD_LIMIT] = 15_000
 
 
 class PortsConfig(Table, frozen=True, kw_only=True):
@@ -117,6 +121,7 @@ class MoldConfig(Table, frozen=True, kw_only=True):
 
 class FeedsConfig(Table, frozen=True, kw_only=True):
     replay_only: bool = False
+    end_of_session_ms: Annotated[int, Whole(0, 600_000)] = 3000  # how long MoldUDP64 repeats End of Session
     top: MoldConfig | None = None
     depth: MoldConfig | None = None
 

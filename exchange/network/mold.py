@@ -17,6 +17,7 @@ from bxsim.protocol.mold import END_OF_SESSION, HEADER_SIZE
 
 MAX_DATAGRAM: Final = 1400  # bytes; it passes a tunnel's MTU whole
 HEARTBEAT_SECONDS: Final = 1
+END_OF_SESSION_MS: Final = 200  # between two End of Session packets
 
 _HEADER: Final = struct.Struct(">10sQH")
 _CURRENT: Final = b" " * 10
@@ -24,8 +25,26 @@ _MOST_MESSAGES: Final = MAX_DATAGRAM // 14  # the shortest message is 12 bytes l
 _REQUESTS_PER_TURN: Final = 4
 _LENGTHS: Final = [length.to_bytes(2) for length in range(256)]
 _SEND_BUFFER: Final = 4 << 20
+_LONGEST_ENDING: Final = 10  # times the usual, however long re-requests go on
 
 log = structlog.get_logger()
+
+
+class _Ending:
+    """A session whose End of Session is repeated. Repeats are counted, so a stall does not use them up."""
+
+    def __init__(self, session: bytes, stream: Stream, repeats: int) -> None:
+        self.session = session
+        self.stream = stream
+        self.packet = _HEADER.pack(session, stream.count + 1, END_OF_SESSION)
+        self.left = self._repeats = repeats
+        self._spare = repeats * (_LONGEST_ENDING - 1)
+
+    def prolong(self) -> None:
+        """A listener is still filling a gap."""
+        more = min(self._repeats - self.left, self._spare)
+        self.left += more
+        self._spare -= more
 
 
 class MoldFeed:
@@ -44,6 +63,9 @@ class MoldFeed:
         self._session = b""
         self._stream: Stream
         self._ended: dict[bytes, Stream] = {}  # the last session, whose gaps can still be filled
+        # While it is set, no later session is sent: some clients never look at a packet's session.
+        self._ending: _Ending | None = None
+        self._repeats = -(-sequencer.config.feeds.end_of_session_ms // END_OF_SESSION_MS)
 
     def listen(self, host: str, port: int) -> int:
         """Opens the re-request port, which the system chooses if it is given as 0, and begins to send."""
@@ -69,7 +91,10 @@ class MoldFeed:
         self._faults, self._since_faults = faults, 0
 
     def tick(self, now: float) -> None:
-        if now - self._sent >= HEARTBEAT_SECONDS and not self._faults.withhold_heartbeats:
+        if self._ending is not None:
+            if now - self._sent >= END_OF_SESSION_MS / 1000:
+                self._repeat_end(self._ending)
+        elif now - self._sent >= HEARTBEAT_SECONDS and not self._faults.withhold_heartbeats:
             self._broadcast(_HEADER.pack(self._session, self._stream.count + 1, 0))
 
     def transmit(self, datagram: bytes, requester: Any = None) -> None:
@@ -93,17 +118,33 @@ class MoldFeed:
         self.transmit(datagram)
 
     def _start_session(self) -> None:
-        """What a recovered stream held already was sent by the server that wrote it."""
         session = self._sequencer.session
         self._session = session.name.encode()
-        self._stream = stream = session.streams[self.name]
+        self._stream = session.streams[self.name]
+        if self._ending is None:
+            self._begin_sending()
+
+    def _begin_sending(self) -> None:
+        """What a recovered stream held already was sent by the server that wrote it."""
+        stream = self._stream
+        stream.on_packets = self._send
         first = stream.recovered + 1
         self._send(first, stream.packets(stream.offset_of(first), stream.count - stream.recovered))
-        stream.on_packets = self._send
 
     def _end_session(self) -> None:
         self._ended = {self._session: self._stream}
-        self._broadcast(_HEADER.pack(self._session, self._stream.count + 1, END_OF_SESSION))
+        if self._ending is None:  # otherwise nothing of this session has been sent, and nothing will be
+            ending = _Ending(self._session, self._stream, self._repeats)
+            self._broadcast(ending.packet)
+            self._ending = ending if ending.left else None
+
+    def _repeat_end(self, ending: _Ending) -> None:
+        if ending.left:
+            ending.left -= 1
+            self._broadcast(ending.packet)
+        else:
+            self._ending = None
+            self._begin_sending()
 
     def _send(self, sequence: int, packets: list[bytes]) -> None:
         start = 0
@@ -138,6 +179,10 @@ class MoldFeed:
         if session == _CURRENT:
             session = self._session
         stream = self._stream if session == self._session else self._ended.get(session)
+        if self._ending is not None and session == self._ending.session:
+            stream = self._ending.stream
+            if count and 0 < sequence <= stream.count:
+                self._ending.prolong()
         if stream is None or not sequence or not count:
             return b""
         if sequence <= stream.count:

@@ -17,6 +17,7 @@ from bxsim.clients import (
 )
 from bxsim.protocol import feed, top
 from bxsim.protocol.mold import Downstream
+from tests.support.otto_messages import buy
 from tests.support.small_venue import CALL
 from tests.support.udp import Datagrams, free_table
 
@@ -113,6 +114,16 @@ async def test_it_reads_a_session_to_its_end_and_joins_the_next(venue, listen, b
     assert (type(last), last.event_code, message.new_session) == (feed.SystemEvent, "C", True)
     await client.sync()
     assert (client.session, client.best(CALL).bid_size) == ("2612220002", 5)
+
+
+async def test_it_follows_a_new_session_that_the_feed_still_holds_back(start_venue):
+    table = free_table()
+    venue = await start_venue(feeds={"top": table, "end_of_session_ms": 600_000})
+    await venue.advance(days=1)
+    address = Address(top_request=venue.ports["top_request"])
+    async with MoldFeedClient(address, ("127.0.0.1", table["port"])) as client:
+        await (await venue.connect("otto")).ask(buy(1, 5, "1.00"))
+        assert (await client.receive(top.BestBidShort)).size == 5
 
 
 async def test_a_late_packet_of_another_session_is_ignored(venue, listen, broker):

@@ -137,6 +137,7 @@ WIDTHS = [
     ('"MAKER"', '"MAKER12"', "31: logins[0].username", "1 to 6 printable ASCII"),
     ('"XYZ"', '"XYZXYZ"', "6: classes[0].symbol", "1 to 5 letters or digits"),
     ('"ISE"', '"I/S"', "15: away_markets[0].name", "letters, digits"),
+    ("= 1000", "= 30001", "20: participants[0].risk.interval_ms", "SQF"),
     ("= 1000", "= 99", "20: participants[0].risk.interval_ms", "SQF"),
     ("percentage = 100", "percentage = 65536", "20: participants[0].risk.percentage", "SQF"),
     ("percentage = 100", "volume = 4294967296", "20: participants[0].risk.volume", "SQF"),

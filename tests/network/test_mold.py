@@ -13,6 +13,7 @@ from tests.support.small_venue import small_config
 from tests.support.udp import Datagrams
 
 SESSION, NEXT_SESSION = "2612210001", "2612220002"
+REPEATS = 15  # of End of Session, by default
 BIDS = [buy(number, 1, "1.00") for number in range(1, 301)]
 
 
@@ -81,17 +82,54 @@ async def test_an_idle_feed_beats_with_the_next_number(venue, feed, listener):
     assert listener.waiting() == []
 
 
+def tick(venue, times):
+    """Each is long enough after the last packet for another."""
+    for _ in range(times):
+        venue.server.tick(monotonic() + 1, check_silence=False)
+
+
 async def test_a_session_ends_and_the_next_begins_at_one(venue, feed, listener, ask):
     await venue.advance(days=1)
+    tick(venue, REPEATS + 1)
     packets = listener.packets()
     end = next(index for index, each in enumerate(packets) if each.end_of_session)
     sent = in_order(packets[:end])
     assert top.decode(sent[-1]).event_code == "C"
-    assert packets[end] == Downstream(SESSION, len(sent) + 1, end_of_session=True)
-    assert in_order(packets[end + 1 :], NEXT_SESSION) == await over_soup(venue, feed)
+    ends = [Downstream(SESSION, len(sent) + 1, end_of_session=True)] * (1 + REPEATS)
+    assert packets[end : end + len(ends)] == ends
+    assert in_order(packets[end + len(ends) :], NEXT_SESSION) == await over_soup(venue, feed)
 
     assert await ask(Request(SESSION, len(sent), 5)) == Downstream(SESSION, len(sent), sent[-1:])
     assert await ask(Request(SESSION, len(sent) + 1, 5)) == packets[end]
+
+
+async def test_the_next_session_waits_while_a_gap_is_filled_but_not_for_ever(venue, feed, listener, ask):
+    await venue.advance(days=1)
+    assert await (await venue.connect("otto")).ask(BIDS[0]) != []
+    for _ in range(20):
+        tick(venue, 10)
+        assert (await ask(Request(SESSION, 1, 1))).messages
+    packets = listener.packets()
+    ends = [index for index, each in enumerate(packets) if each.end_of_session]
+    assert len(ends) == 1 + 10 * REPEATS
+    assert {each.session for each in packets[: ends[-1]]} == {SESSION}
+    assert in_order(packets[ends[-1] + 1 :], NEXT_SESSION) == await over_soup(venue, feed)
+
+
+async def test_a_session_that_passes_during_the_wait_is_not_sent(venue, feed, listener, ask):
+    await venue.advance(days=3)
+    assert (await ask(Request(SESSION, 1, 1))).messages
+    tick(venue, REPEATS + 1)
+    later = [each for each in listener.packets() if each.session != SESSION]
+    assert in_order(later, "2612240004") == await over_soup(venue, feed)
+
+
+async def test_a_venue_can_do_without_the_wait(start_venue, feed, listener):
+    venue = await start_venue(feeds={feed: listener.table, "end_of_session_ms": 0})
+    await venue.advance(days=1)
+    packets = listener.packets()
+    (end,) = [index for index, each in enumerate(packets) if each.end_of_session]
+    assert in_order(packets[end + 1 :], NEXT_SESSION) == await over_soup(venue, feed)
 
 
 async def test_a_request_gets_one_packet_with_what_fits(venue, feed, ask, requester):
