@@ -61,7 +61,7 @@ class Publisher:
         self._schedule = schedule
         self._groups = groups
         self._oversight = oversight
-        self._finished: list[int] = []
+        self._finished = venue.finished
         self._handlers: Handlers = {
             events.Accepted: self._accepted,
             events.Rejected: self._rejected,

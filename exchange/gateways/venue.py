@@ -219,6 +219,8 @@ class Venue:
                 participant.logins.append(login)
 
         self.tickets: dict[int, Ticket] = {}  # until the order's end has been published
+        self.finished: list[int] = []  # ended in the batch being published, and still among the tickets
+        self.max_risk_interval_ms = config.venue.max_risk_interval_ms
         self.last_order_id = last_order_id
         self.last_cross_id = 0  # these three are those of the event being published, if it has them
         self.last_match_id = 0
@@ -265,6 +267,10 @@ class Venue:
             self.submit_to_all(MassCancel(CancelReason.KILL_SWITCH, participant=target.name))
         for tell in self.on_kill_switch:
             self.then(partial(tell, target, on, firm_id, request_id))
+
+    def open_ticket(self, order_id: int) -> Ticket | None:
+        """For an action of the publisher: the order, if it is open at that place in the order of inputs."""
+        return None if order_id in self.finished else self.tickets.get(order_id)
 
     def next_order_id(self) -> int:
         self.last_order_id += 1

@@ -26,8 +26,12 @@ class Iso(StrEnum):
 
 
 class InstrumentType(StrEnum):
+    """No combination is listed here, so a mass cancel of `C` or `S` finds no order."""
+
     ALL = "A"
     SIMPLE = "O"
+    STANDARD_COMBINATION = "C"
+    STOCK_COMBINATION = "S"
 
 
 class Scope(StrEnum):

@@ -100,7 +100,7 @@ async def test_each_field_of_the_other_requests(floor):
         (mass_cancel("C", "I", instrument_id=4), 11),
         (mass_cancel("D", "F", instrument_id=XYZ_CALL), 11),
         (mass_cancel("E", "P", product_id=1, instrument_id=XYZ_CALL), 11),
-        (mass_cancel("F", instrument_type="C"), 12),
+        (mass_cancel("F", instrument_type="X"), 12),
         (mass_cancel("G", "P"), 33),
         (mass_cancel("H", "P", product_id=3), 33),
         (mass_cancel("I", "P", underlying_symbol="NONE"), 33),

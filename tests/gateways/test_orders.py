@@ -225,11 +225,11 @@ async def test_a_used_id_is_dropped_silently_in_any_request(floor):
         kill = otto.KillSwitchRequest(firm_id="BRK1", cl_request_id=used, target_firm_id="BRK1")
         again = [
             buy(used, 7, "1.01"),
-            replace(bid, amended(bid, used)),
             mass_cancel(used),
             subscribe(used, ""),
         ]
         assert await floor.broker.ask(*again, kill) == []
+    assert await floor.broker.ask(*(replace(bid, amended(bid, used)) for used in ("9", "S"))) == []
     assert await floor.resting() == [[("BRK1", 5, "1.00", "1.00")], []]
 
 
@@ -248,3 +248,13 @@ async def test_a_subscription_takes_effect_in_its_place(floor):
     ]
     await floor.call("POST", "/api/classes/ABC/halt")
     assert await floor.broker.heard() == []
+
+
+async def test_a_mass_cancel_of_combinations_finds_no_order(floor):
+    await floor.rest(buy(1, 5, "1.00"))
+    requests = [
+        mass_cancel("C", instrument_type="C"),
+        mass_cancel("S", "P", product_id=1, instrument_type="S"),
+    ]
+    assert await floor.broker.ask(*requests) == [mass_cancelled(each, 0) for each in requests]
+    assert await floor.resting() == [[("BRK1", 5, "1.00", "1.00")], []]

@@ -36,6 +36,7 @@ _unpack_kill_switch: Final = unpacker(otto.KillSwitchRequest).unpack
 _unpack_subscription: Final = unpacker(otto.SubscriptionRequest).unpack
 
 _FIRM_ID: Final = span(otto.CancelOrder, "firm_id")
+_ORIG_ID: Final = span(otto.ReplaceOrder, "orig_cl_ord_id")
 _ROUTING: Final = span(otto.NewOrderRoutable, "routing")
 _LONG_TIF: Final = span(otto.NewOrderLong, "tif")
 _NO_RESERVE: Final = b"\0\0NN\0\0\0\0"
@@ -82,7 +83,9 @@ class OttoRequests:
             client_id = request[kind.id]
             try:
                 if kind.id_is_new:
-                    if account.has_used(client_id):  # resent after a reconnect: dropped silently
+                    if account.has_used(client_id):  # OTTO 8.1.1: taken for a resend, and dropped silently
+                        if request[:1] == otto.ReplaceOrder.code:
+                            self._replace_with_used_id(account, request, client_id)
                         continue
                     if client_id == _BLANK_ID:
                         raise Invalid(RejectCode.INVALID_CLIENT_ORDER_ID)
@@ -185,7 +188,7 @@ class OttoRequests:
             terms,
             clearing,
             cents,
-            b"",
+            request,
         )
         ticket.fault = fault
         account.ids[cl_ord_id] = order_id
@@ -193,6 +196,24 @@ class OttoRequests:
         amended = clearing != old.clearing or protection != old.instructions.price_protection
         command = ReplaceOrder(old.order_id, order_id, cents, quantity, terms.tif, amended, fault != 0)
         venue.submit(old.instrument.product, command)
+
+    def _replace_with_used_id(self, account: Account, request: bytes, cl_ord_id: bytes) -> None:
+        """OTTO 5.2: it is rejected if an open order has the id, unless this replace made that order."""
+        venue = self._venue
+        holder_id, original_id = account.ids.get(cl_ord_id, 0), account.ids.get(request[_ORIG_ID], 0)
+
+        def answer() -> None:
+            holder = venue.open_ticket(holder_id)
+            if holder is None:
+                return
+            if holder.request:
+                resent = holder.request[:1] == request[:1] and holder.request[_ORIG_ID] == request[_ORIG_ID]
+            else:  # a restored order does not have its request
+                resent = venue.open_ticket(original_id) is None
+            if not resent:
+                self._reports.reject(account, request[:1], cl_ord_id, RejectCode.INVALID_CLIENT_ORDER_ID)
+
+        venue.then(answer)
 
     def _cancel(self, account: Account, request: bytes, cl_ord_id: bytes) -> None:
         ticket = self._live_order(account, request[_FIRM_ID], cl_ord_id)
@@ -213,7 +234,7 @@ class OttoRequests:
         venue = self._venue
         participant = _participant(account, firm_id)
         require(not participant.killed, RejectCode.KILL_SWITCH)  # OTTO 5.8: it blocks deleting orders too
-        require(instrument_type in (b"A", b"O"), RejectCode.INVALID_INSTRUMENT_TYPE)
+        require(instrument_type in b"AOCS", RejectCode.INVALID_INSTRUMENT_TYPE)
         require(scope in (b"F", b"P", b"I"), RejectCode.INVALID_SCOPE)
         require(scope == b"P" or not product_id, RejectCode.INVALID_PRODUCT)
         products = venue.products
@@ -224,6 +245,8 @@ class OttoRequests:
             require(not instrument_id, RejectCode.INVALID_INSTRUMENT)
         if scope == b"P":
             products = [self._product(product_id, symbol.decode().strip())]
+        if instrument_type in b"CS":  # combinations, in which there are no orders
+            products = []
         command = MassCancel(CancelReason.USER, account.name, participant.name, instrument_id)
         jobs: list[Job] = [venue.submit(product, command) for product in products]
         venue.then(partial(self._reports.mass_cancelled, account, firm_id, cl_request_id, jobs))
