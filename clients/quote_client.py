@@ -17,7 +17,7 @@ from bxsim.protocol.message import Message
 
 BlockReply = sqf.QuoteBlockReply | sqf.QuoteBlockReplyDetailed
 
-_SUBSCRIPTIONS = "".join(sqf.Subscription)
+_SUBSCRIPTIONS = "UMFRHAIZEQO"  # all that bring something; an older server refuses the others
 _SWEEP_SIDES = {"buy": "S", "sell": "B"}  # the side of the book that it hits
 _STATUSES: dict[str, str] = {
     sqf.Status.BADGE: "the login is not entitled to that badge",
@@ -277,12 +277,8 @@ class QuoteClient(Client):
 
     def _answer(self, key: Hashable, status: str, reply: Message) -> Request | None:
         request = self._requests.find(key)
-        if (
-            request
-            and status != sqf.Status.VALID
-            and not request.barrier
-            and not getattr(reply, "replies", ())
-        ):
+        refused = status == sqf.Status.BADGE or not getattr(reply, "replies", ())  # and not just some quotes
+        if request and status != sqf.Status.VALID and not request.barrier and refused:
             return self._requests.settle(key, Rejected(f"rejected: {_explain(status)}", status, reply))
         return self._requests.settle(key, reply)
 

@@ -102,6 +102,8 @@ for each.
 | Downstream: heartbeat | of the next message | 0 | |
 | Downstream: end of session | of the next message | 0xFFFF | |
 | Request | of the first message wanted | messages wanted | |
+
+End of session is repeated for a while in place of heartbeats, and gaps can still be filled meanwhile.
 """
 
 _OTTO = f"""\

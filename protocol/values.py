@@ -29,6 +29,8 @@ class Capacity(StrEnum):
 
 
 class Liquidity(IntEnum):
+    """What trades with an exposed order has 9 on OTTO, and 57 on SQF."""
+
     NONE = 0
     MAKER = 1
     TAKER = 2
@@ -36,6 +38,7 @@ class Liquidity(IntEnum):
     EXPOSED_ORDER = 8
     EXPOSURE_RESPONSE = 9
     ROUTED_OUT = 10
+    EXPOSURE_RESPONDER = 57
 
 
 class EventCode(StrEnum):

@@ -13,6 +13,7 @@ from bxsim.protocol import depth, otto, sqf, top
 from bxsim.protocol.message import Message
 
 _BOUGHT_OR_SOLD: Final = {"B": "bought", "S": "sold"}
+_AS_ON_OTTO: Final[dict[int, int]] = {sqf.Liquidity.EXPOSURE_RESPONDER: otto.Liquidity.EXPOSURE_RESPONSE}
 
 
 class Session:
@@ -25,18 +26,30 @@ class Session:
         self._bbo: dict[int, tuple[QuoteSide, QuoteSide]] = {}
         self._states: dict[str, str] = {}
         self._book = DepthBook()
+        self._halting: set[str] = set()  # the logins that have heard only purges on SQF since a halt
 
     def hear(self, port: str, login: str, message: Message) -> list[Sentence]:
         self.directory.apply(message)
         if port == "depth":
             return list(self._depth(message))
         sentence = {"otto": self._otto, "sqf": self._sqf, "top": self._top}[port](message)
+        if port == "sqf":
+            self._follow_halt(login, message, sentence)
         if sentence is None:
             return []
         owner = getattr(message, "badge", None) or getattr(message, "target_firm_id", login)
         if owner.upper() != login.upper():
             sentence.fields["login"] = login
         return [sentence]
+
+    def _follow_halt(self, login: str, message: Message, sentence: Sentence | None) -> None:
+        """A halt's purges come straight after its trading actions, and have a threshold's reason."""
+        if isinstance(message, sqf.TradingAction) and message.trading_state == sqf.HaltState.HALTED:
+            self._halting.add(login)
+        elif not isinstance(message, sqf.UnderlyingPurged):
+            self._halting.discard(login)
+        elif sentence and login in self._halting and message.purge_reason == sqf.PurgeReason.SYSTEM:
+            sentence.fields["by_halt"] = True
 
     def _otto(self, message: Message) -> Sentence | None:
         match message:
@@ -176,5 +189,5 @@ def _fill(side: str, quantity: int, price: Decimal, liquidity: int) -> dict[str,
         "bought_or_sold": _BOUGHT_OR_SOLD[side],
         "quantity": quantity,
         "price": price,
-        "liquidity": word_for(otto.Liquidity, liquidity),
+        "liquidity": word_for(otto.Liquidity, _AS_ON_OTTO.get(liquidity, liquidity)),
     }

@@ -157,7 +157,11 @@ _SLOTS: Final = {
     "REJECT_REASON": _coded("a reject's reason", otto.RejectCode, sqf.Status),
     "CANCEL_REASON": _coded("a cancel's reason", otto.CancelReason),
     "PURGE_REASON": _coded("a purge's reason", sqf.PurgeReason),
-    "LIQUIDITY": _coded("a liquidity such as maker", otto.Liquidity),
+    "LIQUIDITY": _one_of(
+        (each.name.lower() for each in otto.Liquidity if each is not otto.Liquidity.EXPOSURE_RESPONDER),
+        "a liquidity such as maker",
+        exposure_responder="exposure_response",
+    ),
     "SCOPE": _coded("", sqf.ReentryScope),
     "FIRMNESS": _coded("", top.QuoteCondition),
     "CONDITION": _coded("", top.TradeCondition),

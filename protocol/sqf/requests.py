@@ -83,8 +83,8 @@ class ReentryRequest(Message, code="RU", sender="client"):
 
 
 class RapidFireRequest(Message, code="AF", sender="client"):
-    """The Percentage and Volume Thresholds. `interval` is in milliseconds. Ours: 0 turns one of the two
-    off, and `interval` is from 100 to 15,000.
+    """The Percentage and Volume Thresholds. `interval` is in milliseconds, from 100 to 30,000. Ours: 0
+    turns one of the two off, and `interval` is at most 15,000 unless the venue raises that limit.
     """
 
     badge: A4

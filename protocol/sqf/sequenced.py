@@ -49,6 +49,8 @@ class UnderlyingPermission(Message, code="AP", sender="server"):
 
 
 class OpeningSpreadMultiplier(Message, code="AM", sender="server"):
+    """Sent at the start of the day for each underlying that the login may quote, and at each change."""
+
     seconds: U4
     nanoseconds: U4
     underlying: A13
@@ -114,6 +116,8 @@ class SweepRejected(Message, code="SR", sender="server"):
 
 
 class SweepNotification(Message, code="NS", sender="server"):
+    """For a cancel, `price`, `liquidity` and the ids of the execution are 0."""
+
     seconds: U4
     nanoseconds: U4
     badge: A4

@@ -36,8 +36,8 @@ class SubscriptionReply(Message, code="Ab", sender="server", sequenced=False):
 
 
 class QuoteBlockReply(_QuoteBlockReply, code="QS", sender="server", sequenced=False):
-    """One entry a quote, in the block's order; `sequence` is 0 for a rejected quote. Ours: a refused block
-    has `quote_count` 0 and no entries.
+    """One entry a quote, in the block's order; `sequence` is 0 for a rejected quote. Ours: the entries of a
+    refused block repeat its status, and a block with a wrong count or length has none.
     """
 
     replies: tuple[QuoteReply, ...] = ()
@@ -107,7 +107,9 @@ class Reentered(Message, code="NR", sender="server", sequenced=False):
 
 
 class AuctionNotification(Message, code="NA", sender="server", sequenced=False):
-    """With `auction_type` `I`, an exposed order."""
+    """With `auction_type` `I`, an exposed order. `capacity` is a space on this exchange, `price` is 0 for a
+    market order, and the reserved bytes are zeros.
+    """
 
     seconds: U4
     nanoseconds: U4
@@ -120,7 +122,7 @@ class AuctionNotification(Message, code="NA", sender="server", sequenced=False):
     matched_volume: U4 = 0
     volume: U4
     exec_flag: A1 = "0"
-    capacity: Annotated[A1, Capacity]
+    capacity: Annotated[A1, Capacity] = " "
     firm_id: A4 = ""
     occ_account: U4 = 0
     cmta: U4 = 0

@@ -28,7 +28,7 @@ class Reentry(StrEnum):
 
 class PurgeReason(StrEnum):
     """InstrumentPurged has `S` or `Q`. UnderlyingPurged has any but `Q`, and there `S` is the Percentage or
-    Volume Threshold.
+    Volume Threshold. `K` is an automatic kill switch and `M` a manual one. Ours: `S` is also a halt.
     """
 
     USER = "U"
@@ -64,7 +64,7 @@ class AuctionEvent(StrEnum):
 
 
 class Subscription(StrEnum):
-    """The letters of `subscription`. Ours: all are on by default."""
+    """The letters of `subscription`. Those from `f` on bring nothing here. Ours: all are on by default."""
 
     UNDERLYING_PERMISSION = "U"
     OPENING_SPREAD_MULTIPLIER = "M"
@@ -77,3 +77,9 @@ class Subscription(StrEnum):
     REENTERED = "E"
     QUOTE_EXECUTED = "Q"
     SWEEP_NOTIFICATION = "O"
+    ACTIVE_QUOTE_PROTECTION = "f"
+    COMPLEX_TRADING_ACTION = "h"
+    COMPLEX_QUOTE_EXECUTED = "q"
+    COMPLEX_QUOTE_LEG_EXECUTED = "e"
+    COMPLEX_SWEEP_NOTIFICATION = "o"
+    COMPLEX_SWEEP_LEG_NOTIFICATION = "L"

@@ -87,3 +87,8 @@ async def test_learning_a_participant_purges_no_live_quote(maker, connect, contr
     await maker.quote(CALL, **MARKET)
     assert (await connect(OrderClient, "MAKER")).participant == "LMM1"
     assert (await control.book(CALL))["bbo"]["bid"] == "1.00"
+
+
+async def test_a_wrong_badge_raises_even_without_check(maker):
+    with pytest.raises(Rejected, match="not entitled"):
+        await maker.quote_block([Quote(CALL)], check=False, participant="NONE")

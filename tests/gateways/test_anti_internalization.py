@@ -61,6 +61,6 @@ async def test_a_sweep_removes_its_own_quote_which_needs_no_reentry(floor):
         answered(quoted, 1),
         sweep_accepted(request),
         quote_removed("Q", 2),
-        swept(request, "C", 4, "1.00"),
+        swept(request, "C", 4, "0"),
         answered(quoted, 3),
     ]

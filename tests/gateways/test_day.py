@@ -120,6 +120,7 @@ async def test_the_start_of_the_day_on_sqf(start_venue):
         *directory,
         sqf.UnderlyingPermission(**own, underlying="XYZ", permitted="N"),
         sqf.UnderlyingPermission(**own, underlying="ABC", permitted="Y"),
+        sqf.OpeningSpreadMultiplier(**when(MIDNIGHT), underlying="ABC", multiplier=1),
         sqf.RapidFireSettings(**thresholds),
         sqf.RiskParameters(**thresholds),
         sqf_event("S", SEVEN),
@@ -215,7 +216,7 @@ async def test_a_halt_and_the_reopening(floor):
 
     assert await floor.call("POST", "/api/classes/XYZ/halt") == {"symbol": "XYZ", "state": "halted"}
     assert await floor.broker.heard() == await floor.other.heard() == otto_actions("H", XYZ)
-    assert await floor.maker.heard() == [*sqf_actions("H", XYZ), purged("XYZ", "M", 2)]
+    assert await floor.maker.heard() == [*sqf_actions("H", XYZ), purged("XYZ", "S", 2)]
     assert await floor.top.heard() == [*states("H", XYZ), best("S", 0, "0")]
     assert await floor.depth.heard() == [*states("H", XYZ), quote_deleted((2, 3))]
 

@@ -57,13 +57,13 @@ async def test_a_rejected_quote_leaves_the_previous_one_standing(floor, form):
 
 
 @pytest.mark.parametrize("form", FORMS)
-async def test_a_refused_block_has_no_entries(floor, form):
+async def test_a_refused_block_has_entries_only_if_its_quotes_can_be_counted(floor, form):
     one = quote_for(form, BID, ASK)
     good, foreign = block(one, form=form), block(one, badge="BRK1", form=form)
     whole = good.encode()
     malformed = [block(form=form), block(*[one] * 201, form=form), whole[:-1], whole + b"N", whole[:23]]
     assert await floor.maker.ask(foreign, *malformed) == [
-        answered(foreign, status="A"),
+        answered(foreign, "A", status="A"),
         *[answered(good, status="Y")] * len(malformed),
     ]
     assert await floor.depth.heard() == []
@@ -83,7 +83,8 @@ async def test_purges_and_reentries(floor):
         ({"underlying": "NONE"}, "B"),
         ({"underlying": ""}, "B"),
         ({"underlying": "XYZ", "badge": "MM3"}, "C"),
-        ({"underlying": "XYZ", "instrument_type": "C"}, "H"),
+        ({"underlying": "XYZ", "instrument_type": "C"}, "C"),
+        ({"underlying": "XYZ", "instrument_type": "X"}, "H"),
     ]:
         out, back = purge(**fields), reenter(**fields)
         assert await floor.maker.ask(out, back) == [purge_reply(out, 0, status), reentry_reply(back, status)]
@@ -115,9 +116,11 @@ async def test_thresholds(floor):
         sqf.RapidFireRequest(**valid).encode()[:-1],
         sqf.RiskParameterRequest(**valid, message_id=4).encode()[:-1],
         sqf.RiskParameterRequest(**valid, message_id=4, instrument_type="C"),
+        sqf.RiskParameterRequest(**valid, message_id=4, instrument_type="X"),
     ) == [
         sqf.RapidFireReply(badge="MM1", status="Y"),
         sqf.RiskParameterReply(badge="MM1", message_id=4, status="Y"),
+        sqf.RiskParameterReply(badge="MM1", message_id=4, status="C"),
         sqf.RiskParameterReply(badge="MM1", message_id=4, status="H"),
     ]
     assert await floor.call("GET", "/api/participants") == before
@@ -136,7 +139,8 @@ async def test_sweeps(floor):
         (sweep("B", 5, "0"), "F"),
         (sweep("B", 5, "1.995"), "F"),
         (sweep("B", 5, "0.99"), "F"),  # Order Price Protection
-        (sweep("B", 5, "2.00", sweep_type="A"), "H"),
+        (sweep("B", 5, "2.00", sweep_type="X"), "H"),
+        (sweep("B", 5, "2.00", sweep_type="A"), "Q"),
         (sweep("B", 5, "2.00", auction_id=1), "Q"),
     ]
     assert await floor.maker.ask(*(request for request, _ in cases), good.encode()[:-1]) == [

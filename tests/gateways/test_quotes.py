@@ -151,7 +151,7 @@ async def test_a_sweep_names_the_side_that_it_hits(floor, way):
         sweep_accepted(request),
         quote_filled(way.side, 4, price, MAKER, 1, 1),
         swept(request, "E", 4, price, TAKER, 1, 2),
-        swept(request, "C", 6, request.price),
+        swept(request, "C", 6, "0"),
     ]
     assert await floor.resting() == [[], []]
 

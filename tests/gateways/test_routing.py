@@ -191,7 +191,7 @@ async def test_a_market_order_routes_and_is_cancelled_when_nothing_is_left(floor
     await floor.skip()
     await floor.rest(market := order(3, side, 20, None, routing="K"))
     assert await floor.top.heard() == [best(side, 20, price("1.09"), market_size=20)]
-    assert await floor.maker.heard() == [exposure(market, 1, 20, price("1.10"))]
+    assert await floor.maker.heard() == [exposure(market, 1, 20, "0")]
     await floor.advance(200)
     assert await floor.broker.heard() == [
         *filled(market, 10, price("1.10"), ROUTED, 1, 1, 200),

@@ -146,7 +146,7 @@ async def test_a_login_cannot_touch_the_quotes_of_another(venue):
     maker, other = await venue.connect("sqf", "MAKER"), await venue.connect("sqf", "OTHER")
     await maker.ask(block(quote((5, "1.00"), (5, "1.10"))))
     emptying = block(quote())
-    assert await other.ask(emptying) == [answered(emptying, status=sqf.Status.BADGE)]
+    assert await other.ask(emptying) == [answered(emptying, "A", status=sqf.Status.BADGE)]
     risk = sqf.RapidFireRequest(badge="MM1", underlying="XYZ", percentage=1, interval=1000, volume=1)
     replies = await other.ask(purge("XYZ"), purge("*"), reenter("XYZ"), risk, sweep("B", 5, "1.00"))
     assert [each.status for each in replies] == [sqf.Status.BADGE] * 5

@@ -102,7 +102,7 @@ async def test_sequenced_and_unsequenced_replies_keep_their_order(floor, size):
     assert await floor.maker.heard() == [
         answered(quoted, 1, 1),
         sweep_accepted(missed),
-        swept(missed, "C", 1, "1.10"),
+        swept(missed, "C", 1, "0"),
         purge_reply(out, 2),
         purged("ABC", "U", 2, message_id=5),
         sweep_rejected(bad, "D"),

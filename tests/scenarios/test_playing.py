@@ -55,7 +55,7 @@ async def test_a_detail_is_checked_if_it_is_written(play):
         ("order: B = BRK1 buy 0 CALL at 1", ("B accepted", "B rejected invalid_quantity")),
         ("quote: BRK1 CALL 1@1 x none", ("BRK1 accepted", "BRK1 rejected not_permitted")),
         ("{sweep: W = MM1 buy 1 CALL at 1, expect: W rejected}", ("W rejected", "W accepted")),
-        ("quote: MM3 CALL 1@1 x none, halt: XYZ", ("nothing", "MM3 purged XYZ staff")),
+        ("quote: MM3 CALL 1@1 x none, halt: XYZ", ("nothing", "MM3 purged XYZ system")),
         ("watch: bbo, order: B = BRK1 buy 1 PUT at 2", ("nothing", "PUT bbo 1@2.00 x none firm")),
         ("watch: depth, order: B = BRK1 buy 1 PUT at 2", ("nothing", "PUT depth buy 1 at 2.00")),
         ("kill_switch: BRK1", ("nothing", "BRK1 killed")),
@@ -184,3 +184,27 @@ def test_replies(expected, agreeing, differing):
         return all(row.agrees for row in compare_reply(expected, actual))
 
     assert list(filter(agrees, [*agreeing, *differing])) == agreeing
+
+
+@pytest.mark.parametrize("halt", ["halt: XYZ", "call: POST /api/classes/XYZ/halt"])
+@pytest.mark.parametrize(("word", "fits"), [("system", True), ("staff", True), ("user", False)])
+async def test_a_halts_purge_has_two_words(play, halt, word, fits):
+    lines = await play(f"""
+        steps:
+          - quote: MM1 CALL 10@1.00 x 10@1.20
+          - {halt}
+            expect: MM1 purged XYZ {word}
+    """)
+    assert (lines == []) == fits
+
+
+async def test_a_sweep_that_answers_an_exposure_has_the_same_word_as_an_order(play):
+    assert not await play("""
+        steps:
+          - away: CBOE CALL none x 10@1.10
+          - order: B = BRK1 buy 5 CALL at 1.15
+          - sweep: S = MM1 sell 5 CALL at 1.10
+            expect:
+              - B bought 5 at 1.10 exposed_order
+              - S sold 5 at 1.10 exposure_response
+    """)

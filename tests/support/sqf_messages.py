@@ -158,6 +158,6 @@ def exposure(entered, auction_id, volume, price, event="S", ms=0):
         side=entered.side,
         price=Decimal(price),
         volume=volume,
-        capacity=entered.capacity,
+        capacity=" ",
         auction_event=event,
     )

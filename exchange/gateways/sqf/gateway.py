@@ -86,6 +86,10 @@ class SqfGateway(Gateway):
                 for product in products:
                     permitted = b"Y" if product.underlying in participant.products else b"N"
                     account.outlet.send(_permission(*time, participant.badge, product.underlying, permitted))
+            quotable = {name for each in account.login.participants.values() for name in each.products}
+            names = [each.underlying for each in products if each.underlying in quotable]
+            # Every day begins with the usual spread.
+            send_to_subscribers([account], b"M", [_opening_multiplier(*time, each, 1) for each in names])
         audience = set(accounts)
         for participant, product, risk in risks:
             told = [each for each in self._reports.accounts_of(participant) if each in audience]

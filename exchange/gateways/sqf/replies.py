@@ -8,7 +8,7 @@ from bxsim.exchange.gateways.venue import Account, Job, Venue
 from bxsim.exchange.matching.events import Purged, QuoteAccepted, QuoteRejected
 from bxsim.exchange.matching.terms import Refusal
 from bxsim.protocol import soup, sqf
-from bxsim.protocol.layout import Message, packer, span
+from bxsim.protocol.layout import Message, packer, span, unpacker
 from bxsim.protocol.sqf import Status
 
 STATUSES: Final = {
@@ -45,6 +45,14 @@ _REPLIES: Final[dict[bytes, type[Message]]] = {
     b"RG": sqf.ActiveQuoteResetReply,
 }
 
+# The length of a quote in each kind of block.
+_QUOTE_SIZES: Final = {
+    **dict.fromkeys((b"QA", b"Qa"), unpacker(sqf.Quote).size),
+    **dict.fromkeys((b"QM", b"Qm"), unpacker(sqf.QuoteLong).size),
+    **dict.fromkeys((b"QD", b"Qd"), 34),
+}
+_QUOTE_COUNT: Final = span(sqf.QuoteBlock, "quote_count")
+
 _entry: Final = packer(sqf.QuoteReply)
 _detailed_entry: Final = packer(sqf.QuoteReplyDetailed)
 
@@ -68,6 +76,16 @@ class SqfReplies:
             caller.account.outlet.send(packet)
         else:
             caller.account.outlet.notify(packet, caller.connection)
+
+    def refuse(self, caller: Caller, status: Status) -> None:
+        """A block whose quotes can be counted gets an entry for each."""
+        request, rest = caller.request, b""
+        size, count = _QUOTE_SIZES.get(request[:2]), int.from_bytes(request[_QUOTE_COUNT])
+        if size and count <= sqf.MAX_QUOTES and len(request) == _QUOTE_COUNT.stop + count * size:
+            code = status.encode()
+            entry = _detailed_entry(code, 0, 0, 0) if request[1:2].islower() else _entry(code, 0)
+            rest = count.to_bytes(2) + bytes(2) + entry * count
+        self.reply(caller, status, rest)
 
     def outcome(self, caller: Caller, jobs: list[Job]) -> None:
         """Answers a purge or a re-entry. A purge of all underlyings gives the highest of their sequences."""

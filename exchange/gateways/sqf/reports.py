@@ -34,8 +34,8 @@ _PURGE_REASONS: Final = {
     PurgeReason.USER: b"U",
     PurgeReason.THRESHOLD: b"S",
     PurgeReason.MULTI_TRIGGER: b"K",
-    PurgeReason.STAFF: b"M",
-    PurgeReason.HALT: b"M",
+    PurgeReason.STAFF: b"M",  # a manual kill switch
+    PurgeReason.HALT: b"S",
     PurgeReason.DISCONNECT: b"P",
 }
 
@@ -64,7 +64,7 @@ class SqfReports(Reporter):
             event.price * CENT_IN_P4,
             SIDE_CODES[event.side],
             event.quantity,
-            execution.liquidity,
+            _liquidity(execution),
             execution.cross_id,
             execution.match_id,
         )
@@ -79,11 +79,11 @@ class SqfReports(Reporter):
         ticket.account.outlet.send(reply_packet(ticket.request, STATUSES[event.reason]))
 
     def executed(self, ticket: Ticket, event: Executed, execution: Execution) -> None:
-        ids = (execution.liquidity, execution.cross_id, execution.match_id)
+        ids = (_liquidity(execution), execution.cross_id, execution.match_id)
         self._sweep_notification(ticket, b"E", execution.price, execution.quantity, ids)
 
     def cancelled(self, ticket: Ticket, event: Cancelled) -> None:
-        self._sweep_notification(ticket, b"C", ticket.price, event.quantity, (0, 0, 0))
+        self._sweep_notification(ticket, b"C", 0, event.quantity, (0, 0, 0))
 
     def quote_removed(self, _: Product, event: QuoteRemoved) -> None:
         participant = self._venue.participants[event.participant]
@@ -121,10 +121,11 @@ class SqfReports(Reporter):
     def exposed(self, _: Product, event: Exposed) -> None:
         ticket = self._venue.tickets[event.order_id]
         terms = ticket.instructions
+        price = 0 if terms.market else event.price * CENT_IN_P4
         packet = _auction_notification(
             *self.time(), b"S", event.series, ticket.auction_id, terms.order_type, terms.side_code,
-            event.price * CENT_IN_P4, 0, event.size, b"0", terms.capacity_code, b"    ", 0, 0,
-            b"U" if event.update else b"S", b"I", 0, 0, 0, b" " * 9, 0,
+            price, 0, event.size, b"0", b" ", b"    ", 0, 0,
+            b"U" if event.update else b"S", b"I", 0, 0, 0, bytes(9), 0,
         )  # fmt: skip
         _notify(self._accounts, b"A", packet)
 
@@ -183,6 +184,12 @@ class SqfReports(Reporter):
 
     def time(self) -> tuple[int, int]:
         return divmod(self._venue.timestamp, NS_PER_SECOND)
+
+
+def _liquidity(execution: Execution) -> int:
+    """SQF has a code of its own for the response to an exposure."""
+    responds = execution.liquidity == sqf.Liquidity.EXPOSURE_RESPONSE
+    return sqf.Liquidity.EXPOSURE_RESPONDER.value if responds else execution.liquidity
 
 
 def _message_id(request_id: int | None) -> int:

@@ -29,7 +29,8 @@ _unpack_sweep: Final = unpacker(sqf.SweepRequest).unpack
 _unpack_subscription: Final = unpacker(sqf.SubscriptionRequest, "subscription").unpack
 
 _ALL: Final = b"*".ljust(13)
-_INTERVALS_MS: Final = range(100, 15_001)  # SQF's least; the most that Sec. 18(c)(2) allows
+_LEAST_INTERVAL_MS: Final = 100
+_LETTERS: Final = frozenset("".join(sqf.Subscription).encode() + b" ")
 _UNSUPPORTED: Final = (b"AC", b"QD", b"Qd", b"SX", b"AG", b"RG")  # complex orders, Active Quote Protection
 
 
@@ -68,7 +69,7 @@ class SqfRequests:
                 _require(request[_BADGE] in login.participants, Status.BADGE)
                 self._readers[code](caller, login.participants[request[_BADGE]])
             except Refused as refused:
-                self._venue.then(partial(self._replies.reply, caller, refused.args[0]))
+                self._venue.then(partial(self._replies.refuse, caller, refused.args[0]))
 
     def _quote_block(self, caller: Caller, participant: Participant) -> None:
         request = caller.request
@@ -121,12 +122,12 @@ class SqfRequests:
 
     def _purge(self, caller: Caller, participant: Participant) -> None:
         message_id, underlying, instrument_type = _unpack_purge(_whole(caller, sqf.PurgeRequest, b"O"))
-        _require(instrument_type == b"O", Status.INDICATOR)
+        _require_simple(instrument_type, b"O")
         self._for_each(caller, participant, underlying, Purge(participant.name, PurgeReason.USER, message_id))
 
     def _reenter(self, caller: Caller, participant: Participant) -> None:
         message_id, underlying, instrument_type = _unpack_reentry(_whole(caller, sqf.ReentryRequest, b"O"))
-        _require(instrument_type == b"O", Status.INDICATOR)
+        _require_simple(instrument_type, b"O")
         self._for_each(caller, participant, underlying, Reenter(participant.name, False, message_id))
 
     def _for_each(
@@ -148,7 +149,7 @@ class SqfRequests:
         _, _, instrument_type, underlying, interval, percentage, volume, delta, vega, _ = _unpack_risk(
             _whole(caller, sqf.RiskParameterRequest)
         )
-        _require(instrument_type == b"S", Status.INDICATOR)
+        _require_simple(instrument_type, b"S")
         risk, told = Risk(interval, percentage, volume), self._reports.accounts_of(participant)
         for product in self._set_risk(caller, participant, underlying, risk):
             self._venue.then(
@@ -159,7 +160,7 @@ class SqfRequests:
         self, caller: Caller, participant: Participant, underlying: bytes, risk: Risk
     ) -> list[Product]:
         products = self._products(participant, underlying)
-        _require(risk.interval_ms in _INTERVALS_MS, Status.INDICATOR)
+        _require(_LEAST_INTERVAL_MS <= risk.interval_ms <= self._venue.max_risk_interval_ms, Status.INDICATOR)
         _require(risk.percentage > 0 or risk.volume > 0, Status.INDICATOR)  # Sec. 18(c)(2)(G)
         for product in products:
             self._venue.submit(product, SetRisk(participant.name, risk))
@@ -172,8 +173,8 @@ class SqfRequests:
         venue = self._venue
         cents = to_cents(price, CENT_IN_P4)
         _require(instrument_id in venue.instruments, Status.INSTRUMENT)
-        _require(sweep_type == b"M", Status.INDICATOR)
-        _require(not auction_id, Status.AUCTION)
+        _require(sweep_type in b"MA", Status.INDICATOR)
+        _require(sweep_type == b"M" and not auction_id, Status.AUCTION)  # no auction here takes responses
         _require(side in (b"B", b"S"), Status.SIDE)
         _require(0 < contracts <= MAX_QUANTITY, Status.SIZE)
         _require(cents > 0, Status.PRICE)
@@ -192,7 +193,7 @@ class SqfRequests:
 
     def _subscribe(self, caller: Caller, _: Participant) -> None:
         (letters,) = _unpack_subscription(_whole(caller, sqf.SubscriptionRequest))
-        _require(set(letters) <= set(b"UMFRHAIZEQO "), Status.INDICATOR)
+        _require(set(letters) <= _LETTERS, Status.INDICATOR)
         self._venue.then(partial(self._replies.subscribed, caller, letters.replace(b"I", b"A")))
 
     def _products(self, participant: Participant, underlying: bytes) -> list[Product]:
@@ -210,6 +211,11 @@ def _whole(caller: Caller, layout: type[Message], optional_last_byte: bytes = b"
         request += optional_last_byte
     _require(len(request) == layout.size, Status.BAD_FORMAT)
     return request
+
+
+def _require_simple(instrument_type: bytes, simple: bytes) -> None:
+    _require(instrument_type != b"C", Status.NOT_PERMITTED)  # as any request about complex instruments
+    _require(instrument_type == simple, Status.INDICATOR)
 
 
 def _require(condition: bool, status: Status) -> None:

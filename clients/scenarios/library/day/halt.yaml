@@ -9,7 +9,7 @@ steps:
   - halt: XYZ
     expect:
       - XYZ is halted
-      - MM1 purged XYZ staff
+      - MM1 purged XYZ system
   - quote: MM1 CALL 10@1.00 x 10@1.10
   - resume: XYZ
     expect:
