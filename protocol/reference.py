@@ -114,7 +114,8 @@ ${otto.MAX_PRICE:,} and a quantity at most {otto.MAX_QUANTITY:,}.
 |---|---|
 | `auction_type` | `N`; `O`, with `tif` `I`, is an order for the opening only |
 | `min_qty` | 0, or the least that must trade at once |
-| `position_effect_mask` | bit 0 is set to open a position and clear to close one |
+| `position_effect_mask` | bit 0 is set to open a position and clear to close one; no other bit is read |
+| `flash_inst` | a space, or `D` to opt out of a flash auction |
 | `price_protection` | `L` local, `N` national |
 | `persist_inst` | `N`, or `P` to persist |
 | `tradable`, `closing_only` | `Y` or `N` |

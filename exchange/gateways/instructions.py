@@ -44,7 +44,6 @@ class Instructions:
         require(capacity in CAPACITIES, RejectCode.INVALID_CAPACITY)
         require(auction_type == b"N" or (auction_type, tif) == (b"O", b"I"), RejectCode.INVALID_AUCTION_TYPE)
         require(price_protection in (b"L", b"N"), RejectCode.INVALID_PRICE_PROTECTION)
-        require(position_effect_mask < 1 << 10, RejectCode.INVALID_POSITION_EFFECT)  # a bit for each leg
         require(routing in _ROUTINGS, RejectCode.INVALID_FORMAT)
 
         self.iso_code = iso

@@ -44,14 +44,13 @@ IN_EVERY_FORM = [
     ({"capacity": " "}, 23),
     ({"capacity": "M"}, 23),
     ({"price_protection": " "}, 29),
-    ({"position_effect_mask": 1024}, 36),
     ({"cl_ord_id": ""}, 39),
     ({"auction_type": "O", "tif": "I"}, 111),
 ]
 IN_LONG_FORMS = [
     ({"quantity": 1_000_000}, 13),
     ({"preferred_party": "MM1"}, 21),
-    ({"flash_inst": "D"}, 24),
+    ({"flash_inst": "X"}, 24),
     ({"min_qty": 6}, 28),
     ({"min_qty": 1, "auction_type": "O", "tif": "I"}, 28),
     ({"display_qty": 1}, 30),

@@ -258,3 +258,15 @@ async def test_a_mass_cancel_of_combinations_finds_no_order(floor):
     ]
     assert await floor.broker.ask(*requests) == [mass_cancelled(each, 0) for each in requests]
     assert await floor.resting() == [[("BRK1", 5, "1.00", "1.00")], []]
+
+
+async def test_only_bit_0_of_the_position_mask_is_read(floor):
+    await floor.rest(offer := sell(1, 1, "1.00", "BRK2", position_effect_mask=0xFFFE))
+    bid = buy(2, 1, "1.00", position_effect_mask=0xFFFF)
+    assert await floor.broker.ask(bid) == [accepted(bid), *filled(bid, 1, "1.00", TAKER, 1, 2)]
+    assert await floor.other.heard() == filled(offer, 1, "1.00", MAKER, 1, 1)
+
+
+async def test_an_order_may_opt_out_of_flash_auctions(floor):
+    await floor.rest(buy(1, 1, "1.00", form=LONG, capacity="F", flash_inst="D"))
+    await floor.rest(buy(2, 1, "1.00", routing="K", flash_inst="D"))

@@ -116,7 +116,7 @@ class OttoRequests:
             request
         )
         require(preferred_party == b"   ", RejectCode.INVALID_PREFERRED_PARTY)
-        require(flash_inst == b" ", RejectCode.INVALID_FLASH_INSTRUCTION)
+        require(flash_inst in b" D", RejectCode.INVALID_FLASH_INSTRUCTION)  # D opts out of flash auctions
         require(reserve == _NO_RESERVE, RejectCode.INVALID_RESERVE)
         require(short_sale == b"N", RejectCode.INVALID_SHORT_SALE)
         require(persist in (b"N", b"P"), RejectCode.INVALID_PERSIST)
