@@ -13,6 +13,17 @@ from setuptools.command.build_py import build_py
 
 HOT = [
     "protocol/framing.py",
+    "protocol/fix/checks.py",
+    "protocol/fix/encoding.py",
+    "protocol/fix/events.py",
+    "protocol/fix/framing.py",
+    "protocol/fix/gaps.py",
+    "protocol/fix/heartbeats.py",
+    "protocol/fix/parsing.py",
+    "protocol/fix/rejects.py",
+    "protocol/fix/session.py",
+    "protocol/fix/states.py",
+    "protocol/fix/tags.py",
     "exchange/matching/*.py",
     "exchange/gateways/**/*.py",
     "exchange/oversight/obligations.py",
