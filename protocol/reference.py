@@ -193,7 +193,7 @@ def _index(messages: Iterable[type[Message]]) -> str:
         sender = "server, unsequenced" if cls.sender == "server" and not cls.sequenced else cls.sender
         ours = " (**Ours**)" if _note(cls).startswith("**Ours:**") and cls.sender == "client" else ""
         rows.append((f"`{cls.code.decode()}`", _link(cls) + ours, sender, length))
-    return _table(("type", "message", "sender", "bytes"), rows) if rows else ""
+    return table(("type", "message", "sender", "bytes"), rows) if rows else ""
 
 
 def _layout(cls: type[Record]) -> Iterator[str]:
@@ -207,7 +207,7 @@ def _layout(cls: type[Record]) -> Iterator[str]:
         unstated = default is msgspec.NODEFAULT or isinstance(field_type, Reserved)
         shown = "the group's length" if name == COUNT else "" if unstated else _value(default)
         rows.append((offset, f"`{name}`", field_type, shown, _link(enum) if enum else ""))
-    yield _table(("offset", "field", "type", "default", "values"), rows)
+    yield table(("offset", "field", "type", "default", "values"), rows)
     if group := cls.layout.group:
         entry = group.entry
         yield f"Then `{group.name}`: `{COUNT}` entries of `{_title(entry)}`, {entry.size} bytes each.\n"
@@ -215,7 +215,7 @@ def _layout(cls: type[Record]) -> Iterator[str]:
 
 
 def _value_table(enum: type[Enum]) -> str:
-    return _table(("value", "name"), [(_value(member.value), member.name) for member in enum])
+    return table(("value", "name"), [(_value(member.value), member.name) for member in enum])
 
 
 def _value(value: object) -> str:
@@ -224,7 +224,7 @@ def _value(value: object) -> str:
     return {"": "blank", " ": "space"}.get(value, f"`{value}`")
 
 
-def _table(header: tuple[str, ...], rows: Iterable[tuple[object, ...]]) -> str:
+def table(header: tuple[str, ...], rows: Iterable[tuple[object, ...]]) -> str:
     lines = ["| " + " | ".join(map(str, row)) + " |\n" for row in (header, *rows)]
     return "".join([lines[0], "|---" * len(header) + "|\n", *lines[1:]])
 
