@@ -35,8 +35,8 @@ class Announcements:
             gateway.permissions(accounts, products, risks)
 
     def opening_multiplier(self, product: Product, multiplier: int) -> None:
-        for gateway, _ in self._audience:
-            gateway.opening_multiplier(product, multiplier)
+        for gateway, accounts in self._audience:
+            gateway.opening_multiplier(accounts, product, multiplier)
 
     def state_changed(self, product: Product, state: TradingState) -> None:
         was_halted = product.halted

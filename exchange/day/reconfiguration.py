@@ -49,7 +49,11 @@ def _tell_logins(day: TradingDay, before: TradingDay, products: list[Product], p
         for name, login in day.venue.logins.items()
         if name not in known or login.participants.keys() != known[name].participants.keys()
     }
-    Announcements(gateways, changed).permissions(products, day.risk_settings(products))
+    entitled = Announcements(gateways, changed)
+    entitled.permissions(products, day.risk_settings(products))
+    for product in products:
+        if (multiplier := day.oversight.of(product).width.opening_multiplier) != 1:
+            entitled.opening_multiplier(product, multiplier)
     for code in past:
         newcomers.system_event(code)
     for product in products:

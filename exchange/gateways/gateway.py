@@ -55,7 +55,7 @@ class Gateway:
     def permissions(self, accounts: list[Account], products: list[Product], risks: list[RiskSetting]) -> None:
         """Who may quote these classes, and with which thresholds."""
 
-    def opening_multiplier(self, product: Product, multiplier: int) -> None:
+    def opening_multiplier(self, accounts: list[Account], product: Product, multiplier: int) -> None:
         pass
 
     def busted(self, product: Product, cross: list[Execution]) -> None:

@@ -96,9 +96,9 @@ class SqfGateway(Gateway):
             self._reports.rapid_fire_settings(told, participant, product, risk)
             self._reports.risk_parameters(told, participant, product, risk)
 
-    def opening_multiplier(self, product: Product, multiplier: int) -> None:
+    def opening_multiplier(self, accounts: list[Account], product: Product, multiplier: int) -> None:
         packet = _opening_multiplier(*self._reports.time(), product.underlying, multiplier)
-        send_to_subscribers(self.accounts, b"M", [packet])
+        send_to_subscribers(accounts, b"M", [packet])
 
     def read_back(self, message: bytes) -> SentReport | None:
         sent = sqf.decode(message)
