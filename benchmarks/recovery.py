@@ -5,6 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 from statistics import median
+from time import perf_counter
 from typing import Annotated
 
 import typer
@@ -20,7 +21,7 @@ def main(
     requests: Annotated[int, typer.Option(min=4, max=500_000, help="In the shorter journal.")] = 200_000,
     runs: Annotated[int, typer.Option(min=1, max=20)] = 3,
 ) -> None:
-    """Times recovery after SIGKILL, from a journal and from one ten times as long.
+    """Times a start after SIGKILL and after a clean stop, from a journal and from one ten times as long.
 
     Half of the requests are bids, a quarter cancel one and a quarter fill one.
     The time is from starting the process to its ready file, with the files in
@@ -28,32 +29,42 @@ def main(
     """
     print(f"{machine()}; medians of {runs}, with the processor's time in brackets")
     try:
-        times = [_recover(count, runs) for count in (0, requests, 10 * requests)]
+        for count in (0, requests, 10 * requests):
+            _recover(count, runs)
     except BenchmarkError as error:
         raise SystemExit(f"The benchmark failed: {error}") from None
-    wall, processor = ((long - empty) / (short - empty) for empty, short, long in zip(*times, strict=True))
-    print(f"  Less the start, ten times the requests take {wall:.1f} times as long ({processor:.1f})")
 
 
-def _recover(requests: int, runs: int) -> tuple[float, float]:
-    """Seconds, and those of the processor, which depend less on what else the machine is doing."""
-    with tempfile.TemporaryDirectory(prefix="bxsim-bench-") as folder:
-        with serve(Path(folder), [FLOODER]) as server:
+def _recover(requests: int, runs: int) -> None:
+    with tempfile.TemporaryDirectory(prefix="bxsim-bench-") as name:
+        folder = Path(name)
+        with serve(folder, [FLOODER]) as server:
             uvloop.run(_fill(server, requests))
-        walls, processors = [], []
-        for _ in range(runs):
-            before = os.times()
-            with serve(Path(folder), [FLOODER]) as server:
-                walls.append(server.seconds_to_ready)
-            after = os.times()
-            processors.append(sum(after[2:4]) - sum(before[2:4]))  # of child processes
+        after_a_kill = _time_starts(folder, runs)
+        with serve(folder, [FLOODER]) as server:
+            began = perf_counter()
+            server.stop()
+            stop = perf_counter() - began
+        after_a_stop = _time_starts(folder, runs)
         journal = server.file("journal").read_bytes()
-    if LAST_ID.encode() not in journal[-200:]:
+    if LAST_ID.encode() not in journal[-(1 << 16) :]:
         raise BenchmarkError("the recovered journal does not end with the last request")
-    wall, processor = median(walls), median(processors)
-    size = f"{len(journal) / 2**20:5.1f} MiB of journal"
-    print(f"  {requests:>9,} requests, {size}: {wall:6.2f} s ({processor:.2f})", flush=True)
-    return wall, processor
+    print(
+        f"  {requests:>9,} requests, {len(journal) / 2**20:5.1f} MiB of journal: after a kill {after_a_kill}, "
+        f"a clean stop {stop:.2f} s, after it {after_a_stop}",
+        flush=True,
+    )
+
+
+def _time_starts(folder: Path, runs: int) -> str:
+    """The processor's time depends less on what else the machine is doing. Each server is killed."""
+    walls, processors = [], []
+    for _ in range(runs):
+        before = os.times()
+        with serve(folder, [FLOODER]) as server:
+            walls.append(server.seconds_to_ready)
+        processors.append(sum(os.times()[2:4]) - sum(before[2:4]))  # of child processes
+    return f"{median(walls):.2f} s ({median(processors):.2f})"
 
 
 async def _fill(server: Server, requests: int) -> None:

@@ -54,8 +54,8 @@ async def test_its_orders_ids_and_timers_are_alive(venue):
     assert (type(cancelled), cancelled.cl_ord_id) == (otto.OrderCanceled, "LASTING")
 
 
-def test_it_replays_and_decodes():
+def test_it_is_told_from_damage_and_decodes():
     result = bxsim("replay", STORED / "data")
-    assert (result.exit_code, result.output.count(": identical: ")) == (0, 2)
+    assert result.output.count("another release's rules: the files are as bxsim 0.1.0 wrote them") == 2
     lines = bxsim("decode", STORED / "data", "--order", "LASTING").output.splitlines()
     assert ["NewOrderRoutable" in lines[0], "CarriedOrder" in lines[1]] == [True, True]
