@@ -50,8 +50,8 @@ def _recover(requests: int, runs: int) -> None:
     if LAST_ID.encode() not in journal[-(1 << 16) :]:
         raise BenchmarkError("the recovered journal does not end with the last request")
     print(
-        f"  {requests:>9,} requests, {len(journal) / 2**20:5.1f} MiB of journal: after a kill {after_a_kill}, "
-        f"a clean stop {stop:.2f} s, after it {after_a_stop}",
+        f"  {requests:>9,} requests, {len(journal) / 2**20:5.1f} MiB of journal: "
+        f"after a kill {after_a_kill}, a clean stop {stop:.2f} s, after it {after_a_stop}",
         flush=True,
     )
 

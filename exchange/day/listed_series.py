@@ -18,6 +18,7 @@ from bxsim.exchange.day.oversight import Oversight
 from bxsim.exchange.day.publisher import Publisher
 from bxsim.exchange.day.start import DayStart
 from bxsim.exchange.gateways.venue import Instrument, Product, Venue
+from bxsim.exchange.listing.calendar import next_business_day
 from bxsim.exchange.listing.terms import CONTRACT_SIZE, Strikes
 from bxsim.exchange.matching import commands
 from bxsim.exchange.matching.terms import CancelReason
@@ -108,9 +109,10 @@ class ListedSeries:
         return [self._venue.all_instruments[each - 1] for each in sorted(series)]
 
     def expire(self, product: Product) -> None:
-        """At the close: not even a GTC order outlives its series."""
+        """At the close: not even a GTC order outlives its series, which may expire on a closed day."""
+        next_session = next_business_day(self._start.date)
         for instrument in self.with_orders(product):
-            if instrument.symbol.expiration <= self._start.date:
+            if instrument.symbol.expiration < next_session:
                 self._venue.submit(
                     product, commands.MassCancel(CancelReason.CLOSE, series=instrument.instrument_id)
                 )

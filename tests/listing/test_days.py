@@ -283,3 +283,13 @@ async def test_the_wall_clock_keeps_real_hours_through_a_sleep_and_a_stop(tmp_pa
         assert await now(venue) == ("2027-03-18T10:00:00-04:00", "2027-03-18", "trading")
         assert len((await venue.call("GET", f"/api/books/{series}"))["bids"]) == 1
         assert "2027-04-30" in (await listed(venue, "expiration")).values()
+
+
+@pytest.mark.parametrize("expiration", ["2026-12-25", "2026-12-26"])
+async def test_a_gtc_order_is_cancelled_before_its_series_expires_on_a_closed_day(start_venue, expiration):
+    series = [call(expiration, 50), call("2026-12-28", 50)]
+    venue = await start_venue(**tables(50, date="2026-12-24", series=series))
+    wire = await venue.connect("otto")
+    await wire.ask(*(buy(each, 1, "1.00", series=each, routing="N", tif="G") for each in (1, 2)))
+    await venue.advance(to="13:00:00")
+    assert [each.order_id for each in await wire.heard() if kinds([each]) == ["OrderCanceled"]] == [1]
