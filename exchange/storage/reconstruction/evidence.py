@@ -159,6 +159,7 @@ class Evidence:
         }
         for step in rerun.run(day, self._steps(is_shown)):
             self._follow_crosses(step.time - 1, forced=True)
+            rerun.withdraw_if_rejected(day, self.sent)
             for job in venue.jobs:
                 if job.product is not None and job.command is not None:
                     self.followers[job.product.product_id - 1].follow(job.command, step.time, step.position)

@@ -41,6 +41,7 @@ class History:
         self.open: dict[Name, SentOrder] = {}
         self.pending_replaces: dict[Name, SentReport] = {}
         self.rejects: set[tuple[Name, int]] = set()  # with their times
+        self.rejected_orders: dict[Name, str] = {}  # with the reason
         self.executions: dict[int, Execution] = {}  # by match id
         self.sweeps: set[int] = set()  # match ids
         self.notes: list[Note] = []  # what a story needs, as far as the messages give it
@@ -72,6 +73,8 @@ class History:
             self._executed(report)
         elif report.kind == "rejected":
             self.rejects.add((name, report.time))
+            if report.request is Request.ORDER:
+                self.rejected_orders[name] = report.reject
             if report.request is Request.REPLACE:
                 self.pending_replaces.pop(name, None)
         elif report.kind == "pending" and (report.request is Request.REPLACE or name not in self.open):

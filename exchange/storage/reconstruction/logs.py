@@ -13,7 +13,7 @@ from bxsim.exchange.gateways.codes import LIQUIDITY_CODES
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.sent_reports import SentMarket
 from bxsim.exchange.matching import events
-from bxsim.exchange.matching.terms import Liquidity
+from bxsim.exchange.matching.terms import BUY, Liquidity
 from bxsim.exchange.storage.reconstruction.history import History, Inconsistent, Name
 from bxsim.exchange.storage.reconstruction.quotes import ROUTED
 
@@ -41,23 +41,25 @@ def sent_crosses(sent: History, market: SentMarket) -> list[Cross]:
     return crosses
 
 
-def trade_log(crosses: list[Cross], ours: History, replayed: TradeLog) -> TradeLog:
+def trade_log(crosses: list[Cross], market: SentMarket, ours: History, replayed: TradeLog) -> TradeLog:
     """A cross that the present rules give too has their reasons, and the sides that nobody was told of."""
     alike: defaultdict[tuple[object, ...], deque[int]] = defaultdict(deque)
     for cross_id in range(1, replayed.last_cross_id + 1):
-        alike[
-            _likeness([each for each in replayed.cross(cross_id) if each.match_id in ours.executions])
-        ].append(cross_id)
-    log = TradeLog()
+        if own := replayed.cross(cross_id):
+            volume = sum(each.quantity for each in own if each.side == BUY)
+            told = _likeness(each for each in own if each.match_id in ours.executions)
+            alike[told or ((own[0].time, own[0].instrument_id, own[0].price, volume),)].append(cross_id)
+    log, shift = TradeLog(), 0
     for cross in crosses:
-        cross_id, same = log.begin_cross(), alike.get(_likeness(cross)) if cross else None
+        cross_id = log.begin_cross()
+        printed = None if cross else market.trades.get(cross_id)
+        same = alike.get(_likeness(cross) or (printed,))
         whole = _with_other_sides(cross)
         if same:
             whole = replayed.cross(same.popleft())
-            told = [each for each in whole if each.match_id in ours.executions]
-            shift = cross[0].match_id - told[0].match_id
-            for each, stored in zip(told, cross, strict=True):
-                each.order_id, each.liquidity = stored.order_id or each.order_id, stored.liquidity
+            known = (each for each in whole if each.match_id in ours.executions)
+            for each, stored in zip(known, cross, strict=True):
+                each.order_id, shift = stored.order_id or each.order_id, stored.match_id - each.match_id
             whole = [replace(each, cross_id=cross_id, match_id=each.match_id + shift) for each in whole]
         for each in whole:
             log.add(each)
@@ -70,9 +72,9 @@ def decision_log(
     sent: History,
     ours: History,
     reinstated: Container[Name],
-    makers: dict[str, list[Note]],
+    makers: dict[str, tuple[int, list[Note]]],
 ) -> DecisionLog:
-    """`makers` has the notes of the classes whose quotes the present rules would have filled otherwise."""
+    """`makers` has, by class, the time from which its quotes had other fills, and the notes on those."""
 
     def is_same(name: Name) -> bool:
         order = sent.orders.get(name)
@@ -86,7 +88,7 @@ def decision_log(
         for note in replayed.notes():
             name = _name(note)
             if name is None:
-                if note.symbol not in makers:
+                if note.symbol not in makers or note.time < makers[note.symbol][0]:
                     yield note
             elif isinstance(note.event, events.Rejected):
                 if (name, note.time) in sent.rejects:
@@ -98,7 +100,7 @@ def decision_log(
                 yield note
 
     notes = [*lent(), *(note for note in sent.notes if (name := _name(note)) and not is_same(name))]
-    notes += [note for each in makers.values() for note in each]
+    notes += [note for since, each in makers.values() for note in each if note.time >= since]
     log = DecisionLog()
     for note in sorted(notes, key=lambda note: note.time):
         log.write(*note)

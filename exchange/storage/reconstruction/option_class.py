@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from functools import partial
+from itertools import zip_longest
 
 from msgspec.structs import replace
 
 from bxsim.exchange.day.checkpoint import ProductRecord, TicketRecord
+from bxsim.exchange.day.schedule import NEVER
 from bxsim.exchange.day.trade_log import TradeLog
 from bxsim.exchange.day.trading_day import TradingDay
 from bxsim.exchange.gateways.instructions import instructions
@@ -25,31 +27,24 @@ from bxsim.exchange.storage.reconstruction.quotes import Place
 _NO_TOP = (0, 0, 0)
 
 
-def classes_with_other_fills(evidence: Evidence, trades: TradeLog) -> tuple[set[Product], set[Product]]:
-    """Those whose quotes, and those whose routed orders, the present rules would have filled otherwise."""
-    digests: list[defaultdict[tuple[Product, bool], int]] = []
-    for log, sweeps in ((trades, evidence.sent.sweeps), (evidence.day.publisher.trade_log, set())):
-        digests.append(defaultdict(int))
-        digest = digests[-1]
+def other_fills(evidence: Evidence, trades: TradeLog) -> dict[tuple[Product, bool], int]:
+    """When the present rules first fill a class's quotes (False) or its routed orders (True) otherwise."""
+    fills: list[defaultdict[tuple[Product, bool], list[tuple[int, int]]]] = []
+    for log in (trades, evidence.day.publisher.trade_log):
+        fills.append(defaultdict(list))
         for cross_id in range(evidence.first_cross_id, log.last_cross_id + 1):
             for each in log.cross(cross_id):
-                if each.market or not (each.order_id or each.match_id in sweeps):
-                    key = (
-                        evidence.day.venue.all_instruments[each.instrument_id - 1].product,
-                        bool(each.market),
-                    )
-                    facts = (
-                        each.time,
-                        each.instrument_id,
-                        each.participant,
-                        each.side,
-                        each.price,
-                        each.quantity,
-                    )
-                    digest[key] = hash((digest[key], *facts))
-    sent, ours = digests
-    differing = [key for key in {*sent, *ours} if sent[key] != ours[key]]
-    return {each for each, routed in differing if not routed}, {each for each, routed in differing if routed}
+                if each.market or (not each.login and each.capacity == b"M"):
+                    product = evidence.day.venue.all_instruments[each.instrument_id - 1].product
+                    facts = (each.instrument_id, each.participant, each.side, each.price, each.quantity)
+                    fills[-1][product, bool(each.market)].append((each.time, hash(facts)))
+    sent, ours = fills
+    times = {}
+    for key in {*sent, *ours}:
+        pairs = zip_longest(sent[key], ours[key], fillvalue=(NEVER, 0))
+        if differing := next((pair for pair in pairs if pair[0] != pair[1]), None):
+            times[key] = min(differing)[0]
+    return times
 
 
 class RebuiltClass:
@@ -58,12 +53,13 @@ class RebuiltClass:
         evidence: Evidence,
         product: Product,
         record: ProductRecord,
-        other_quotes: bool,
+        other_quotes: int | None,
         other_routes: bool,
     ) -> None:
         self.product = product
         self.follower = evidence.followers[product.product_id - 1]
-        self.other_quotes = other_quotes
+        self.other_quotes = other_quotes is not None
+        self.other_quotes_since = other_quotes or 0
         self.displayed: list[Displayed] = []
         self.loose: list[int] = []  # serials
         self.loose_orders: list[Name] = []

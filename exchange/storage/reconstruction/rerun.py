@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from msgspec.structs import replace
 
@@ -13,9 +13,17 @@ from bxsim.exchange.day.used_ids import retire_ids
 from bxsim.exchange.gateways.codes import FRAME
 from bxsim.exchange.gateways.ports import port_of
 from bxsim.exchange.gateways.sent_reports import SentReport
-from bxsim.exchange.matching.terms import Request
+from bxsim.exchange.matching.commands import NewOrder
+from bxsim.exchange.matching.terms import Refusal, Request
 from bxsim.exchange.storage.reconstruction.history import History
 from bxsim.exchange.storage.replay import take_packets
+
+# The class gives these, after the order has taken an id.
+_REFUSALS_OF_AN_ORDER: Final = (
+    Refusal.SYSTEM_CLOSED, Refusal.CLASS_CLOSED, Refusal.CLASS_FAILED, Refusal.NOT_TRADING,
+    Refusal.OPENING_OVER, Refusal.NOT_REGISTERED, Refusal.TOO_MANY_ORDERS, Refusal.ORDER_PRICE_PROTECTION,
+    Refusal.MARKET_ORDER_SPREAD_PROTECTION,
+)  # fmt: skip
 
 
 class Step(NamedTuple):
@@ -57,6 +65,22 @@ def run(day: TradingDay, steps: Iterable[Step]) -> Iterator[Step]:
                 faulty = step.position >> 16  # the rest of those requests was never read
             yield step
             retire_ids(day.venue, step.input)
+
+
+def withdraw_if_rejected(day: TradingDay, sent: History) -> None:
+    """Takes back the order just read, if its gateway rejected it then: it would shift all later ids."""
+    venue = day.venue
+    job = venue.jobs[-1] if venue.jobs else None
+    if job is None or job.product is None or not isinstance(job.command, NewOrder):
+        return
+    ticket = venue.tickets[job.command.order_id]
+    reason = sent.rejected_orders.get((ticket.account.name, ticket.cl_ord_id))
+    if reason is not None and reason not in map(ticket.reporter.reject_text, _REFUSALS_OF_AN_ORDER):
+        venue.jobs.pop()
+        job.product.inbox.pop()
+        del venue.tickets[ticket.order_id]
+        ticket.account.ids[ticket.cl_ord_id] = 0
+        venue.last_order_id -= 1
 
 
 def reports_in(day: TradingDay, packets: dict[str, list[bytes]]) -> Iterator[tuple[str, SentReport]]:

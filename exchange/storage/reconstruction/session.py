@@ -18,7 +18,7 @@ from bxsim.exchange.storage.integrity import Extent
 from bxsim.exchange.storage.reconstruction import logs, rerun
 from bxsim.exchange.storage.reconstruction.evidence import Evidence
 from bxsim.exchange.storage.reconstruction.history import SentOrder
-from bxsim.exchange.storage.reconstruction.option_class import RebuiltClass, classes_with_other_fills
+from bxsim.exchange.storage.reconstruction.option_class import RebuiltClass, other_fills
 from bxsim.exchange.storage.replay import Progress, Stretch
 from bxsim.exchange.storage.session import Files
 
@@ -38,7 +38,9 @@ def reconstruct(stretch: Stretch, extent: Extent, progress: Progress | None = No
     checkpoint = checkpointing.save(replayed)
     trades = evidence.stored_trades
     if not extent.has_logs:
-        trades = logs.trade_log(evidence.crosses, evidence.ours, replayed.publisher.trade_log)
+        trades = logs.trade_log(
+            evidence.crosses, evidence.market, evidence.ours, replayed.publisher.trade_log
+        )
     classes = _rebuild_classes(evidence, checkpoint, trades, extent.checksummed)
 
     if extent.has_logs:
@@ -51,7 +53,11 @@ def reconstruct(stretch: Stretch, extent: Extent, progress: Progress | None = No
         _take_blocks(checkpoint, replayed, decisions)
     else:
         loose = {name for each in classes for name in each.loose_orders}
-        makers = {each.product.symbol: each.follower.notes for each in classes if each.other_quotes}
+        makers = {
+            each.product.symbol: (each.other_quotes_since, each.follower.notes)
+            for each in classes
+            if each.other_quotes
+        }
         decisions = logs.decision_log(
             replayed.publisher.decision_log, evidence.sent, evidence.ours, loose, makers
         )
@@ -79,9 +85,11 @@ def _rebuild_classes(
     evidence: Evidence, checkpoint: Checkpoint, trades: TradeLog, feeds_are_whole: bool
 ) -> list[RebuiltClass]:
     venue = evidence.day.venue
-    other_quotes, other_routes = classes_with_other_fills(evidence, trades)
+    other = other_fills(evidence, trades)
     classes = {
-        product: RebuiltClass(evidence, product, record, product in other_quotes, product in other_routes)
+        product: RebuiltClass(
+            evidence, product, record, other.get((product, False)), (product, True) in other
+        )
         for product, record in zip(venue.products, checkpoint.products, strict=True)
     }
     orders: defaultdict[RebuiltClass, list[SentOrder]] = defaultdict(list)
