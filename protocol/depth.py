@@ -92,7 +92,10 @@ class Executed(InstrumentMessage, code="E", sender="server"):
 
 
 class ExecutedWithPrice(InstrumentMessage, code="C", sender="server"):
-    """An execution at another price. One with `printable` `N` is counted in a later HiddenTrade."""
+    """An execution away from the price of the Add or Replace, or of a later Change.
+
+    One with `printable` `N` is counted in a later HiddenTrade.
+    """
 
     strategy_id: U4 = 0
     reference: U8

@@ -71,6 +71,7 @@ class Publisher:
             events.Repriced: self._repriced,
             events.Routed: self._routing,
             events.Returned: self._routing,
+            events.Withdrawn: self._routing,
             events.Exposed: self._exposed,
             events.TimerStarted: self._timer_started,
             events.Traded: self._traded,
@@ -165,6 +166,8 @@ class Publisher:
     def _pending(self, _: Product, event: events.Pending) -> None:
         ticket = self._venue.tickets[event.order_id]
         ticket.reporter.pending(ticket, event)
+        if event.replaces:
+            self._note_order(self._venue.tickets[event.replaces], event)
         self._note_order(ticket, event)
 
     def _repriced(self, product: Product, event: events.Repriced) -> None:
@@ -173,7 +176,7 @@ class Publisher:
         else:
             self._note(event.participant, product, event)
 
-    def _routing(self, _: Product, event: events.Routed | events.Returned) -> None:
+    def _routing(self, _: Product, event: events.Routed | events.Returned | events.Withdrawn) -> None:
         self._note_order(self._venue.tickets[event.order_id], event)
 
     def _cancelled(self, _: Product, event: events.Cancelled) -> None:
@@ -184,8 +187,6 @@ class Publisher:
         if event.reason in _NOTED_CANCELS:
             self._note_order(ticket, event)
         self._finished.append(ticket.order_id)
-        if event.unused_order_id:
-            self._finished.append(event.unused_order_id)
 
     def _exposed(self, _: Product, event: events.Exposed) -> None:
         ticket = self._venue.tickets[event.order_id]

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from bxsim.exchange.matching.allocation_details import Entitlement, ProRata
+from bxsim.exchange.matching.allocation_details import Working
 
 
 class Execution(Struct, array_like=True, gc=False):
@@ -17,7 +17,7 @@ class Execution(Struct, array_like=True, gc=False):
     liquidity: int  # OTTO's code
     capacity: bytes
     paragraph: str = ""
-    working: Entitlement | ProRata | None = None
+    working: Working | None = None
     market: str = ""  # where a routed order was filled
     order_id: int = 0  # 0 for a quote
     login: str = ""  # set for an order, as are the rest; not for a sweep

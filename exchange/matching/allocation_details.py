@@ -21,3 +21,14 @@ class ProRata(Struct, frozen=True, gc=False, tag=True, array_like=True):
     size: int
     total: int
     residual: int
+
+
+class BetterPrice(Struct, frozen=True, gc=False, tag=True, array_like=True):
+    """In an opening, a limit that is better than the opening price fills first."""
+
+    limit: int  # 0 for a market order
+    shared: bool = False  # there was not enough for everyone with this limit, so the algorithm chose
+    pro_rata: ProRata | None = None
+
+
+Working = Entitlement | ProRata | BetterPrice

@@ -1,6 +1,6 @@
 """Away markets' quotes, and what a change of the ABBO does to the book."""
 
-from bxsim.exchange.matching.book import AwaySide, Book, BookSide, Interest, oldest_first
+from bxsim.exchange.matching.book import AwaySide, Book, BookSide, Interest
 from bxsim.exchange.matching.commands import AwayQuote, NewOrder, SetAwayMarket
 from bxsim.exchange.matching.orders import build, enter
 from bxsim.exchange.matching.state import ClassState
@@ -44,8 +44,18 @@ def abbo_changed(state: ClassState, book: Book, routed: Interest | None) -> None
         elif side.contra.away < was:
             freed.update(side.following)
     if freed:
-        for interest in oldest_first(list(freed.values())):
-            work_again(state, interest)
+        first = freed[min(freed)].side  # if both sides are freed, the one that has waited longer
+        for side in (first, first.contra):
+            for interest in _as_ranked(state, [each for each in freed.values() if each.side is side]):
+                work_again(state, interest)
+
+
+def _as_ranked(state: ClassState, interest: list[Interest]) -> list[Interest]:
+    """Sec. 10(1): by price, then Public Customers, then under Size Pro-Rata market makers, then by time."""
+    pro_rata = state.pro_rata
+    return sorted(
+        interest, key=lambda each: (-each.price, not each.customer, pro_rata and not each.owner, each.rank)
+    )
 
 
 def _locked_or_crossed(state: ClassState, side: BookSide) -> None:
@@ -53,7 +63,7 @@ def _locked_or_crossed(state: ClassState, side: BookSide) -> None:
     away = -side.contra.away
     if side.best < away:
         return
-    for interest in side.interest_from(away):
+    for interest in _as_ranked(state, side.interest_from(away)):
         hidden_above = interest.price > max(away, interest.display) and not interest.iso
         if hidden_above or (may_route(interest) and not interest.route_timer):
             work_again(state, interest, may_join=False)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from bxsim.exchange.matching.terms import BUY, NO_LIMIT, NOTHING, SELL, Capacity, Routing, TimeInForce
+from bxsim.exchange.matching.tiers import Tiers
 
 
 class Interest:
     """An order, or one side of a quote."""
 
     __slots__ = (
-        "ahead", "away", "behind", "best_at_receipt", "capacity", "customer", "display",
+        "added_price", "ahead", "away", "behind", "best_at_receipt", "capacity", "customer", "display",
         "displayed_since", "executed", "exposed_at", "immediate", "instances", "iso", "level", "limit",
         "login", "min_quantity", "open", "order_id", "owner", "participant", "posted_at_limit",
         "posting_period", "price", "quantity", "quote", "rank", "reference_price", "route_timer",
@@ -43,12 +44,13 @@ class Interest:
         self.level: Level | None = None
         self.ahead: Interest | None = None
         self.behind: Interest | None = None
-        self.rank = serial  # time priority at its book price
+        self.rank = serial  # time priority at its book price; a Public Customer's never changes
         self.price = NOTHING
         self.display = NOTHING  # 0 for a bid below the lowest increment, which cannot be displayed
         self.displayed_since = serial  # at this display price, on the scale of serials
         self.shown_price = 0  # what the depth feed last said
         self.shown_size = 0
+        self.added_price = 0  # that of its Add or Replace, once the feed has said another
 
         self.best_at_receipt = NOTHING  # our disseminated best on the other side, for LMM Priority
         self.threshold = NO_LIMIT
@@ -75,7 +77,10 @@ class Level:
     It is one linked queue: Public Customers in time priority, and then everyone else in time priority.
     """
 
-    __slots__ = ("displayed", "first", "last", "last_customer", "market_makers", "market_size", "price")
+    __slots__ = (
+        "_in_order", "_tiers", "displayed", "first", "last", "last_customer", "market_makers", "market_size",
+        "price",
+    )  # fmt: skip
 
     def __init__(self, price: int) -> None:
         self.price = price
@@ -85,42 +90,35 @@ class Level:
         self.market_makers = 0  # how much of the queue is market maker interest
         self.displayed = 0
         self.market_size = 0  # the part of `displayed` that is market orders
+        self._in_order = True  # re-priced interest may keep an earlier rank: the queue is sorted when read
+        self._tiers: Tiers | None = None
 
     def add(self, interest: Interest) -> None:
-        ahead = self.last_customer if interest.customer else self.last
-        while ahead is not None and ahead.customer == interest.customer and ahead.rank > interest.rank:
-            ahead = ahead.ahead  # re-priced interest may have kept an earlier rank
-        if interest.customer and ahead is self.last_customer:
-            self.last_customer = interest
-        self._link(interest, self.first if ahead is None else ahead.behind)
-        self._link(ahead, interest)
+        if interest.customer:
+            ahead, self.last_customer = self.last_customer, interest
+        else:
+            ahead = self.last
+        if ahead is None:
+            behind, self.first = self.first, interest
+        else:
+            behind, ahead.behind = ahead.behind, interest
+            if ahead.rank > interest.rank and ahead.customer == interest.customer:
+                self._in_order = False
+                self._tiers = None
+        if behind is None:
+            self.last = interest
+        else:
+            behind.ahead = interest
+        interest.ahead, interest.behind = ahead, behind
         if interest.owner:
             self.market_makers += 1
+        if self._tiers is not None:
+            self._tiers.add(interest)
 
     def remove(self, interest: Interest) -> None:
+        ahead, behind = interest.ahead, interest.behind
         if interest is self.last_customer:
-            self.last_customer = interest.ahead
-        self._link(interest.ahead, interest.behind)
-        interest.ahead = interest.behind = None
-        if interest.owner:
-            self.market_makers -= 1
-
-    def queue(self, contracts: int | None = None) -> list[Interest]:
-        """All of it, or from the front as much as it takes to fill `contracts`."""
-        queue: list[Interest] = []
-        size = 0
-        interest = self.first
-        while interest is not None and (contracts is None or size < contracts):
-            queue.append(interest)
-            size += interest.open
-            interest = interest.behind
-        return queue
-
-    def interest(self) -> list[Interest]:
-        """In time priority alone."""
-        return sorted(self.queue(), key=_rank)
-
-    def _link(self, ahead: Interest | None, behind: Interest | None) -> None:
+            self.last_customer = ahead
         if ahead is None:
             self.first = behind
         else:
@@ -129,6 +127,62 @@ class Level:
             self.last = ahead
         else:
             behind.ahead = ahead
+        interest.ahead = interest.behind = None
+        if interest.owner:
+            self.market_makers -= 1
+        if self._tiers is not None:
+            self._tiers.reduce(interest, interest.open)
+
+    def reduce(self, interest: Interest, contracts: int) -> None:
+        if self._tiers is not None:
+            self._tiers.reduce(interest, contracts)
+
+    def front(self, customers: bool, contracts: int) -> list[Interest]:
+        """As many of the Public Customers, or of everyone else, as it takes to fill `contracts`."""
+        if not self._in_order:
+            self._sort()
+        front: list[Interest] = []
+        interest = self.first if customers or self.last_customer is None else self.last_customer.behind
+        while interest is not None and contracts > 0 and interest.customer == customers:
+            front.append(interest)
+            contracts -= interest.open
+            interest = interest.behind
+        return front
+
+    def queue(self) -> list[Interest]:
+        if not self._in_order:
+            self._sort()
+        queue: list[Interest] = []
+        interest = self.first
+        while interest is not None:
+            queue.append(interest)
+            interest = interest.behind
+        return queue
+
+    def interest(self) -> list[Interest]:
+        """In time priority alone."""
+        return in_time_priority(self.queue())
+
+    def may_hold(self, market_maker: str, display: int) -> bool:
+        """False if it is plain without the index that the market maker has nothing with this display."""
+        if not market_maker or not self.market_makers or self.price < display:
+            return False
+        return self.first is not self.last or (
+            self.first is not None and self.first.participant == market_maker
+        )
+
+    def tiers(self, pro_rata: bool) -> Tiers:
+        if self._tiers is None:
+            self._tiers = Tiers(pro_rata, self.queue())
+        return self._tiers
+
+    def _sort(self) -> None:
+        self._in_order = True
+        interest = self.interest()
+        self.first = self.last = self.last_customer = None
+        self.market_makers = 0
+        for each in interest:
+            self.add(each)
 
 
 class BookSide:
@@ -165,6 +219,7 @@ class BookSide:
         if contracts == interest.open:
             self.remove(interest)
         elif interest.level is not None:
+            interest.level.reduce(interest, contracts)
             self._display(interest, interest.level, -contracts)
         interest.open -= contracts
 
@@ -248,7 +303,7 @@ class Book:
         self.bids.contra = self.asks
         self.asks.contra = self.bids
         self.held: dict[int, Interest] = {}  # market and IOC orders that wait for an opening
-        self.posting: list[Interest] = []  # interest in a Posting Period, the latest last
+        self.posting: dict[int, Interest] = {}  # interest in a Posting Period, by serial, the latest last
         self.away_quotes: dict[tuple[str, int], AwaySide] = {}  # by market and side
         self.top_not_firm = 0
         self.touched = False
@@ -258,12 +313,16 @@ class Book:
 
     def interest(self) -> list[Interest]:
         """All that rests or is held, oldest first."""
-        resting = self.bids.interest_from(NOTHING) + self.asks.interest_from(NOTHING)
+        resting = [each for level in self.bids.levels + self.asks.levels for each in level.queue()]
         return oldest_first([*resting, *self.held.values()])
 
 
 def oldest_first(interest: list[Interest]) -> list[Interest]:
     return sorted(interest, key=_serial)
+
+
+def in_time_priority(interest: list[Interest]) -> list[Interest]:
+    return sorted(interest, key=_rank)
 
 
 def _serial(interest: Interest) -> int:

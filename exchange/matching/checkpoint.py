@@ -59,6 +59,7 @@ class InterestRecord(Struct, array_like=True, gc=False):
     route_timer: int
     exposed_at: int
     posted_at_limit: bool
+    added_price: int = 0
 
 
 _ATTRIBUTES: Final = InterestRecord.__struct_fields__[5:]
@@ -96,6 +97,8 @@ class WaitingRecord(Struct):
     cancel: CancelReason | None
     cancel_requested: bool
     replace: tuple[int, int, int, TimeInForce] | None  # the new order id, price, quantity and time in force
+    cancels: list[int] = []  # the id that each pending cancel names; if empty, `cancel_requested` tells
+    amended: bool = False  # of the replace
 
 
 class ClassRecord(Struct):
@@ -169,7 +172,7 @@ def restore_class(state: ClassState, record: ClassRecord) -> None:
         interest, route = by_serial[timer.serial], None if timer.route is None else Route(*timer.route)
         state.timers[number] = Timer(timer.kind, timer.due, interest, route)
         if timer.kind is TimerKind.POSTING_PERIOD:
-            interest.side.book.posting.append(interest)
+            interest.side.book.posting[interest.serial] = interest
     for order_id, waiting in record.waiting.items():
         state.waiting[order_id] = _restore_waiting(order_id, waiting)
 
@@ -242,11 +245,14 @@ def _save_timer(timer: Timer) -> TimerRecord:
 def _save_waiting(waiting: Waiting) -> WaitingRecord:
     new = waiting.replace
     terms = None if new is None else (new.new_order_id, new.price, new.quantity, new.tif)
-    return WaitingRecord(waiting.cancel, waiting.cancel_requested, terms)
+    amended = new is not None and new.amended
+    return WaitingRecord(waiting.cancel, bool(waiting.cancels), terms, list(waiting.cancels), amended)
 
 
 def _restore_waiting(order_id: int, record: WaitingRecord) -> Waiting:
     waiting = Waiting()
-    waiting.cancel, waiting.cancel_requested = record.cancel, record.cancel_requested
-    waiting.replace = None if record.replace is None else ReplaceOrder(order_id, *record.replace)
+    waiting.cancel = record.cancel
+    waiting.cancels = list(record.cancels) or ([order_id] if record.cancel_requested else [])
+    if record.replace is not None:
+        waiting.replace = ReplaceOrder(order_id, *record.replace, record.amended)
     return waiting

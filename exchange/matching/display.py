@@ -18,8 +18,10 @@ def show(state: ClassState, interest: Interest, replaced: Interest | None = None
         capacity = interest.capacity if interest.quote is None else None
         replaces = _take_reference(replaced)
         state.emit(Posted(series, interest.serial, interest.side.sign, price, size, capacity, replaces))
+        interest.added_price = 0
         _mark_shown(interest)
     elif price != interest.shown_price or size != interest.shown_size:
+        interest.added_price = interest.added_price or interest.shown_price
         state.emit(Changed(series, interest.serial, price, size))
         _mark_shown(interest)
 
@@ -68,12 +70,20 @@ def show_quote(
                 show(state, new, old)
 
 
-def show_top(state: ClassState, book: Book) -> None:
+def show_tops(state: ClassState) -> None:
+    """Brings Top of Market up to date with every book that has been touched."""
+    for book in state.touched:
+        book.touched = False
+        _show_top(state, book)
+    state.touched.clear()
+
+
+def _show_top(state: ClassState, book: Book) -> None:
     bids, asks = book.bids, book.asks
     bid_changed = _update_top(bids)
     ask_changed = _update_top(asks)
     # Sec. 18(b)(1)(B): during a Posting Period the opposite side is not firm.
-    not_firm = -book.posting[-1].side.sign if book.posting else 0
+    not_firm = -next(reversed(book.posting.values())).side.sign if book.posting else 0
     if bid_changed or ask_changed or not_firm != book.top_not_firm:
         book.top_not_firm = not_firm
         side = 0 if bid_changed == ask_changed else BUY if bid_changed else SELL

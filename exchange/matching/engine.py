@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from bxsim.exchange.matching import away, commands, orders, phases, quotes, reinstatement, timers
 from bxsim.exchange.matching.commands import Command
-from bxsim.exchange.matching.display import show_top
+from bxsim.exchange.matching.display import show_tops
 from bxsim.exchange.matching.events import Event
 from bxsim.exchange.matching.settings import ClassSettings
 from bxsim.exchange.matching.state import ClassState
@@ -45,8 +45,5 @@ class Engine:
         state.events = []
         _RULES[type(command)](state, command)
         if state.touched:
-            for book in state.touched:
-                book.touched = False
-                show_top(state, book)
-            state.touched.clear()
+            show_tops(state)
         return state.events

@@ -1,6 +1,6 @@
 """Everything that a class reports. An `order_id` of 0 means a quote, or an away market's sweep."""
 
-from bxsim.exchange.matching.allocation_details import Entitlement, ProRata
+from bxsim.exchange.matching.allocation_details import Working
 from bxsim.exchange.matching.settings import Risk
 from bxsim.exchange.matching.terms import (
     Bound,
@@ -52,9 +52,18 @@ class Replaced(Event):
 class Pending(Event):
     """A cancel or replace waits for contracts that are at an away market."""
 
-    def __init__(self, order_id: int, request: Request) -> None:
+    def __init__(self, order_id: int, request: Request, replaces: int = 0) -> None:
         self.order_id = order_id
         self.request = request
+        self.replaces = replaces  # the order that a replace has taken off the book
+
+
+class Withdrawn(Event):
+    """An order has left the book with no Pending, and is cancelled once the away markets have answered."""
+
+    def __init__(self, order_id: int, reason: CancelReason) -> None:
+        self.order_id = order_id
+        self.reason = reason
 
 
 class Cancelled(Event):
@@ -62,7 +71,7 @@ class Cancelled(Event):
         self.order_id = order_id
         self.quantity = quantity
         self.reason = reason
-        self.unused_order_id = unused_order_id  # that of a replace which left nothing open
+        self.unused_order_id = unused_order_id  # always 0
 
 
 class Repriced(Event):
@@ -163,12 +172,13 @@ class Executed(Event):
         open: int,
         liquidity: Liquidity,
         paragraph: Paragraph | None = None,
-        working: Entitlement | ProRata | None = None,
+        working: Working | None = None,
         reference: int = 0,
         display: int = 0,
         quote_id: int | None = None,
         away: int = 0,
         market: str = "",
+        added_price: int = 0,
     ) -> None:
         self.series = series
         self.order_id = order_id
@@ -185,6 +195,7 @@ class Executed(Event):
         self.quote_id = quote_id
         self.away = away  # what is still at away markets
         self.market = market  # where a routed order was filled
+        self.added_price = added_price  # that of its Add or Replace, if it has been changed since
 
 
 class Imbalance(Event):

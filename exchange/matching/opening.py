@@ -1,26 +1,28 @@
 """The opening cross of one series. The rules at hand only refer to it, so the method is ours."""
 
-from bxsim.exchange.matching.allocation import allocate
+from bxsim.exchange.matching.allocation import Share, allocate
+from bxsim.exchange.matching.allocation_details import BetterPrice, ProRata
+from bxsim.exchange.matching.anti_internalization import before_opening
 from bxsim.exchange.matching.book import Book, Interest, Level
 from bxsim.exchange.matching.events import Imbalance, Traded
-from bxsim.exchange.matching.removal import cancel
 from bxsim.exchange.matching.state import ClassState
 from bxsim.exchange.matching.terms import (
     BUY,
     NO_LIMIT,
     NOTHING,
     SELL,
-    CancelReason,
     Liquidity,
+    Paragraph,
     TradeCondition,
 )
 from bxsim.exchange.matching.trading import execute
 
 
-def cross(state: ClassState, book: Book, reopening: bool) -> None:
+def cross(state: ClassState, book: Book, oldest_first: list[Interest], reopening: bool) -> None:
     """Trades a crossed book once. An order with a minimum quantity waits, and is worked after it."""
-    _anti_internalization(state, book.interest())
-    interest = [each for each in book.interest() if not each.min_quantity]
+    before_opening(state, oldest_first)
+    interest = [each for each in oldest_first if each.open and each.order_id not in state.waiting]
+    interest = [each for each in interest if not each.min_quantity]
     buys = [each for each in interest if each.side.sign == BUY]
     sells = [each for each in interest if each.side.sign == SELL]
     price = _opening_price(book, buys, sells) if buys and sells else 0
@@ -36,21 +38,6 @@ def cross(state: ClassState, book: Book, reopening: bool) -> None:
     state.touch(book)
     _fill(state, buys, paired, price)
     _fill(state, sells, paired, price)
-
-
-def _anti_internalization(state: ClassState, oldest_first: list[Interest]) -> None:
-    """Sec. 18(c)(1): of any two of a market maker's own that cross each other, the older is cancelled."""
-    newest_first: dict[tuple[str, int], list[Interest]] = {}
-    for interest in reversed(oldest_first):
-        if interest.owner:
-            newest_first.setdefault((interest.owner, interest.side.sign), []).append(interest)
-    for older in oldest_first:
-        for newer in newest_first.get((older.owner, -older.side.sign), []):
-            if not older.open or newer.serial < older.serial:
-                break
-            if newer.open and older.limit + newer.limit >= 0:
-                cancel(state, older, CancelReason.ANTI_INTERNALIZATION)
-                break
 
 
 def _opening_price(book: Book, buys: list[Interest], sells: list[Interest]) -> int:
@@ -97,8 +84,25 @@ def _fill(state: ClassState, interest: list[Interest], contracts: int, price: in
     for each in interest:
         each.side.remove(each)
         each.rank = each.serial
-        levels.setdefault(each.limit, Level(each.limit)).add(each)
+        if each.limit not in levels:
+            levels[each.limit] = Level(each.limit)
+        levels[each.limit].add(each)
     for limit in sorted(levels, reverse=True):
-        for share in allocate(levels[limit], contracts, state.pro_rata, [], contracts):
+        queue = levels[limit].queue()
+        shared = len(queue) > 1 and sum(each.open for each in queue) > contracts
+        for share in allocate(levels[limit], contracts, state.pro_rata, "", None):
+            if limit > price * share.resting.side.sign:
+                _won_by_price(state, share, shared)
             execute(state, share.resting, share, price, Liquidity.OPENING)
             contracts -= share.contracts
+
+
+def _won_by_price(state: ClassState, share: Share, shared: bool) -> None:
+    limit = 0 if share.resting.limit == NO_LIMIT else abs(share.resting.limit)
+    if shared:
+        share.working = BetterPrice(
+            limit, True, share.working if isinstance(share.working, ProRata) else None
+        )
+    else:
+        share.working = BetterPrice(limit)
+        share.paragraph = Paragraph.PRO_RATA if state.pro_rata else Paragraph.PRICE_TIME

@@ -7,10 +7,17 @@ from bxsim.exchange.matching.commands import CancelOrder, CarryOrder, MassCancel
 from bxsim.exchange.matching.display import show
 from bxsim.exchange.matching.events import Accepted, Pending, Reduced, Rejected, Replaced
 from bxsim.exchange.matching.protections import check_price
-from bxsim.exchange.matching.removal import cancel, check_thresholds, wait_for_answers, withdraw
-from bxsim.exchange.matching.state import ClassState
+from bxsim.exchange.matching.removal import (
+    cancel,
+    check_thresholds,
+    refuse_pending_replace,
+    wait_for_answers,
+    withdraw,
+)
+from bxsim.exchange.matching.state import ClassState, Waiting
 from bxsim.exchange.matching.terms import (
     NO_LIMIT,
+    NOTHING,
     CancelReason,
     Capacity,
     Refusal,
@@ -56,10 +63,13 @@ def carry_order(state: ClassState, command: CarryOrder) -> None:
 
 def cancel_order(state: ClassState, command: CancelOrder) -> None:
     order = state.orders.get(command.order_id)
-    if order is None:
-        state.emit(Rejected(command.order_id, Request.CANCEL, Refusal.NOT_FOUND))
-    else:
+    if order is not None:
         _cancel_on_request(state, order)
+    elif (waiting := _pending_replacement(state, command.order_id)) is not None:
+        state.emit(Pending(command.order_id, Request.CANCEL))
+        waiting.cancels.append(command.order_id)
+    else:
+        state.emit(Rejected(command.order_id, Request.CANCEL, Refusal.NOT_FOUND))
 
 
 def mass_cancel(state: ClassState, command: MassCancel) -> None:
@@ -80,6 +90,8 @@ def replace_order(state: ClassState, command: ReplaceOrder) -> None:
     refusal = Refusal.NOT_FOUND if order is None else state.closed()
     if refusal is None and command.order_id in state.waiting:
         refusal = Refusal.ALREADY_PENDING
+    if order is None and _pending_replacement(state, command.order_id) is not None:
+        refusal = Refusal.ALREADY_PENDING
     if order is None or refusal is not None:
         state.emit(Rejected(command.new_order_id, Request.REPLACE, refusal or Refusal.NOT_FOUND))
         return
@@ -88,6 +100,8 @@ def replace_order(state: ClassState, command: ReplaceOrder) -> None:
     rejected = None
     if command.invalid:
         rejected = Rejected(command.new_order_id, Request.REPLACE, Refusal.INVALID_TERMS)
+    elif not replacement.open:
+        rejected = Rejected(command.new_order_id, Request.REPLACE, Refusal.ALREADY_TRADED)
     elif command.tif is TimeInForce.FOK and not state.trading:
         rejected = Rejected(command.new_order_id, Request.REPLACE, Refusal.NOT_TRADING)
     elif replacement.limit != order.limit:
@@ -97,33 +111,48 @@ def replace_order(state: ClassState, command: ReplaceOrder) -> None:
         state.emit(rejected)
         cancel(state, order, CancelReason.FAILED_REPLACE)
     elif order.away:
-        state.emit(Pending(command.new_order_id, Request.REPLACE))
+        state.emit(Pending(command.new_order_id, Request.REPLACE, order.order_id))
         wait_for_answers(state, order).replace = command
-    elif (
-        replacement.limit == order.limit
-        and order.executed < command.quantity <= order.quantity
-        and (replacement.immediate == order.immediate or not state.trading)
-        and not command.amended
-    ):
+    elif _keeps_priority(state, order, replacement, command.amended):
         _amend(state, order, replacement)
     else:
         _replace(state, order, replacement)
 
 
 def finish_waiting(state: ClassState, order: Interest) -> None:
-    """The last away market has answered: completes the cancel or replace that waited for it."""
+    """The last away market has answered: each request that waited for it gets its final reply."""
     waiting = state.waiting.pop(order.order_id)
     replace = waiting.replace
     if not order.open:
         state.forget(order)
-        if replace is not None:
-            state.emit(Rejected(replace.new_order_id, Request.REPLACE, Refusal.NOT_FOUND))
-        elif waiting.cancel_requested:
-            state.emit(Rejected(order.order_id, Request.CANCEL, Refusal.NOT_FOUND))
-    elif replace is not None:
-        _replace(state, order, _replacement(state, order, replace))
-    else:
+        refuse_pending_replace(state, waiting, Refusal.NOT_FOUND)
+    elif replace is None:
         cancel(state, order, waiting.cancel or _USER)
+        del waiting.cancels[:1]
+    elif replace.quantity <= order.executed:
+        refuse_pending_replace(state, waiting, Refusal.ALREADY_TRADED)
+        cancel(state, order, CancelReason.FAILED_REPLACE)
+    else:
+        _finish_replace(state, order, replace, bool(waiting.cancels))
+        del waiting.cancels[:1]
+    for order_id in waiting.cancels:
+        state.emit(Rejected(order_id, Request.CANCEL, Refusal.NOT_FOUND))
+
+
+def _finish_replace(state: ClassState, order: Interest, command: ReplaceOrder, cancelled: bool) -> None:
+    replacement = _replacement(state, order, command)
+    kept = _keeps_priority(state, order, replacement, command.amended)
+    if cancelled:  # so the replacement never reaches the book
+        state.forget(order)
+        state.emit(Replaced(order.order_id, replacement.order_id, replacement.open, kept))
+        order.open = 0
+        cancel(state, replacement, _USER)
+    elif kept:
+        order.display = NOTHING  # it has been off the book, so no display of its own is firm
+        _amend(state, order, replacement)
+        work_again(state, order)
+    else:
+        _replace(state, order, replacement)
 
 
 def build(state: ClassState, side: BookSide, command: NewOrder) -> Interest:
@@ -178,8 +207,25 @@ def _refusal(state: ClassState, order: Interest, sweep: bool) -> Refusal | None:
 def _cancel_on_request(state: ClassState, order: Interest) -> None:
     if order.away:
         state.emit(Pending(order.order_id, Request.CANCEL))
-        wait_for_answers(state, order).cancel_requested = True
+        wait_for_answers(state, order).cancels.append(order.order_id)
     cancel(state, order, _USER)
+
+
+def _pending_replacement(state: ClassState, order_id: int) -> Waiting | None:
+    for waiting in state.waiting.values():
+        if waiting.replace is not None and waiting.replace.new_order_id == order_id:
+            return waiting
+    return None
+
+
+def _keeps_priority(state: ClassState, order: Interest, replacement: Interest, amended: bool) -> bool:
+    """A smaller quantity or another time in force does."""
+    return (
+        replacement.limit == order.limit
+        and replacement.quantity <= order.quantity
+        and (replacement.immediate == order.immediate or not state.trading)
+        and not amended
+    )
 
 
 def _replacement(state: ClassState, order: Interest, command: ReplaceOrder) -> Interest:
@@ -199,7 +245,6 @@ def _replacement(state: ClassState, order: Interest, command: ReplaceOrder) -> I
 
 
 def _amend(state: ClassState, order: Interest, terms: Interest) -> None:
-    """A smaller quantity or another time in force keeps time priority."""
     state.emit(Replaced(order.order_id, terms.order_id, terms.open, True))
     state.forget(order)
     order.order_id, order.quantity, order.tif = terms.order_id, terms.quantity, terms.tif
@@ -221,9 +266,6 @@ def _amend(state: ClassState, order: Interest, terms: Interest) -> None:
 
 
 def _replace(state: ClassState, order: Interest, replacement: Interest) -> None:
-    if not replacement.open:  # the new total has traded already
-        cancel(state, order, _USER, replacement.order_id)
-        return
     withdraw(state, order)
     state.forget(order)
     state.emit(Replaced(order.order_id, replacement.order_id, replacement.open, False))

@@ -2,8 +2,8 @@
 
 from bxsim.exchange.matching.book import Interest, oldest_first
 from bxsim.exchange.matching.commands import Appoint, BeginPhase, DelistSeries, Halt, ListSeries, Resume
-from bxsim.exchange.matching.display import show
-from bxsim.exchange.matching.events import StateChanged
+from bxsim.exchange.matching.display import show, show_tops
+from bxsim.exchange.matching.events import Cancelled, Exposed, Repriced, StateChanged, TimerStarted, Withdrawn
 from bxsim.exchange.matching.opening import cross
 from bxsim.exchange.matching.removal import (
     cancel,
@@ -16,7 +16,7 @@ from bxsim.exchange.matching.removal import (
 )
 from bxsim.exchange.matching.state import ClassState
 from bxsim.exchange.matching.terms import NOTHING, CancelReason, Phase, PurgeReason, TimeInForce, TradingState
-from bxsim.exchange.matching.working import arrive
+from bxsim.exchange.matching.working import arrive, report_price
 
 
 def begin_phase(state: ClassState, command: BeginPhase) -> None:
@@ -60,7 +60,9 @@ def delist_series(state: ClassState, command: DelistSeries) -> None:
     book = state.books.pop(command.series, None)
     if book is None:
         return
-    for order in oldest_first([each for each in state.orders.values() if each.side.book is book]):
+    routed = [timer.interest for timer in state.timers.values() if timer.route is not None]
+    orders = {each for each in book.interest() + routed if each.order_id and each.side.book is book}
+    for order in oldest_first(list(orders)):
         cancel(state, order, CancelReason.DELISTED)
     for side in book.interest():
         if side.open:
@@ -80,7 +82,7 @@ def _open(state: ClassState, reopening: bool) -> None:
     for series in sorted(state.books):
         book = state.books[series]
         interest = book.interest()
-        cross(state, book, reopening)
+        cross(state, book, interest, reopening)
         check_thresholds(state)
         for each in interest:
             if each.open and each.immediate and not each.min_quantity:
@@ -89,15 +91,41 @@ def _open(state: ClassState, reopening: bool) -> None:
                 withdraw(state, each)
                 remaining.append(each)
     state.trading = True
-    state.emit(StateChanged(TradingState.TRADING))
-    for each in oldest_first(remaining):
+    remaining = oldest_first(remaining)
+    _return_to_the_book(state, [each for each in remaining if not each.min_quantity])
+    for order in remaining:
+        if order.min_quantity:  # these come last, so that they meet the whole book
+            order.serial = state.next_serial()  # and the LMM as it is displayed now
+            _arrive_again(state, order)
+
+
+def _return_to_the_book(state: ClassState, remaining: list[Interest]) -> None:
+    """Nothing trades, as the cross left nothing that could. The feeds are uncrossed before trading begins."""
+    before, state.events = state.events, []
+    for each in remaining:
         if each.open:  # a purge may have taken it meanwhile
-            each.price = each.display = NOTHING
-            each.rank = each.serial
-            each.posted_at_limit = False  # Sec. 11(a)(1)(A): a SEEK order may route again
-            arrive(state, each, None)
-            show(state, each)
-            check_thresholds(state)
+            _arrive_again(state, each)
+    show_tops(state)
+    decisions = (Cancelled, Exposed, Repriced, TimerStarted, Withdrawn)
+    state.events = [
+        *before,
+        *[event for event in state.events if not isinstance(event, decisions)],
+        StateChanged(TradingState.TRADING),
+        *[event for event in state.events if isinstance(event, decisions)],
+    ]
+
+
+def _arrive_again(state: ClassState, interest: Interest) -> None:
+    was_held_back = interest.price not in (NOTHING, interest.limit) or interest.display != interest.price
+    interest.price = interest.display = NOTHING
+    interest.rank = interest.serial
+    interest.posted_at_limit = False  # Sec. 11(a)(1)(A): a SEEK order may route again
+    interest.iso = False  # the markets that its sender swept are no longer the ones that we see
+    arrive(state, interest, None)
+    if was_held_back and interest.posted_at_limit and interest.display == interest.limit:
+        report_price(state, interest, 0)
+    show(state, interest)
+    check_thresholds(state)
 
 
 def _close(state: ClassState) -> None:
@@ -116,6 +144,10 @@ def _close(state: ClassState) -> None:
 def _stop_trading(state: ClassState) -> None:
     state.trading = False
     for book in state.books.values():
-        for interest in [*book.bids.following.values(), *book.asks.following.values(), *book.posting]:
+        for interest in [
+            *book.bids.following.values(),
+            *book.asks.following.values(),
+            *book.posting.values(),
+        ]:
             stop_following(state, interest)
             end_posting_period(state, interest)

@@ -71,6 +71,5 @@ def _set_trade_range(state: ClassState, interest: Interest, reference: int) -> N
     for at_least, width in state.atr:
         if price >= at_least:
             if reference > 0 or width < price:  # a sell's range that reaches zero holds nothing back
-                # An away offer below the lowest increment must not round a buy's down to zero.
-                interest.threshold = state.on_increment(reference + width) or state.mpv_below
+                interest.threshold = reference + width
             return

@@ -2,7 +2,7 @@
 
 from bxsim.exchange.matching.book import Interest, Quote
 from bxsim.exchange.matching.display import hide, show_quote
-from bxsim.exchange.matching.events import Cancelled, Purged, QuoteRemoved, Rejected
+from bxsim.exchange.matching.events import Cancelled, Purged, QuoteRemoved, Rejected, Withdrawn
 from bxsim.exchange.matching.state import ClassState, MarketMaker, Waiting
 from bxsim.exchange.matching.terms import CancelReason, PurgeReason, Refusal, Request
 
@@ -17,7 +17,7 @@ def end_posting_period(state: ClassState, interest: Interest) -> None:
     if interest.posting_period:
         del state.timers[interest.posting_period]
         interest.posting_period = 0
-        interest.side.book.posting.remove(interest)
+        del interest.side.book.posting[interest.serial]
         state.touch(interest.side.book)
 
 
@@ -46,22 +46,32 @@ def wait_for_answers(state: ClassState, order: Interest) -> Waiting:
     return state.waiting.setdefault(order.order_id, Waiting())
 
 
-def cancel(state: ClassState, interest: Interest, reason: CancelReason, unused_order_id: int = 0) -> None:
+def refuse_pending_replace(state: ClassState, waiting: Waiting, reason: Refusal) -> None:
+    """The replacement will never be an order, so the cancels that name it are refused with it."""
+    if waiting.replace is not None:
+        new_order_id, waiting.replace = waiting.replace.new_order_id, None
+        state.emit(Rejected(new_order_id, Request.REPLACE, reason))
+        for _ in range(waiting.cancels.count(new_order_id)):
+            state.emit(Rejected(new_order_id, Request.CANCEL, Refusal.NOT_FOUND))
+        waiting.cancels = [each for each in waiting.cancels if each != new_order_id]
+
+
+def cancel(state: ClassState, interest: Interest, reason: CancelReason) -> None:
     """Cancels an order, or a quote on both sides."""
     quote = interest.quote
     if quote is not None:
         state.emit(QuoteRemoved(quote.book.series, quote.participant, state.next_sequence(), reason))
         remove_quote(state, quote)
     elif interest.away:  # no execution may follow the cancel
+        if interest.order_id not in state.waiting:
+            state.emit(Withdrawn(interest.order_id, reason))
         waiting = wait_for_answers(state, interest)
         waiting.cancel = waiting.cancel or reason
-        if waiting.replace is not None:
-            state.emit(Rejected(waiting.replace.new_order_id, Request.REPLACE, Refusal.NOT_FOUND))
-            waiting.replace = None
+        refuse_pending_replace(state, waiting, Refusal.NOT_FOUND)
     else:
         withdraw(state, interest)
         state.forget(interest)
-        state.emit(Cancelled(interest.order_id, interest.open, reason, unused_order_id))
+        state.emit(Cancelled(interest.order_id, interest.open, reason))
         interest.open = 0
         hide(state, interest)
 

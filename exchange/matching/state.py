@@ -48,7 +48,7 @@ class Waiting:
 
     def __init__(self) -> None:
         self.cancel: CancelReason | None = None
-        self.cancel_requested = False
+        self.cancels: list[int] = []  # the id that each pending cancel names: its own or its replacement's
         self.replace: ReplaceOrder | None = None
 
 

@@ -72,6 +72,7 @@ class Refusal(StrEnum):
     NOT_FOUND = auto()
     ALREADY_PENDING = auto()
     INVALID_TERMS = auto()
+    ALREADY_TRADED = auto()  # a replace's total is no more than the order's executions
     TOO_MANY_ORDERS = auto()
     ORDER_PRICE_PROTECTION = auto()
     MARKET_ORDER_SPREAD_PROTECTION = auto()

@@ -77,9 +77,9 @@ def _late_answer(state: ClassState, order: Interest, route: Route) -> None:
 
 def _answer(state: ClassState, order: Interest, route: Route) -> None:
     unfilled = route.contracts - route.filled
-    if unfilled and not order.open:  # it had left the book, so it has no price there to keep
-        order.price = order.display = NOTHING
-        order.rank = state.next_serial()
+    if unfilled and not order.open:  # it had left the book, so it has no display there to keep
+        order.display = NOTHING
+        order.rank = order.serial if order.customer else state.next_serial()
         order.posted_at_limit = False
     order.away -= route.contracts
     order.executed += route.filled

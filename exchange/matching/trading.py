@@ -2,12 +2,13 @@
 
 from typing import Final
 
-from bxsim.exchange.matching.allocation import Share, allocate, entitled_interest
+from bxsim.exchange.matching.allocation import Share, allocate
+from bxsim.exchange.matching.anti_internalization import allocate_to_others
 from bxsim.exchange.matching.book import Interest
 from bxsim.exchange.matching.events import Executed, Traded
-from bxsim.exchange.matching.removal import cancel, withdraw
+from bxsim.exchange.matching.removal import withdraw
 from bxsim.exchange.matching.state import ClassState
-from bxsim.exchange.matching.terms import NOTHING, CancelReason, Liquidity, TradeCondition
+from bxsim.exchange.matching.terms import Liquidity, TradeCondition
 
 _MAKER: Final = Liquidity.MAKER
 _TAKER: Final = Liquidity.TAKER
@@ -18,14 +19,12 @@ def trade(state: ClassState, incoming: Interest, reach: int) -> None:
     """Trades at the resting side's book prices, up to and including `reach`."""
     contra = incoming.side.contra
     while incoming.open and (level := contra.best_level) is not None and -level.price <= reach:
-        lmm = entitled_interest(level, state.lmm, incoming)
-        shares = allocate(level, incoming.open, state.pro_rata, lmm, incoming.quantity)
-        if incoming.owner and _anti_internalization(state, incoming, shares):
+        if not incoming.owner:
+            shares = allocate(level, incoming.open, state.pro_rata, state.lmm, incoming)
+        elif not (shares := allocate_to_others(state, level, incoming)):
             if incoming.order_id in state.waiting:
                 return
             continue
-        if lmm:
-            incoming.best_at_receipt = NOTHING  # the entitlement is at one price only
         price = abs(level.price)
         contracts = 0
         for share in shares:
@@ -38,14 +37,15 @@ def trade(state: ClassState, incoming: Interest, reach: int) -> None:
             execute(state, incoming, share, price, Liquidity.RESPONSE if exposed else _TAKER)
 
 
-def available(incoming: Interest, reach: int) -> int:
-    """The contracts that `incoming` could trade now. Its owner's would be cancelled instead."""
+def can_trade_minimum(state: ClassState, incoming: Interest, reach: int) -> bool:
+    """Its owner's contracts do not count, since they would be cancelled instead."""
     contracts = 0
-    for level in incoming.side.contra.levels_from(-reach):
-        for resting in level.queue():
-            if not incoming.owner or resting.owner != incoming.owner:
-                contracts += resting.open
-    return contracts
+    for level in reversed(incoming.side.contra.levels):
+        if -level.price > reach or contracts >= incoming.min_quantity:
+            break
+        tiers = level.tiers(state.pro_rata)
+        contracts += tiers.size - tiers.owned.get(incoming.owner, 0)
+    return contracts >= incoming.min_quantity
 
 
 def execute(state: ClassState, interest: Interest, share: Share, price: int, liquidity: Liquidity) -> None:
@@ -61,9 +61,9 @@ def execute(state: ClassState, interest: Interest, share: Share, price: int, liq
         if maker not in state.executed_makers:
             state.executed_makers.append(maker)
 
-    reference = display = 0
+    reference = display = added_price = 0
     if interest is share.resting and interest.shown_size:
-        reference, display = interest.serial, interest.shown_price
+        reference, display, added_price = interest.serial, interest.shown_price, interest.added_price
         interest.shown_size -= contracts
     interest.side.reduce(interest, contracts)
     interest.executed += contracts
@@ -83,20 +83,11 @@ def execute(state: ClassState, interest: Interest, share: Share, price: int, liq
             display,
             None if quote is None else quote.quote_id,
             interest.away,
+            "",
+            added_price,
         )
     )
     if not interest.open:
         withdraw(state, interest)
         if not interest.away:
             state.forget(interest)
-
-
-def _anti_internalization(state: ClassState, incoming: Interest, shares: list[Share]) -> bool:
-    """Sec. 18(c)(1): if a share is the incoming market maker's own, cancels the older of the two."""
-    for share in shares:
-        resting = share.resting
-        if resting.owner == incoming.owner:
-            older = resting if resting.serial < incoming.serial else incoming
-            cancel(state, older, CancelReason.ANTI_INTERNALIZATION)
-            return True
-    return False

@@ -11,7 +11,7 @@ from bxsim.exchange.matching.protections import first_trade_range
 from bxsim.exchange.matching.removal import cancel, check_thresholds, stop_following
 from bxsim.exchange.matching.state import ClassState
 from bxsim.exchange.matching.terms import NO_LIMIT, NOTHING, Bound, CancelReason, Routing, TimerKind
-from bxsim.exchange.matching.trading import available, trade
+from bxsim.exchange.matching.trading import can_trade_minimum, trade
 
 
 def arrive(state: ClassState, interest: Interest, replaced: Interest | None) -> None:
@@ -42,7 +42,7 @@ def work(state: ClassState, interest: Interest, may_join: bool) -> None:
 
     away = NO_LIMIT if interest.iso else -side.contra.away
     reach = min(min(interest.limit, interest.threshold), away)
-    if not interest.min_quantity or available(interest, reach) >= interest.min_quantity:
+    if not interest.min_quantity or can_trade_minimum(state, interest, reach):
         trade(state, interest, reach)
 
     if not interest.open or (interest.away and interest.order_id in state.waiting):
@@ -88,11 +88,10 @@ def _wait_for_opening(state: ClassState, interest: Interest) -> None:
 def _follow_away_market(state: ClassState, interest: Interest, away: int, may_join: bool) -> None:
     """Sec. 11(a)(1): ranked at the away price, displayed one MPV from it or at the established best."""
     side = interest.side
-    furthest = state.on_increment(min(interest.limit, interest.threshold))
     was_at_limit = interest.display == interest.limit
     display = max(state.on_increment(away - 1), interest.display)  # a displayed price is firm
-    if may_join:
-        display = max(display, min(side.best_displayed(), furthest))
+    if may_join:  # but no further than the away price, since it trades "at the ABBO price"
+        display = max(display, min(side.best_displayed(), state.on_increment(away)))
     _post(state, interest, max(away, display), display, away)
     side.following[interest.serial] = interest
 
@@ -112,11 +111,11 @@ def _follow_away_market(state: ClassState, interest: Interest, away: int, may_jo
 def _post_at_threshold(state: ClassState, interest: Interest) -> None:
     """Sec. 18(b)(1)(A)."""
     stop_following(state, interest)
-    _post(state, interest, interest.threshold, interest.threshold, 0)
+    _post(state, interest, interest.threshold, state.on_increment(interest.threshold), 0)
     if not interest.posting_period:
         delay_ms = state.settings.posting_period_ms
         interest.posting_period = state.start_timer(TimerKind.POSTING_PERIOD, delay_ms, interest, None)
-        interest.side.book.posting.append(interest)
+        interest.side.book.posting[interest.serial] = interest
 
 
 def _post(state: ClassState, interest: Interest, price: int, display: int, away: int) -> None:
@@ -127,16 +126,18 @@ def _post(state: ClassState, interest: Interest, price: int, display: int, away:
         noteworthy = price != interest.price or display != interest.display
         if display != interest.display:
             interest.displayed_since = state.last_serial
-        if price > interest.price:  # it ranks behind what was at the better price before it
+        # It ranks behind what was at the better price before it, but Sec. 10(1)(C) keeps Public Customers
+        # "in the sequence in which they are received".
+        if price > interest.price and not interest.customer:
             interest.rank = state.next_serial()
     interest.price = price
     interest.display = display
     interest.side.add(interest)
     if noteworthy:
-        _report_price(state, interest, away)
+        report_price(state, interest, away)
 
 
-def _report_price(state: ClassState, interest: Interest, away: int) -> None:
+def report_price(state: ClassState, interest: Interest, away: int) -> None:
     if away:
         bound, reference = Bound.AWAY_MARKET, abs(away)
     elif interest.price < interest.limit:

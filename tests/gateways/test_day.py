@@ -183,8 +183,8 @@ async def test_the_opening(open_floor):
     assert await floor.top.heard() == [
         *before,
         trade(1, 8, "1.05"),
-        *states("T", XYZ),
         both((2, "1.10"), EMPTY),
+        *states("T", XYZ),
         *after,
     ]
     assert await floor.depth.heard() == [
@@ -233,8 +233,8 @@ async def test_a_halt_and_the_reopening(floor):
     assert await floor.top.heard() == [
         *states("R", XYZ, 1000),
         trade(1, 5, "1.00", 1000, "J"),
-        *states("T", XYZ, 1000),
         both((10, "0.90"), (3, "1.00"), 1000),
+        *states("T", XYZ, 1000),
     ]
     assert await floor.depth.heard() == [
         *states("R", XYZ, 1000),

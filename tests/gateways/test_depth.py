@@ -109,6 +109,22 @@ async def test_a_trade_away_from_the_display_price_carries_its_price(nickels, wa
     ]
 
 
+async def test_so_does_a_trade_away_from_the_price_at_which_the_order_was_added(floor, way):
+    await floor.away("CBOE", way.contra, 10, way.price("1.10"))
+    await floor.rest(entered := order(1, way.side, 5, limit := way.price("1.15")))
+    await floor.away("CBOE", way.contra, 10, way.price("1.20"))
+    await floor.skip()
+    larger = amended(entered, 3, quantity=9)
+    await floor.broker.ask(
+        order(2, way.contra, 2, limit), replace(entered, larger), order(4, way.contra, 2, limit)
+    )
+    assert await floor.depth.heard() == [
+        executed_at(limit, 1, 2, 1, 1),
+        moved(1, 2, 7, limit),
+        executed(2, 2, 2, 3),
+    ]
+
+
 async def test_a_bid_below_the_lowest_increment_is_seen_only_when_it_trades(nickels):
     await nickels.broker.ask(buy(1, 5, "0.03"), sell(2, 2, "0.03"))
     assert await nickels.depth.heard() == [printed("N", 2, "0.03", 1, 1)]

@@ -140,7 +140,8 @@ async def test_a_replace_counts_the_chains_executions(floor):
         *filled(new, 2, "1.02", TAKER, 2, 4),
         rejected(cancel(old), 108),
     ]
-    assert await floor.broker.ask(replace(new, amended(new, 5, quantity=6))) == [cancelled(new, "U")]
+    traded_already = replace(new, amended(new, 5, quantity=6))
+    assert await floor.broker.ask(traded_already) == [rejected(traded_already, 13), cancelled(new, "Z")]
 
 
 async def test_only_a_smaller_quantity_or_another_tif_keeps_priority(floor):

@@ -8,18 +8,8 @@ import pytest
 
 from bxsim.clients import DepthBook
 from bxsim.protocol import depth, otto, sqf, top
-from tests.support.random_requests import SERIES, Flow
-from tests.support.small_venue import ABC_CALL, CALL, MARKET_MAKERS, PUT, ROUTED, SMALL
-
-SYMBOLS = dict(zip(SERIES, (CALL, PUT, ABC_CALL), strict=True))
-VENUE = {
-    "venue": {"start": "09:29:59", "atr": [{"at_least": "0", "range": "0.06"}], "atr_instances": 2},
-    "away_markets": [{"name": "CBOE", "delay_ms": 150, "fill_percent": 50}, {"name": "ISE", "sweeps": True}],
-    "participants": [
-        {**each, "risk": {"interval_ms": 500, "percentage": 150}} if each["id"] in MARKET_MAKERS else each
-        for each in SMALL["participants"]
-    ],
-}
+from tests.support.random_requests import SERIES, SYMBOLS, VENUE, Flow, staff_acts
+from tests.support.small_venue import ROUTED
 
 
 class Observer:
@@ -83,20 +73,6 @@ class Observer:
             shown = [(each.price, each.size, each.is_quote) for each in self.book.interest(series, side)]
             assert sorted(shown) == sorted(listed)
             assert self.best[series, side] == next(iter(levels(series)), (0, 0))
-
-
-async def staff_acts(floor, flow):
-    random = flow.random
-    chance = random.random()
-    if chance < 0.5:
-        bid = flow.price() - Decimal("0.05")
-        sizes = {"bid_size": random.choice([0, 10, 40]), "ask_size": random.choice([0, 10, 40])}
-        path = f"/api/away/{random.choice(['CBOE', 'ISE'])}/{random.choice(list(SYMBOLS.values()))}"
-        await floor.call("PUT", path, {"bid": str(bid), "ask": str(bid + Decimal("0.10")), **sizes})
-    elif chance < 0.7:
-        action = random.choice(["halt", "resume", "resume", "resume"])
-        await floor.call("POST", f"/api/classes/{random.choice(['XYZ', 'ABC'])}/{action}")
-    await floor.advance(random.choice([0, 50, 100, 250]))
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -81,6 +81,37 @@ async def test_a_cancel_overrules_a_pending_replace(floor, way, routed):
     ]
 
 
+async def test_a_replace_whose_total_has_traded_by_then_is_rejected(floor, routed):
+    request = replace(routed, new := amended(routed, 2, quantity=6))
+    assert await floor.broker.ask(request) == [pending(new, "R", 200)]
+    await floor.advance(500)
+    assert (await floor.broker.heard())[2:] == [rejected(request, 13, 700), cancelled(routed, "Z", 700)]
+
+
+async def test_a_second_cancel_has_a_final_reply_too(floor, routed):
+    assert await floor.broker.ask(cancel(routed), cancel(routed)) == [pending(routed, "C", 200)] * 2
+    await floor.advance(500)
+    assert (await floor.broker.heard())[2:] == [
+        cancelled(routed, "U", 700),
+        rejected(cancel(routed), 108, 700),
+    ]
+
+
+@pytest.mark.parametrize("total", [20, 6])
+async def test_a_cancel_of_a_pending_replacement_waits_for_it(floor, way, routed, total):
+    request = replace(routed, new := amended(routed, 2, way.price("1.05"), quantity=total))
+    await floor.broker.ask(request)
+    assert await floor.broker.ask(cancel(new)) == [pending(new, "C", 200)]
+    await floor.skip()
+    await floor.advance(500)
+    assert (await floor.broker.heard())[2:] == (
+        [replaced(routed, new, 700, quantity=14), cancelled(new, "U", 700)]
+        if total == 20
+        else [rejected(request, 13, 700), rejected(cancel(new), 108, 700), cancelled(routed, "Z", 700)]
+    )
+    assert await floor.top.heard() == []
+
+
 async def test_a_mass_cancel_counts_what_is_pending(floor, way, routed):
     await floor.rest(other := order(2, way.side, 1, way.price("1.00")), ms=200)
     assert await floor.broker.ask(request := mass_cancel("ALL")) == [

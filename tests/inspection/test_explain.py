@@ -59,8 +59,77 @@ async def test_pro_rata_shows_the_residual_and_a_bust(venue):
             "rounds down to 1, and 1 residual contract by time priority",
             "Sec. 10(1)(B)",
         ),
-        ("cancelled: at the firm's request, or by a replace down to what had traded", None),
+        ("cancelled: at the firm's request", None),
     ]
+
+
+async def test_an_entitlement_that_is_split(venue):
+    orders, broker = await venue.connect("otto", "MAKER"), await venue.connect("otto")
+    resting = (("MM1", 20), ("LMM1", 4), ("LMM1", 20))
+    await orders.ask(*(sell(n, size, "1.10", firm, capacity="M") for n, (firm, size) in enumerate(resting)))
+    await broker.ask(buy("mine", 20, "1.10"))
+    assert [text.partition(": 50% of the 20 left")[0] for text, _ in await story(venue, "mine")][1:3] == [
+        f"bought {share} at 1.10; {share} to the LMM, LMM1, of an entitlement of 10 that is split among its "
+        "interest in time order"
+        for share in (4, 6)
+    ]
+
+
+async def test_an_opening_fill_that_was_won_by_price(venue):
+    broker = await venue.connect("otto")
+    await venue.call("POST", "/api/classes/XYZ/halt")
+    bids = [("early", "1.10"), ("better", "1.20"), ("as well", "1.20"), ("market", None)]
+    await broker.ask(*(buy(name, 5, price) for name, price in bids), sell("s", 12, "1.10"))
+    await away(venue, "CBOE", ask="1.10", ask_size=10)
+    await venue.call("POST", "/api/classes/XYZ/resume")
+    first = "in the opening; 5 to BRK1: better prices fill first, and"
+    assert [(await story(venue, name))[-1] for name in ("market", "better", "s")] == [
+        (f"bought 5 at 1.10 {first} a market order is better than the opening price", "Sec. 10(1)(A)"),
+        (
+            f"bought 5 at 1.10 {first} its limit of 1.20 is better than the opening price; "
+            "among those like it, Public Customers go first, in time priority",
+            "Sec. 10(1)(C)(1)(a)",
+        ),
+        (
+            "sold 12 at 1.10 in the opening; 12 to BRK1: Public Customers go first, in time priority",
+            "Sec. 10(1)(C)(1)(a)",
+        ),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("quantity", "meanwhile", "afterwards"),
+    [
+        (
+            12,
+            ["the replace is pending, while contracts are at an away market"],
+            [
+                "replaced by order 2, with 2 open at 1.15 (day); it keeps its time priority",
+                "rests at its limit of 1.15",
+            ],
+        ),
+        (
+            0,
+            [
+                "taken off the book, to be cancelled when the away markets have answered: "
+                "the replace was rejected, which cancels the original"
+            ],
+            ["cancelled: the replace was rejected, which cancels the original"],
+        ),
+    ],
+)
+async def test_an_order_that_waits_for_an_away_market(venue, quantity, meanwhile, afterwards):
+    broker = await venue.connect("otto")
+    await away(venue, "CBOE", ask="1.10", ask_size=10)
+    await venue.call("PATCH", "/api/away/CBOE", {"delay_ms": 100})
+    await broker.ask(seek := buy("seek", 15, "1.15", routing="K"))
+    await venue.advance(200)
+    before = len(await story(venue, "seek"))
+    await broker.ask(replace(seek, amended(seek, "new", quantity=quantity)))
+    assert [text for text, _ in await story(venue, "seek")][before:] == meanwhile
+    await venue.advance(100)
+    told = [text for text, _ in await story(venue, "seek")][before:]
+    assert told == [*meanwhile, "bought 10 at 1.10 at CBOE", *afterwards]
 
 
 async def test_a_routed_order_from_exposure_to_its_limit(venue):
@@ -125,8 +194,8 @@ async def test_a_chain_of_replaces_is_one_story(venue):
     await broker.ask(first, replace(first, second), replace(second, third), sell("s", 5, "1.01"))
     assert await story(venue, "a") == await story(venue, "c")
     assert [text for text, _ in await story(venue, "b")][1:] == [
-        "replaced by order 2, with 5 open; it keeps its time priority",
-        "replaced by order 3, with 5 open; it loses its time priority",
+        "replaced by order 2, with 5 open at 1.00 (day); it keeps its time priority",
+        "replaced by order 3, with 5 open at 1.01 (day); it loses its time priority",
         "bought 5 at 1.01; 5 to BRK1: Public Customers go first, in time priority",
     ]
 

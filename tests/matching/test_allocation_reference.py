@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from math import floor
+from random import Random
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -108,8 +110,24 @@ rounds = st.lists(st.tuples(st.lists(sells, min_size=2, max_size=8), buys), min_
 @given(rounds=rounds, pro_rata=st.booleans(), mirrored=st.booleans())
 def test_the_engine_allocates_as_the_naive_book_does(rounds, pro_rata, mirrored):
     """The audit holds that contracts are conserved, within each size, and that nothing is crossed."""
+    compare([order for resting, incoming in rounds for order in (*resting, incoming)], pro_rata, mirrored)
+
+
+@pytest.mark.parametrize("pro_rata", [False, True])
+def test_and_so_it_does_in_a_long_queue(pro_rata):
+    random = Random(1)
+
+    def size():
+        return random.randint(1, random.choice([2, 20, 500]))
+
+    flow = [(random.choice(["F", "L", "M", "M1"]), SELL, 110, size()) for _ in range(90)]
+    for _ in range(40):
+        flow += [("F", BUY, 110, size()), (random.choice("CFLM"), SELL, 110, size())]
+    compare(flow, pro_rata, mirrored=False)
+
+
+def compare(flow, pro_rata, mirrored):
     market, book = Market(mirrored, pro_rata=pro_rata), []
-    flow = [order for resting, incoming in rounds for order in (*resting, incoming)]
     for number, (participant, side, price, size) in enumerate(flow):
         name = f"{participant}.{number}"
         market.send(market.order(name, side, size, price))

@@ -99,7 +99,11 @@ def test_an_order_with_contracts_away_leaves_the_book_and_is_cancelled_after_the
     market.away("CBOE", ask=(10, 105))
     market.buy("M.1", 15, 115, routing=Routing.SEEK)
     market.sell("M.2", 5, 110)
-    assert market.wait(200) == ["M.1 routes 10 to CBOE at 105", "M.1 away_answer 100 ms"]
+    assert market.wait(200) == [
+        "M.1 routes 10 to CBOE at 105",
+        "M.1 away_answer 100 ms",
+        "M.1 withdrawn: anti_internalization",
+    ]
     assert market.top == "- / 5 at 110"
     assert market.wait(100) == ["CBOE fills 10 of M.1 at 105", "M.1 cancelled 5: anti_internalization"]
 
@@ -159,3 +163,25 @@ def test_an_order_stays_if_the_quote_that_crossed_it_has_gone_already(new_market
         "M.1 cancelled 5: anti_internalization",
     ]
     assert market.top == "5 at 110 / -"
+
+
+@pytest.mark.parametrize(("pro_rata", "other"), [(False, "F"), (False, "C"), (False, "M1"), (True, "M1")])
+def test_in_a_long_queue_it_cancels_just_what_would_get_contracts_in_turn(new_market, pro_rata, other):
+    """The queue is long enough for the cancels to be found in bulk."""
+    market = new_market(pro_rata=pro_rata)
+    queue = [other] * 25 + ["M"] * 30 + ["M2", "M", "M", "M2", "M"]
+    for number, participant in enumerate(queue):
+        market.sell(f"{participant}.{number}", 1, 110)
+    filled = ", ".join(f"{queue[number]}.{number} 1" for number in [*range(25), 55, 58])
+    assert market.buy("M.B", 27, 110)[1:] == [
+        *(f"M.{number} cancelled 1: anti_internalization" for number in [*range(25, 55), 56, 57]),
+        f"M.B buys at 110: {filled}",
+    ]
+
+
+def test_and_all_that_the_lmm_is_entitled_with(market):
+    for number in range(25):
+        market.sell(f"F{number}", 1, 110)
+    for number in range(30):
+        market.sell(f"L.{number}", 1, 110)
+    assert market.buy("L.B", 20, 110)[1:-1] == [f"L.{n} cancelled 1: anti_internalization" for n in range(30)]

@@ -96,15 +96,38 @@ def test_one_increment_away_at_three_dollars_and_at_the_lowest_price():
     assert market.shown == []
 
 
-@pytest.mark.parametrize(("limit", "price"), [(115, 112), (111, 111)])
-def test_an_order_joins_the_established_best_bid_up_to_its_limit(market, limit, price):
-    market.buy("F", 5, 112)
-    market.away("CBOE", ask=(10, 110))
+@pytest.mark.parametrize("established", [110, 112])
+@pytest.mark.parametrize("limit", [111, 115, MARKET])
+def test_an_order_joins_the_established_best_bid_but_never_above_the_away_offer(market, established, limit):
+    market.buy("F", 5, established)
+    market.away("CBOE", (10, 100), (10, 110))
     assert market.buy("B", 5, limit) == [
         "B accepted",
-        f"B rests at {price}, shows {price}: away_market 110",
+        "B rests at 110, shows 110: away_market 110",
         "B alert: 5 at 110",
     ]
+    market.cancel("F")
+    assert market.sell("S", 5, 105) == ["S accepted", "S sells at 110: B 5 exposed"]
+
+
+def test_nor_does_a_quote_a_replacement_or_an_order_that_follows_the_away_offer_up(market):
+    market.buy("F", 5, 120)
+    market.buy("R", 5, 100)
+    market.away("CBOE", ask=(10, 110))
+    assert market.quote("M", (5, 120)) == ["M quoted", "M rests at 110, shows 110: away_market 110"]
+    assert market.replace("R", "R2", 5, 120)[1] == "R2 rests at 110, shows 110: away_market 110"
+    assert market.away("CBOE", ask=(10, 112)) == [
+        "M rests at 112, shows 112: away_market 112",
+        "R2 rests at 112, shows 112: away_market 112",
+        "R2 alert updated: 5 at 112",
+    ]
+
+
+def test_beside_an_away_offer_off_the_increment_it_is_displayed_below_it(new_market):
+    market = new_market(mpv=NICKEL)
+    market.buy("F", 5, 120)
+    market.away("CBOE", ask=(10, 112))
+    assert market.buy("B", 5, 120)[1] == "B rests at 112, shows 110: away_market 112"
 
 
 def test_a_quote_is_handled_alike_without_the_alert(market):
@@ -136,6 +159,28 @@ def test_an_iso_ignores_away_markets_and_never_routes(market, routing):
     assert market.away("CBOE", ask=(10, 109)) == []
     assert market.wait(1000) == []
     assert market.top == "3 at 115 / -"
+
+
+@pytest.mark.parametrize("tif", [TimeInForce.GTC, TimeInForce.IOC])
+def test_in_the_next_opening_an_iso_is_a_dnr_order(market, tif):
+    market.halt()
+    market.buy("B", 10, 120, iso=True, tif=tif, routing=Routing.SRCH, min_quantity=tif is TimeInForce.IOC)
+    market.away("CBOE", ask=(10, 105))
+    market.sell("S", 10, 115)
+    assert market.resume()[2:] == (
+        ["B cancelled 10: immediate_or_cancel"]
+        if tif is TimeInForce.IOC
+        else ["B rests at 105, shows 104: away_market 105", "B alert: 10 at 105"]
+    )
+
+
+def test_and_so_is_its_replacement(market):
+    market.buy("B", 10, 110, iso=True)
+    market.halt()
+    market.resume()
+    market.away("CBOE", ask=(10, 112))
+    market.sell("S", 10, 115)
+    assert market.replace("B", "B2", 10, 115)[1] == "B2 rests at 112, shows 111: away_market 112"
 
 
 def test_a_market_order_follows_the_away_offer_until_there_is_none(market):
@@ -199,8 +244,9 @@ def test_an_order_displayed_at_its_limit_is_neither_moved_nor_exposed(market):
 def test_an_order_that_joined_at_its_limit_is_not_exposed_again(market):
     market.buy("F", 5, 112)
     market.away("CBOE", ask=(10, 110))
-    market.buy("B", 5, 112)
-    assert market.away("CBOE", ask=(10, 111)) == []
+    market.buy("B", 5, 110)
+    market.away("CBOE", ask=(10, 108))
+    assert market.away("CBOE", ask=(10, 109)) == []
 
 
 def test_a_smaller_size_updates_the_alert(following):
@@ -210,7 +256,7 @@ def test_a_smaller_size_updates_the_alert(following):
     ]
 
 
-def test_orders_are_worked_again_oldest_first(following):
+def test_orders_of_one_rank_are_worked_again_oldest_first(following):
     following.buy("B2", 10, 120)
     following.sell("S", 12, 112)
     assert following.away("CBOE") == [

@@ -68,6 +68,14 @@ def test_it_voids_a_route_timer_and_away_quotes_move_nothing(market):
     ]
 
 
+def test_an_order_that_reopens_at_its_limit_is_told_so(market):
+    market.away("CBOE", ask=(10, 110))
+    market.buy("B", 5, 115)
+    market.halt()
+    market.away("CBOE")
+    assert market.resume() == ["reopening", "trading", "B rests at 115, shows 115: limit"]
+
+
 def test_it_voids_a_posting_period_and_the_order_reopens_at_its_limit(new_market):
     market = new_market(atr=((0, 5),))
     market.sell("S1", 1, 110)

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bxsim.exchange.matching.events import Traded
-from bxsim.exchange.matching.terms import BUY, SELL, Phase, Routing, TimeInForce
-from tests.matching.harness import CALL, MARKET, PUT, Market
+from bxsim.exchange.matching.events import StateChanged, Traded
+from bxsim.exchange.matching.terms import BUY, SELL, Phase, Routing, TimeInForce, TradingState
+from tests.matching.harness import CALL, EMPTY, MARKET, PUT, Market
 
 IOC = TimeInForce.IOC
 
@@ -173,6 +173,24 @@ def test_a_minimum_quantity_order_is_worked_after_the_cross(market, minimum, out
     market.buy("B", 8, 110, min_quantity=minimum)
     market.buy("F", 4, 110)
     assert market.open()[2:] == ["opening at 110: F 4 from S 4", "trading", *outcome]
+
+
+def test_it_comes_last_and_meets_the_whole_book_with_the_lmms_entitlement(market):
+    market.buy("B", 10, 110, min_quantity=10)
+    market.quote("M", ask=(9, 110))
+    market.quote("L", ask=(9, 110))
+    assert market.open() == ["opening", "trading", "B buys at 110: L 5, M 5"]
+
+
+@pytest.mark.parametrize(("away", "top"), [(EMPTY, "1 at 120 / -"), ((10, 105), "5 at 104 / 4 at 110")])
+def test_the_top_is_uncrossed_before_trading_begins(market, away, top):
+    market.away("CBOE", ask=away)
+    market.buy("B", 5, 120)
+    market.sell("S", 4, 110)
+    market.open()
+    before = market.events[: market.events.index(StateChanged(TradingState.TRADING))]
+    assert market.wording.display(before) == market.shown
+    assert market.shown[-1] == f"top {top}"
 
 
 def test_every_series_crosses_before_any_trades_freely(market):

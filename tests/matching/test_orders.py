@@ -194,8 +194,11 @@ def test_the_total_counts_executions_along_the_whole_chain(queue):
 
 
 @pytest.mark.parametrize("total", [3, 4])
-def test_a_total_that_has_traded_already_cancels(queue, total):
-    assert queue.replace("B", "B2", total, 110) == ["B cancelled 6: user"]
+def test_a_total_that_has_traded_already_is_rejected_and_cancels(queue, total):
+    assert queue.replace("B", "B2", total, 110) == [
+        "B2 replace rejected: already_traded",
+        "B cancelled 6: failed_replace",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -1,189 +1,17 @@
-"""Every kind of command, in random order, under the audit: see tests/matching/audit for what must hold."""
+"""Random days under the audit: see tests/matching/audit for what must hold after every command."""
 
 from collections import Counter
-from random import Random
 
 import pytest
 
 from bxsim.exchange.matching import commands
 from bxsim.exchange.matching import events as ev
-from bxsim.exchange.matching.settings import NICKEL, PENNY, PENNY_ALL, Registration, Risk
-from bxsim.exchange.matching.terms import BUY, SELL, CancelReason, Phase, PurgeReason, Routing, TimeInForce
-from tests.matching.harness import CALL, EMPTY, MARKET, NO_RISK, PUT, Market
+from bxsim.exchange.matching.protections import reference_best
+from bxsim.exchange.matching.terms import NOTHING, TimeInForce
+from tests.matching.flow import Flow
+from tests.matching.harness import CALL, PUT, Market
 
-MAKERS = ("L", "M", "M1", "M2")
-AWAY = ("CBOE", "ISE", "BOX")
-
-
-class Flow:
-    """A day in one class, crowded around one price so that the rules meet each other."""
-
-    def __init__(self, seed):
-        self.random = random = Random(seed)
-        self.mpv = random.choice([PENNY_ALL, PENNY, NICKEL])
-        self.centre = random.choice([8, 110, 110, 300])  # near zero, and where the increment changes
-        self.width = random.choice([4, 8]) * self.mpv.below
-        self.in_turmoil = random.random() < 0.3
-        step = self.mpv.below
-        self.market = Market(
-            phase=random.choice([Phase.PRE_OPEN, Phase.OPEN]),
-            pro_rata=random.random() < 0.5,
-            mpv=self.mpv,
-            market_makers=tuple(
-                Registration(name, "M" if name == "M1" else name, self.risk()) for name in MAKERS
-            ),
-            atr=random.choice([(), ((0, step),), ((0, 2 * step), (300, 13)), ((0, 3),)]),
-            atr_instances=random.choice([1, 2, 5]),
-            route_timer_ms=random.choice([100, 200, 300]),
-            market_order_spread=random.choice([10, 500]),
-        )
-        for _ in range(3):
-            self.away_behaviour()
-
-    def run(self, steps):
-        """Yields each step's events. The day ends with a close, and time for the last away answers."""
-        actions = {
-            self.order: 30,
-            self.quote: 12,
-            self.away_quote: 16,
-            self.wait: 16,
-            self.replace: 8,
-            self.cancel: 4,
-            self.mass_cancel: 0.5,
-            self.away_behaviour: 1,
-            self.purge: 0.5,
-            self.halt: 4 if self.in_turmoil else 0.5,
-            self.open: 6,
-            self.relist: 0.1,
-        }
-        for action in self.random.choices(list(actions), list(actions.values()), k=steps):
-            self.market.events = []
-            action()
-            yield self.market.events
-        self.market.close()
-        yield self.market.events
-        self.market.wait(1000)
-        yield self.market.events
-
-    def order(self):
-        random = self.random
-        side, quantity = random.choice([BUY, SELL]), self.size()
-        order = self.market.order(
-            self.name(random.choice(["C", "P", "F", "F", *MAKERS])),
-            side,
-            quantity,
-            self.limit(side),
-            self.series(),
-            tif=random.choices(list(TimeInForce), [12, 4, 2, 1, 0.5])[0],
-            min_quantity=random.randint(1, quantity) if random.random() < 0.04 else 0,
-            iso=random.random() < 0.06,
-            routing=random.choice(list(Routing)),
-            login=random.choice("ab"),
-        )
-        self.market.send(order)
-
-    def replace(self):
-        name, order = self.target()
-        if order is None:
-            self.market.replace(name, self.name("R"), 5, self.centre)
-            return
-        same = self.random.random() < 0.5 and abs(order.limit) < 1000
-        self.market.replace(
-            name,
-            self.name("R"),
-            self.random.choice([self.size(), order.entered, max(1, order.entered - 1)]),
-            abs(order.limit) if same else self.limit(order.side),
-            tif=self.random.choices(list(TimeInForce), [12, 4, 1, 1, 0])[0],
-            invalid=self.random.random() < 0.05,
-        )
-
-    def cancel(self):
-        self.market.cancel(self.target()[0])
-
-    def mass_cancel(self):
-        reason = self.random.choice([CancelReason.USER, CancelReason.DISCONNECT])
-        self.market.send(commands.MassCancel(reason, self.random.choice("ab")))
-
-    def quote(self):
-        name, series = self.random.choice(MAKERS), self.series()
-        sides = self.two_sides()
-        for index, side in enumerate((BUY, SELL)):
-            last = self.market.audit.ledger.quotes.get((name, series, side))
-            if last is not None and self.random.random() < 0.3:
-                sides[index] = (self.random.randint(0, last.open + 1), abs(last.limit))
-        self.market.quote(name, *sides, series, reentry=self.random.random() < 0.5)
-
-    def purge(self):
-        name = self.random.choice(MAKERS)
-        self.market.send(commands.Purge(name, self.random.choice([PurgeReason.USER, PurgeReason.DISCONNECT])))
-
-    def away_quote(self):
-        on_increment = self.random.random() < 0.9
-        self.market.away(self.random.choice(AWAY), *self.two_sides(on_increment), self.series())
-
-    def away_behaviour(self):
-        self.market.set_away_market(
-            self.random.choice(AWAY),
-            delay_ms=self.random.choice([0, 50, 400]),
-            fill_percent=self.random.choice([100, 100, 50, 0]),
-            sweeps=self.random.random() < 0.25,
-        )
-
-    def wait(self):
-        self.market.wait(self.random.choice([20, 50, 100, 200, 250]))
-
-    def halt(self):
-        self.market.halt()
-
-    def open(self):
-        if self.market.engine.state.phase is Phase.PRE_OPEN and self.random.random() < 0.7:
-            self.market.open()
-        else:
-            self.market.resume()
-
-    def relist(self):
-        self.market.send(commands.DelistSeries(PUT))
-        self.market.send(commands.ListSeries(puts=(PUT,)))
-
-    def target(self):
-        """An order to change, by preference one with contracts away, and now and then a finished one."""
-        orders = self.market.audit.ledger.orders
-        live = [key for key, each in orders.items() for _ in range(8 if each.away else 1)]
-        if not live or self.random.random() < 0.05:
-            return self.random.choice([*self.market.ids, "unknown"]), None
-        order_id = self.random.choice(live)
-        return self.market.wording.names[order_id], orders[order_id]
-
-    def name(self, participant):
-        return f"{participant}.{len(self.market.ids)}"
-
-    def series(self):
-        return PUT if self.random.random() < 0.1 else CALL
-
-    def size(self):
-        return self.random.randint(1, self.random.choice([6, 30]))
-
-    def price(self, lean=0):
-        return max(1, self.centre + lean + self.random.randint(-self.width, self.width))
-
-    def limit(self, side):
-        return MARKET if self.random.random() < 0.06 else self.price(side * self.width // 4)
-
-    def two_sides(self, on_increment=True):
-        bid = self.price(-self.width // 2)
-        ask = bid + self.random.randint(1, 2 * self.width)
-        if on_increment:
-            bid -= bid % self.increment(bid)
-            ask += -ask % self.increment(ask)
-        return [
-            (self.size(), price) if price and self.random.random() < 0.8 else EMPTY for price in (bid, ask)
-        ]
-
-    def increment(self, price):
-        return self.mpv.below if price < 300 else self.mpv.above
-
-    def risk(self):
-        return self.random.choice([NO_RISK, Risk(500, percentage=100), Risk(1000, volume=20)])
+CENTRE = 1000  # far from zero, where the rules for buys and sells differ
 
 
 def run_day(seed, steps=120):
@@ -192,6 +20,9 @@ def run_day(seed, steps=120):
     state = flow.market.engine.state
     assert (state.timers, state.waiting) == ({}, {})
     assert {order.tif for order in state.orders.values()} <= {TimeInForce.GTC}
+    for series in (CALL, PUT):
+        flow.market.send(commands.DelistSeries(series))
+    assert flow.market.audit.ledger.orders == {}, "an order has ended with no message"
     return events
 
 
@@ -206,3 +37,72 @@ def test_the_invariants_hold(first_seed):
 
 def test_the_same_commands_give_the_same_events():
     assert run_day(0) == run_day(0)
+
+
+def reflect(price):
+    return price and 2 * CENTRE - price
+
+
+class WithMirror(Market):
+    """A second class gets every command with its sides and prices reflected."""
+
+    def __init__(self, **settings):
+        self.mirror, self.reflected = None, []
+        settings["market_order_spread"] = 2 * CENTRE
+        super().__init__(**settings)
+        self.mirror = Market(**settings)
+        self.mirror.wording.names = self.wording.names
+
+    def send(self, command):
+        if self.mirror is None:
+            return super().send(command)
+        reflected = type(command)(**command.fields())
+        if isinstance(command, commands.NewOrder | commands.ReplaceOrder):
+            if (
+                not command.price and not self._two_sided()
+            ):  # a missing bid is zero, and a missing offer refuses
+                command.price = CENTRE
+            reflected.price = reflect(command.price)
+        if isinstance(command, commands.NewOrder):
+            reflected.side = -command.side
+        if isinstance(command, commands.NewQuote | commands.AwayQuote):
+            reflected.bid, reflected.bid_size = reflect(command.ask), command.ask_size
+            reflected.ask, reflected.ask_size = reflect(command.bid), command.bid_size
+        self.mirror.send(reflected)
+        self.reflected += self.mirror.events
+        return super().send(command)
+
+    def wait(self, ms=0, ns=0):
+        self.mirror.wait(ms, ns)
+        self.reflected += self.mirror.events
+        return super().wait(ms, ns)
+
+    def _two_sided(self):
+        books = [self.engine.state.book(series) for series in (CALL, PUT)]
+        return all(reference_best(side) != NOTHING for book in books for side in (book.bids, book.asks))
+
+
+def fills(events, mirrored):
+    found = []
+    for each in events:
+        if isinstance(each, ev.Executed):
+            side, price = (-each.side, reflect(each.price)) if mirrored else (each.side, each.price)
+            found.append((each.order_id, each.participant, each.series, side, each.quantity, price))
+    return sorted(found)
+
+
+def test_a_mirrored_day_gives_mirrored_fills():
+    compared = 0
+    for seed in range(25):
+        print("seed", seed)
+        flow = Flow(seed, CENTRE, WithMirror)
+        for events in flow.run(120):
+            ours, theirs = fills(events, False), fills(flow.market.reflected, True)
+            slack = any(
+                isinstance(each, ev.Imbalance) for each in events
+            )  # it takes the higher of two prices
+            assert [each[:-1] for each in ours] == [each[:-1] for each in theirs]
+            assert all(0 <= own[-1] - other[-1] <= slack for own, other in zip(ours, theirs, strict=True))
+            compared += len(ours)
+            flow.market.reflected = []
+    assert compared > 500

@@ -149,10 +149,10 @@ def test_a_new_price_takes_a_new_timer(exposed):
 
 
 def test_during_the_timer_it_is_displayed_at_the_established_best_if_that_is_better(market, routing):
-    market.buy("F", 5, 112)
+    market.buy("F", 5, 110)
     market.away("CBOE", ask=(10, 110))
     assert market.buy("B", 5, 115, routing=routing)[1:] == [
-        "B rests at 112, shows 112: away_market 110",
+        "B rests at 110, shows 110: away_market 110",
         "B alert: 5 at 110",
         "B route_timer 200 ms",
     ]

@@ -122,15 +122,25 @@ def test_with_no_offer_there_is_no_range(new_market):
     assert market.buy("B", 5, 140) == ["B accepted"]
 
 
-def test_the_reference_is_the_displayed_offer_and_the_threshold_is_rounded_down(new_market):
+def test_the_reference_is_the_displayed_offer_and_only_the_display_is_rounded(new_market):
     market = new_market(atr=((0, 9),), mpv=NICKEL)
     market.sell("S1", 1, 106)  # shown at 1.10
-    market.sell("S2", 1, 116)
+    market.sell("S2", 1, 119)
+    market.sell("S3", 1, 120)
     assert market.buy("B", 5, 130)[1:] == [
         "B buys at 106: S1 1",
-        "B rests at 115, shows 115: threshold_price 110",
+        "B buys at 119: S2 1",
+        "B rests at 119, shows 115: threshold_price 110",
         "B posting_period 250 ms",
     ]
+
+
+def test_a_range_below_the_increment_moves_on_all_the_same(new_market):
+    market = new_market(atr=((0, 3),), mpv=NICKEL)
+    market.sell("S1", 1, 110)
+    market.sell("S2", 1, 115)
+    assert market.buy("B", 2, 115)[2] == "B rests at 113, shows 110: threshold_price 110"
+    assert market.wait(250) == ["B buys at 115: S2 1"]
 
 
 @pytest.mark.parametrize(("best", "threshold"), [(199, 204), (200, 220)])
@@ -152,7 +162,7 @@ def test_a_sells_range_that_reaches_zero_holds_nothing_back():
     assert market.top == "- / 1 at 1"
 
 
-def test_a_threshold_is_never_rounded_down_to_zero():
+def test_a_threshold_below_the_lowest_increment_holds_nothing_back_from_the_away_price():
     market = Market(atr=((0, 2),), mpv=NICKEL)
     market.away("CBOE", ask=(10, 2))
     market.buy("B", 5, 4)
@@ -212,12 +222,6 @@ def test_a_new_range_lets_an_order_route(market):
     ]
     assert market.top == "5 at 117 / 10 at 130"
     assert market.wait(200) == ["B routes 5 to CBOE at 118", "CBOE fills 5 of B at 118"]
-
-
-def test_an_order_joins_the_established_best_only_up_to_its_threshold(market):
-    market.buy("F", 5, 109)
-    market.away("CBOE", ask=(10, 102))
-    assert market.buy("B", 5, 130)[1:] == ["B rests at 107, shows 107: away_market 102", "B alert: 5 at 102"]
 
 
 def test_with_both_sides_in_a_posting_period_the_latest_sets_the_flag(market):

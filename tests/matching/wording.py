@@ -93,6 +93,8 @@ class Wording:
                 return f"{who} replaced by {self.names[new_order_id]}: {contracts} open, priority {priority}"
             case ev.Pending(request=request):
                 return f"{who} {request} pending"
+            case ev.Withdrawn(reason=reason):
+                return f"{who} withdrawn: {reason}"
             case ev.Cancelled(quantity=quantity, reason=reason):
                 return f"{who} cancelled {quantity}: {reason}"
             case ev.Repriced(display=display, bound=bound, reference=reference):

@@ -4,10 +4,19 @@ from decimal import Decimal
 
 from bxsim.protocol import otto, sqf
 from tests.support.otto_messages import amended, cancel, mass_cancel, order, replace
-from tests.support.small_venue import ABC, MARKET_MAKERS, XYZ_CALL, XYZ_PUT
+from tests.support.small_venue import ABC, ABC_CALL, CALL, MARKET_MAKERS, PUT, SMALL, XYZ_CALL, XYZ_PUT
 from tests.support.sqf_messages import EMPTY, block, purge, quote, sweep
 
 SERIES = [XYZ_CALL, XYZ_PUT, ABC]
+SYMBOLS = dict(zip(SERIES, (CALL, PUT, ABC_CALL), strict=True))
+VENUE = {
+    "venue": {"start": "09:29:59", "atr": [{"at_least": "0", "range": "0.06"}], "atr_instances": 2},
+    "away_markets": [{"name": "CBOE", "delay_ms": 150, "fill_percent": 50}, {"name": "ISE", "sweeps": True}],
+    "participants": [
+        {**each, "risk": {"interval_ms": 500, "percentage": 150}} if each["id"] in MARKET_MAKERS else each
+        for each in SMALL["participants"]
+    ],
+}
 
 
 class Flow:
@@ -71,3 +80,17 @@ class Flow:
         sides = [(self.size(), bid), (self.size(), bid + Decimal(random.choice([0, 5, 5, 10, 15])) / 100)]
         sides = [EMPTY if random.random() < 0.15 else side for side in sides]
         return quote(*sides, random.choice(SERIES), reentry=random.choice("NR"))
+
+
+async def staff_acts(floor, flow):
+    random = flow.random
+    chance = random.random()
+    if chance < 0.5:
+        bid = flow.price() - Decimal("0.05")
+        sizes = {"bid_size": random.choice([0, 10, 40]), "ask_size": random.choice([0, 10, 40])}
+        path = f"/api/away/{random.choice(['CBOE', 'ISE'])}/{random.choice(list(SYMBOLS.values()))}"
+        await floor.call("PUT", path, {"bid": str(bid), "ask": str(bid + Decimal("0.10")), **sizes})
+    elif chance < 0.7:
+        action = random.choice(["halt", "resume", "resume", "resume"])
+        await floor.call("POST", f"/api/classes/{random.choice(['XYZ', 'ABC'])}/{action}")
+    await floor.advance(random.choice([0, 50, 100, 250]))

@@ -134,7 +134,8 @@ class DepthFeed(Feed):
             reference = product.references[event.reference]
             if not event.open:
                 del product.references[event.reference]
-            if event.display == event.price and not opening:
+            # 4.5.2: the price is given if it is not that "of the original Add/Replace".
+            if event.display == event.price and event.added_price in (0, event.price) and not opening:
                 packet = _executed(time, series, reference, volume, cross_id, match_id)
             else:
                 printable = b"N" if opening else b"Y"

@@ -5,7 +5,7 @@ from typing import Final, NamedTuple
 from bxsim.exchange.day.prices import dollars
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.matching import events
-from bxsim.exchange.matching.allocation_details import Entitlement, ProRata
+from bxsim.exchange.matching.allocation_details import BetterPrice, Entitlement, ProRata
 from bxsim.exchange.matching.events import Event
 from bxsim.exchange.matching.multi_trigger import MultiTrigger
 from bxsim.exchange.matching.terms import BUY, Bound, CancelReason, Paragraph, PurgeReason, Refusal, TimerKind
@@ -21,7 +21,7 @@ class Sentence(NamedTuple):
 
 
 CANCELS: Final = {
-    CancelReason.USER: Sentence("at the firm's request, or by a replace down to what had traded"),
+    CancelReason.USER: Sentence("at the firm's request"),
     CancelReason.IMMEDIATE_OR_CANCEL: Sentence(
         "it may not rest, and could trade no more (or not its minimum) within its limit, "
         "its Acceptable Trade Range and the away markets",
@@ -48,6 +48,7 @@ _REFUSALS: Final = {
     Refusal.OPENING_OVER: "it is for the opening only, and the class is open",
     Refusal.NOT_LISTED: "the series is not listed",
     Refusal.NOT_REGISTERED: "capacity M is for a market maker that is registered in the class",
+    Refusal.ALREADY_TRADED: "its total is no more than has already traded",
     Refusal.ALREADY_PENDING: "a cancel or replace of the order is pending already",
     Refusal.TOO_MANY_ORDERS: "the login has the most open orders that the config allows in one class",
 }
@@ -65,19 +66,32 @@ def share(resting: Execution) -> str:
     working, given = resting.working, f"{resting.quantity} to {resting.participant}"
     to_lmm = f"{resting.quantity} to the LMM, {resting.participant}"
     if isinstance(working, Entitlement):
+        whole = min(max(working.by_percent, working.by_algorithm), working.size)
+        if resting.quantity < whole:
+            to_lmm += f", of an entitlement of {whole} that is split among its interest in time order"
         return f"{to_lmm}: {_entitlement(working, resting.paragraph)}"
-    if isinstance(working, ProRata):
+    if resting.paragraph in (Paragraph.PRICE_TIME_SMALL_ORDER, Paragraph.PRO_RATA_SMALL_ORDER):
+        return f"{to_lmm}: the incoming order was for 5 or fewer"
+    if not isinstance(working, BetterPrice):
+        return f"{given}: {_at_one_price(resting, working)}"
+    better = f"its limit of {dollars(working.limit)}" if working.limit else "a market order"
+    among_equals = (
+        f"; among those like it, {_at_one_price(resting, working.pro_rata)}" if working.shared else ""
+    )
+    return f"{given}: better prices fill first, and {better} is better than the opening price{among_equals}"
+
+
+def _at_one_price(resting: Execution, working: ProRata | None) -> str:
+    if working is not None:
         tier = "market makers" if resting.paragraph == Paragraph.PRO_RATA_MARKET_MAKER else "those left"
         residual = ", and 1 residual contract by time priority" if working.residual else ""
         return (
-            f"{given}: pro-rata among {tier}, {working.contracts} x {working.size}/{working.total} "
+            f"pro-rata among {tier}, {working.contracts} x {working.size}/{working.total} "
             f"rounds down to {resting.quantity - working.residual}{residual}"
         )
-    if resting.paragraph in (Paragraph.PRICE_TIME_SMALL_ORDER, Paragraph.PRO_RATA_SMALL_ORDER):
-        return f"{to_lmm}: the incoming order was for 5 or fewer"
     if resting.paragraph in (Paragraph.PRICE_TIME_CUSTOMER, Paragraph.PRO_RATA_CUSTOMER):
-        return f"{given}: Public Customers go first, in time priority"
-    return f"{given}: next in time priority"
+        return "Public Customers go first, in time priority"
+    return "next in time priority"
 
 
 def _entitlement(working: Entitlement, paragraph: str) -> str:
@@ -104,9 +118,12 @@ def about_order(event: Event, side: int) -> Sentence:
         case events.Cancelled():
             why = CANCELS[event.reason]
             return Sentence(f"{event.quantity} cancelled: {why.text}", why.paragraph)
-        case events.Replaced():
-            priority = "keeps its time priority" if event.priority_kept else "loses its time priority"
-            return Sentence(f"replaced by order {event.new_order_id}, with {event.open} open; it {priority}")
+        case events.Withdrawn():
+            why = CANCELS[event.reason]
+            return Sentence(
+                f"taken off the book, to be cancelled when the away markets have answered: {why.text}",
+                why.paragraph,
+            )
         case events.Pending():
             return Sentence(f"the {event.request} is pending, while contracts are at an away market")
         case events.Repriced():
@@ -129,6 +146,11 @@ def about_order(event: Event, side: int) -> Sentence:
                 f"{event.market} did not fill {event.quantity}, which are worked again", f"{ROUTING}(D)"
             )
     raise ValueError(f"no sentence for {event}")
+
+
+def replaced(event: events.Replaced, terms: str) -> Sentence:
+    priority = "keeps its time priority" if event.priority_kept else "loses its time priority"
+    return Sentence(f"replaced by order {event.new_order_id}, with {event.open} open{terms}; it {priority}")
 
 
 def about_quotes(event: Event, symbol: str, group: MultiTrigger | None) -> Sentence:
@@ -177,13 +199,11 @@ def _repriced(event: events.Repriced, contra: str) -> Sentence:
         return Sentence(
             f"rests at {price} and is {shown}, as an away {contra} of {reference} is in its way", ROUTING
         )
+    off_increment = f", and is {shown}, on the class's increment" if event.display != event.price else ""
     if event.bound is Bound.THRESHOLD_PRICE:
         distance = dollars(abs(event.price - event.reference))
-        return Sentence(
-            f"rests at its Threshold Price of {price}, {distance} from the reference price of {reference}",
-            TRADE_RANGE,
-        )
-    off_increment = f", and is {shown}, on the class's increment" if event.display != event.price else ""
+        where = f"its Threshold Price of {price}, {distance} from the reference price of {reference}"
+        return Sentence(f"rests at {where}{off_increment}", TRADE_RANGE)
     return Sentence(f"rests at its limit of {price}{off_increment}")
 
 

@@ -1,5 +1,6 @@
 """An order's story, from its messages, its executions and the notes on it; and a market maker's."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from typing import Final
 
@@ -19,6 +20,7 @@ from bxsim.exchange.inspection.explain.sentences import (
     Sentence,
     about_order,
     about_quotes,
+    replaced,
     share,
 )
 from bxsim.exchange.matching import events
@@ -28,6 +30,7 @@ from bxsim.protocol import otto
 
 MOST_NOTES: Final = 1000
 MOST_REPLACES: Final = 20  # followed in each direction
+_SLICE: Final = 2000  # executions read between two turns of trading
 
 
 class Step(Struct):
@@ -77,10 +80,20 @@ async def order_story(session: Session, account: Account, cl_ord_id: bytes) -> S
         if (each.login, each.port) == (login, account.port) and each.cl_ord_id.encode() in chain
     ]
     side = SIDES[carried[0].side] if carried else next((each.side for each in reports if each.side), BUY)
+    replacements = {each.order_id: each for each in reports if each.kind == "replaced"}
+    new_ids = {
+        each.cl_ord_id: each.order_id for each in replacements.values() if each.orig_cl_ord_id in chain
+    }
     notes = [
         (note, note.event)
         for link in chain
         for note in day.publisher.decision_log.read(order_subject(account.name, link), MOST_NOTES)
+        # A pending replace is noted for both orders, and the original's note tells it.
+        if not (
+            isinstance(note.event, events.Pending)
+            and note.event.replaces
+            and new_ids.get(link) == note.event.order_id
+        )
     ]
 
     # Sorted by time, then by the last execution before it.
@@ -88,7 +101,13 @@ async def order_story(session: Session, account: Account, cl_ord_id: bytes) -> S
         (0, 0, Sentence(f"carried from an earlier session, with {each.quantity - each.executed} open"))
         for each in carried
     ]
-    told += [(note.time, note.after_match_id + 0.5, about_order(event, side)) for note, event in notes]
+    for note, event in notes:
+        if isinstance(event, events.Replaced):
+            said = replaced(event, _new_terms(replacements.get(event.new_order_id)))
+        else:
+            said = about_order(event, side)
+        told.append((note.time, note.after_match_id + 0.5, said))
+    told += await _executions(session, [each for each in reports if each.kind == "executed"])
     noted = {
         (note.time, reporter.reject_text(event.reason))
         for note, event in notes
@@ -98,8 +117,6 @@ async def order_story(session: Session, account: Account, cl_ord_id: bytes) -> S
     for report in reports:
         if report.kind == "accepted":
             told.append((report.time, 0, _accepted(report)))
-        elif report.kind == "executed":
-            told.append((report.time, report.match_id, _executed(session, report)))
         elif report.cancel_reason is not None and not cancel_is_noted:
             why = CANCELS[report.cancel_reason]
             told.append((report.time, 2**32, Sentence(f"cancelled: {why.text}", why.paragraph)))
@@ -158,16 +175,42 @@ def _accepted(order: SentReport) -> Sentence:
     return Sentence(f"accepted as order {order.order_id}: {side} {order.quantity} at {price} ({named})")
 
 
+def _new_terms(order: SentReport | None) -> str:
+    if order is None or order.instructions is None:  # it was replaced while its story was being read
+        return ""
+    price = "the market" if order.instructions.market else dollars(order.price)
+    tif = otto.TimeInForce(order.instructions.tif_code.decode()).name.lower().replace("_", " ")
+    return f" at {price} ({tif})"
+
+
 def _refused(reject: SentReport) -> Sentence:
     request = "request" if reject.request in (None, Request.ORDER) else reject.request
     return Sentence(f"{request} rejected with {reject.reject}")
 
 
-def _executed(session: Session, message: SentReport) -> Sentence:
+async def _executions(session: Session, reports: list[SentReport]) -> list[tuple[int, float, Sentence]]:
+    """Each cross is read once, however many of the order's executions it holds."""
     trade_log = session.day.publisher.trade_log
-    cross: dict[int, Execution] = {each.match_id: each for each in trade_log.cross(message.cross_id)}
+    told: list[tuple[int, float, Sentence]] = []
+    cross: dict[int, Execution] = {}
+    read = 0
+    for report in reports:
+        if report.match_id not in cross:
+            cross = {each.match_id: each for each in trade_log.cross(report.cross_id)}
+            read += len(cross)
+        told.append(
+            (report.time, report.match_id, _executed(cross, report, report.cross_id in trade_log.busted))
+        )
+        read += 1
+        if read >= _SLICE:
+            read = 0
+            await asyncio.sleep(0)
+    return told
+
+
+def _executed(cross: dict[int, Execution], message: SentReport, is_busted: bool) -> Sentence:
     own = cross[message.match_id]
-    busted = " (busted since)" if message.cross_id in trade_log.busted else ""
+    busted = " (busted since)" if is_busted else ""
     traded = f"{'bought' if own.side == BUY else 'sold'} {own.quantity} at {dollars(own.price)}{busted}"
     if own.market:
         return Sentence(f"{traded} at {own.market}", f"{ROUTING}(D)")

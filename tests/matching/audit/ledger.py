@@ -1,6 +1,7 @@
 """Entered = executed + open + away + cancelled, and nothing happens to an order that is finished."""
 
 from dataclasses import dataclass, replace
+from itertools import count
 
 from bxsim.exchange.matching import commands
 from bxsim.exchange.matching import events as ev
@@ -37,6 +38,16 @@ class Entry:
     away: int = 0
     cancelled: int = 0
     threshold: int | None = None  # None while the events do not tell
+    fill_or_kill: bool = False
+    customer: bool = False
+    received: int = 0
+    repriced: int | None = None  # the book price that it was last told of
+    worked: bool = False  # it was on the book, in open trading, before the command in hand
+    highest_away: int = NO_LIMIT  # the highest that the away offer has been since it arrived
+
+    @property
+    def price(self):
+        return self.limit if self.repriced is None else self.repriced
 
     @property
     def open(self):
@@ -52,7 +63,7 @@ class Ledger:
         self.orders = {}  # the live ones, by id
         self.quotes = {}  # by participant, series and side
         self.timers = {}  # the entry that each is for, by timer
-        self.pending_cancels = set()
+        self.receipts = count()
         self.pending_replaces = {}  # the command, by the new order's id
 
     def entry(self, event):
@@ -87,19 +98,14 @@ class Ledger:
                 assert (order.open, order.away) == (quantity, 0)
                 assert quantity == 0 or not 0 < order.executed < order.min_quantity
                 order.cancelled = quantity
-                self._answer(order_id)
+            case ev.Repriced(price=price, side=side):
+                self.entry(event).repriced = price * side
             case ev.Replaced(order_id=order_id, new_order_id=new_order_id):
                 self._replace(self.pending_replaces.pop(new_order_id, command), event)
-            case ev.Pending(order_id=order_id, request=request):
-                if request is Request.CANCEL:
-                    self.pending_cancels.add(order_id)
-                else:
-                    self.pending_replaces[order_id] = command
-            case ev.Rejected(order_id=order_id, request=request):
-                if request is Request.CANCEL:
-                    self.pending_cancels.discard(order_id)
-                else:
-                    self.pending_replaces.pop(order_id, None)
+            case ev.Pending(order_id=order_id, request=Request.REPLACE):
+                self.pending_replaces[order_id] = command
+            case ev.Rejected(order_id=order_id, request=Request.REPLACE):
+                self.pending_replaces.pop(order_id, None)
             case ev.Exposed(order_id=order_id):
                 order = self.orders[order_id]
                 assert (event.series, event.side, event.size) == (order.series, order.side, order.open)
@@ -124,10 +130,7 @@ class Ledger:
         assert {key: (each.executed, each.open, each.away) for key, each in self.orders.items()} == {
             key: (each.executed, each.open, each.away) for key, each in state.orders.items()
         }
-        waiting = self.pending_cancels | {each.order_id for each in self.pending_replaces.values()}
-        assert all(order_id in self.orders and self.orders[order_id].away for order_id in waiting), (
-            "a Pending has had no final reply"
-        )
+        waiting = {each.order_id for each in self.pending_replaces.values()}
         assert waiting <= state.waiting.keys() <= self.orders.keys()
 
         on_book = [each for book in state.books.values() for each in book.interest()]
@@ -157,6 +160,8 @@ class Ledger:
             routable=order.routing is not Routing.DNR and not order.iso,
             immediate=immediate,
             min_quantity=order.quantity if order.tif is TimeInForce.FOK else order.min_quantity,
+            customer=order.capacity is Capacity.PUBLIC_CUSTOMER,
+            received=next(self.receipts),
         )
         return entry
 
@@ -181,19 +186,14 @@ class Ledger:
             new = old
         else:
             new = replace(old, limit=command.price * old.side or NO_LIMIT, threshold=None)
+            new.received, new.repriced, new.worked = next(self.receipts), None, False
             old.cancelled = old.open
         new.entered = command.quantity
         new.min_quantity = min(new.min_quantity, new.open)
+        new.fill_or_kill = command.tif is TimeInForce.FOK
         new.immediate = _immediate(command.tif) or new.min_quantity > 0
         assert event.open == new.open > 0
         self.orders[event.new_order_id] = new
-
-    def _answer(self, order_id):
-        """A cancel also answers a replace whose total turns out to have traded already."""
-        self.pending_cancels.discard(order_id)
-        self.pending_replaces = {
-            key: each for key, each in self.pending_replaces.items() if each.order_id != order_id
-        }
 
     def _quote(self, quote, side, price, size, reference):
         key = (quote.participant, quote.series, side)

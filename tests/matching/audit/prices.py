@@ -33,7 +33,6 @@ class Prices:
         # Of the command in hand.
         self.shown_before = {}
         self.opened = False
-        self.isos = {}
         self.resting = None  # the first side of an execution
 
     def away_offer(self, series, side):
@@ -49,6 +48,7 @@ class Prices:
         if isinstance(command, commands.AwayQuote):
             self.away_quotes[command.series, BUY, command.market] = [command.bid, command.bid_size]
             self.away_quotes[command.series, SELL, command.market] = [-command.ask, command.ask_size]
+            self._away_moved()
         elif isinstance(command, commands.DelistSeries):
             self.away_quotes = {
                 key: each for key, each in self.away_quotes.items() if key[0] != command.series
@@ -129,6 +129,7 @@ class Prices:
 
         before = self.shown_before.get(interest.serial)
         if interest.display >= away and (self.opened or before is None or before[2] != abs(interest.display)):
+            assert interest.display == away, "a new display crosses an away market"
             assert interest.display <= self._established(series, side), "a new display locks an away market"
         if before is not None and not self.opened and interest.order_id not in self.routed:
             assert interest.display >= before[2] * side, "a display backed off"
@@ -138,21 +139,25 @@ class Prices:
         assert bool(interest.route_timer) == (may_route and away <= furthest)
 
     def _established(self, series, side):
-        """The best price that an order may join: one that we showed, or after an opening an ISO's."""
+        """The best price that an order may join: one that we showed, unless before an opening."""
         if self.opened:
-            return max(self.isos.get((series, side), [NOTHING]))
+            return NOTHING
         shown = [price * side for *key, price, _ in self.shown_before.values() if key == [series, side]]
         return max(shown, default=NOTHING)
 
     def _change_state(self, state):
         self.state = state
+        if state in (TradingState.OPENING, TradingState.REOPENING):
+            for entry in self._entries():
+                entry.iso = False
         if state is TradingState.TRADING:
             self.opened = True
-            self.isos = {}
-            for entry in [*self.ledger.orders.values(), *self.ledger.quotes.values()]:
-                entry.threshold = None
-                if entry.iso:
-                    self.isos.setdefault((entry.series, entry.side), []).append(entry.limit)
+            for entry in self._entries():
+                entry.threshold, entry.worked = None, False
+                entry.highest_away = self.away_offer(entry.series, entry.side)
+            for series, top in self.feed.tops.items():
+                assert not top.ask_size or top.bid < top.ask, "the top is crossed as trading begins"
+                self._shown(series)
 
     def _shown(self, series):
         (bid, _), (offer, _) = self.feed.best(series, BUY), self.feed.best(series, SELL)
@@ -169,6 +174,7 @@ class Prices:
         assert -quote[0] == price
         assert event.quantity <= quote[1]
         quote[1] -= event.quantity
+        self._away_moved()
         self.routed.add(event.order_id)
 
     def _execute(self, event):
@@ -183,7 +189,8 @@ class Prices:
         assert self.state is TradingState.TRADING
         if event.liquidity in (Liquidity.MAKER, Liquidity.EXPOSED):
             self.resting = entry
-            # A display that is through an away market was there first, or joined one that was.
+            # A display that is through an away market was there first.
+            assert price <= entry.highest_away or entry.iso, "through an away price that was there before it"
             assert price <= away or entry.iso or event.price == event.display, "a trade-through"
         elif entry is None:
             return
@@ -198,9 +205,20 @@ class Prices:
         assert entry.threshold is None or price <= entry.threshold, "beyond its threshold"
 
     def _first_range(self, entry, without=()):
+        entry.highest_away = self.away_offer(entry.series, entry.side)
         if self.state is TradingState.TRADING:
-            offer = self._national_best(entry.series, -entry.side, without)
-            entry.threshold = NO_LIMIT if offer == NOTHING else self._threshold(-offer)
+            entry.threshold = self.first_threshold(entry, without)
+
+    def first_threshold(self, entry, without=()):
+        offer = self._national_best(entry.series, -entry.side, without)
+        return NO_LIMIT if offer == NOTHING else self._threshold(-offer)
+
+    def _away_moved(self):
+        for entry in self._entries():
+            entry.highest_away = max(entry.highest_away, self.away_offer(entry.series, entry.side))
+
+    def _entries(self):
+        return [*self.ledger.orders.values(), *self.ledger.quotes.values()]
 
     def _national_best(self, series, side, without=()):
         price, size = self.feed.best(series, side, without)
@@ -211,9 +229,7 @@ class Prices:
         if not bands or reference == NO_LIMIT:
             return NO_LIMIT
         threshold = reference + max(bands)[1]
-        if reference < 0 <= threshold:
-            return NO_LIMIT
-        return self._on_increment(threshold) or self.settings.mpv.below
+        return NO_LIMIT if reference < 0 <= threshold else threshold
 
     def _on_increment(self, price):
         while price % (self.settings.mpv.below if abs(price) < 300 else self.settings.mpv.above):
