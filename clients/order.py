@@ -73,11 +73,10 @@ class OpenOrders:
             order.fills.append(fill)
             self.leave(order, order.open - fill.quantity)
 
-    def cancel(self, id: str, reason: str) -> Order | None:
+    def cancel(self, id: str, reason: str) -> None:
         if order := self.by_id.get(id):
             order.cancel_reason = reason
             self.leave(order, 0)
-        return order
 
     def leave(self, order: Order, open: int) -> None:
         order.open = open

@@ -43,6 +43,9 @@ class OrderClient(Client):
         super().__init__(address, user, password, **options)
         self.participant = participant or ""
         self._orders = OpenOrders()
+        self._ending: dict[
+            str, tuple[Order, Request]
+        ] = {}  # replaces down to what has traded, by the order's id
         self._subscription = "SHT"
         self._ids = self._generate_ids()
 
@@ -175,6 +178,7 @@ class OrderClient(Client):
         self._orders.abandon(error)
 
     def _start_session(self) -> None:
+        self._ending.clear()
         self._orders = OpenOrders()
 
     def _decode(self, data: bytes) -> Message:
@@ -189,6 +193,7 @@ class OrderClient(Client):
                     message.quantity, message.price, message.liquidity, message.cross_id, message.match_id
                 )
                 self._orders.fill(message.cl_ord_id, fill)
+                return self._ended(message.cl_ord_id)
             case otto.OrderReplaced():
                 return self._requests.settle(message.cl_ord_id, self._replaced(message))
             case otto.OrderCanceled():
@@ -236,24 +241,20 @@ class OrderClient(Client):
         return order
 
     def _canceled(self, message: otto.OrderCanceled) -> Request | None:
-        order = self._orders.cancel(message.cl_ord_id, message.cancel_reason)
-        if answered := self._requests.settle(_key("C", message.cl_ord_id), message):
-            return answered
-        if order and order.fills and message.cancel_reason == otto.CancelReason.USER:
-            # This is all the answer that a replace gets when its total is no more than has traded.
-            for request in self._requests.all():
-                sent = request.message
-                if (
-                    isinstance(sent, otto.ReplaceOrder)
-                    and sent.orig_cl_ord_id == order.id
-                    and sent.quantity <= order.filled
-                ):
-                    return self._requests.settle(request.key, order)
-        return None
+        self._orders.cancel(message.cl_ord_id, message.cancel_reason)
+        replace = self._ended(message.cl_ord_id)
+        return self._requests.settle(_key("C", message.cl_ord_id), message) or replace
+
+    def _ended(self, id: str) -> Request | None:
+        if id not in self._ending or id in self._orders.by_id:
+            return None
+        order, request = self._ending.pop(id)
+        return self._requests.settle(request.key, order)
 
     def _pending(self, message: otto.Pending) -> None:
         id = message.cl_ord_id
-        if request := self._requests.find(_key(message.pending_msg_type, id)):
+        waiting = self._requests.find_all(_key(message.pending_msg_type, id))
+        if request := next((each for each in waiting if not each.pending), None):
             request.pending = True
             request.allow(None)
             if isinstance(request.message, otto.ReplaceOrder):
@@ -268,9 +269,24 @@ class OrderClient(Client):
             return None
         if request.barrier and code != otto.RejectCode.INVALID_FIRM:
             return self._requests.settle(key, message)  # any answer serves
+        if code == otto.RejectCode.INVALID_QUANTITY and self._has_traded(request):
+            return None
         hint = f": {_HINTS[code]}" if code in _HINTS else ""
         text = f"rejected: {in_words(otto.RejectCode, code)} (code {code}{hint})"
         return self._requests.settle(key, Rejected(text, code, message))
+
+    def _has_traded(self, request: Request) -> bool:
+        """A replace down to what has traded is rejected and ends the order, which its call returns."""
+        sent = request.message
+        if not isinstance(sent, otto.ReplaceOrder) or not 0 < sent.quantity <= otto.MAX_QUANTITY:
+            return False
+        order = self._orders.by_id.get(sent.orig_cl_ord_id)
+        if order is None:
+            return False
+        self._ending[order.id] = (order, request)
+        order.pending = request.pending = True  # its end may wait for an away market
+        request.allow(None)
+        return True
 
 
 def _key(request_type: str, id: str) -> Hashable:

@@ -41,6 +41,9 @@ class Requests:
         waiting = self._by_key.get(key)
         return waiting[0] if waiting else None
 
+    def find_all(self, key: Hashable) -> list[Request]:
+        return list(self._by_key.get(key, ()))
+
     def remove(self, request: Request) -> None:
         if request in self._sent:
             del self._sent[request]

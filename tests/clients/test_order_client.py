@@ -38,7 +38,14 @@ async def test_a_replace_down_to_what_has_traded_cancels(broker):
     order = await broker.buy(CALL, 10, "1.00")
     await broker.sell(CALL, 4, "1.00")
     assert await broker.replace(order, quantity=4) is order
-    assert (order.done, order.cancel_reason) == (True, "U")
+    assert (order.done, order.cancel_reason) == (True, "Z")
+
+
+async def test_a_replace_down_to_nothing_is_rejected(broker):
+    order = await broker.buy(CALL, 10, "1.00")
+    await broker.sell(CALL, 4, "1.00")
+    with pytest.raises(Rejected, match="invalid quantity"):
+        await broker.replace(order, quantity=0)
 
 
 async def test_a_rejected_replace_loses_the_order(broker):
@@ -115,6 +122,36 @@ async def test_a_change_waits_for_the_away_market(broker, control, change, open)
     await control.advance(50)
     await asyncio.wait_for(changing, 5)
     assert (fills(order), order.open, order.pending) == ([(5, "1.10")], open, False)
+
+
+@pytest.mark.parametrize(("fill_percent", "reason"), [(100, None), (0, "Z")])
+async def test_a_replace_down_to_what_has_traded_returns_when_the_order_ends(
+    broker, control, fill_percent, reason
+):
+    await control.call("PATCH", "/api/away/CBOE", {"delay_ms": 50, "fill_percent": fill_percent})
+    await control.away_quote("CBOE", CALL, ask="1.10", ask_size=5)
+    order = await broker.buy(CALL, 8, "1.10", routing="seek")
+    await control.advance(200)
+    await broker.sell(CALL, 3, "1.10")
+    replacing = asyncio.ensure_future(broker.replace(order, quantity=3))
+    await broker.receive(otto.Reject)
+    assert order.pending and not replacing.done()
+    await control.advance(50)
+    assert await asyncio.wait_for(replacing, 5) is order
+    assert (order.done, order.cancel_reason) == (True, reason)
+
+
+async def test_two_cancels_wait_for_the_away_market_with_no_time_limit(broker, control):
+    await control.call("PATCH", "/api/away/CBOE", {"delay_ms": 50})
+    await control.away_quote("CBOE", CALL, ask="1.10", ask_size=5)
+    order = await broker.buy(CALL, 8, "1.10", routing="seek")
+    await control.advance(200)
+    both = asyncio.gather(broker.cancel(order), broker.cancel(order), return_exceptions=True)
+    for _ in range(2):
+        await broker.receive(otto.Pending)
+    assert [request.timer.when() for request in broker._requests.all()] == [None, None]
+    await control.advance(50)
+    assert [type(each) for each in await asyncio.wait_for(both, 5)] == [otto.OrderCanceled, Rejected]
 
 
 async def test_a_cancel_overtakes_a_pending_replace(broker, control):
