@@ -62,7 +62,11 @@ def _next_in_turn(state: ClassState, level: Level, incoming: Interest) -> list[I
     queue = level.queue()
     contracts = incoming.open - sum(each.open for each in queue if each.customer)
     queue = [each for each in queue if each.owner or not (each.customer or state.pro_rata)]
-    own = [each for each in queue if each.owner == incoming.owner]
+    places = [place for place, each in enumerate(queue) if each.owner == incoming.owner]
+    own = [queue[place] for place in places]
+    # Turns nearly always end where someone else's interest comes between, so those places are tried first.
+    gaps = [turn for turn in range(1, len(own)) if places[turn] > places[turn - 1] + 1]
+    likely = sorted({0, *gaps, *[turn - 1 for turn in gaps]})
     reached, unreached, turn = 0, len(own), len(own) - 1
     while reached < unreached:
         left = [each for each in queue if each.owner != incoming.owner or each.rank >= own[turn].rank]
@@ -71,7 +75,8 @@ def _next_in_turn(state: ClassState, level: Level, incoming: Interest) -> list[I
             reached = turn + 1
         else:
             unreached = turn
-        turn = (reached + unreached) // 2
+        likely = [each for each in likely if reached <= each < unreached]
+        turn = likely[len(likely) // 2] if likely else (reached + unreached) // 2
     return own[:reached]
 
 
