@@ -1,6 +1,7 @@
 """`python -m benchmarks.stalls`."""
 
 import gc
+import multiprocessing
 from collections.abc import Iterator
 from typing import Annotated
 
@@ -9,7 +10,7 @@ import uvloop
 
 from benchmarks import BenchmarkError
 from benchmarks.book import Algorithm
-from benchmarks.stall_inputs import INPUTS, Case
+from benchmarks.stall_inputs import INPUTS
 from benchmarks.timed_venue import Timing, timed_venue
 
 MOST_GROWTH = 15
@@ -24,12 +25,10 @@ def main(
 ) -> None:
     """Times each kind of input with many orders at one price, and with ten times as many.
 
-    The whole venue runs in this process, with its journal and both feeds. The
+    The whole venue runs in one process, with its journal and both feeds. The
     cost is the processor's time for the input, and the hold is the longest
     that the event loop, and so every other firm, had to wait during it.
     """
-    gc.set_threshold(50_000, 20, 20)  # as `bxsim serve` does
-    gc.freeze()
     print(f"The least of {runs}, in ms: cost with {resting:,} and with {10 * resting:,}, growth, and hold")
     try:
         for line in measure(only, resting, runs):
@@ -39,9 +38,9 @@ def main(
 
 
 def measure(only: str, resting: int, runs: int) -> Iterator[str]:
-    for name, case in INPUTS.items():
+    for name in INPUTS:
         for algorithm in Algorithm if only in name else ():
-            small, large = (_least(case, algorithm, count, runs) for count in (resting, 10 * resting))
+            small, large = (_least(name, algorithm, count, runs) for count in (resting, 10 * resting))
             for part, (cost, hold) in large.items():
                 growth = cost / max(small[part].cost, _TOO_SHORT)
                 missed = "  MISSED" if growth > MOST_GROWTH or hold > LONGEST_HOLD else ""
@@ -51,13 +50,21 @@ def measure(only: str, resting: int, runs: int) -> Iterator[str]:
                 yield f"  {f'{name} {part}':<58} {algorithm:<10} {figures}{missed}"
 
 
-def _least(case: Case, algorithm: Algorithm, resting: int, runs: int) -> dict[str, Timing]:
+def _once(name: str, algorithm: Algorithm, resting: int) -> dict[str, Timing]:
     async def run() -> dict[str, Timing]:
         async with timed_venue(algorithm) as venue:
-            await case(venue, resting)
+            await INPUTS[name](venue, resting)
             return venue.timings
 
-    samples = [uvloop.run(run()) for _ in range(runs)]
+    gc.set_threshold(50_000, 20, 20)  # as `bxsim serve` does
+    gc.freeze()
+    return uvloop.run(run())
+
+
+def _least(name: str, algorithm: Algorithm, resting: int, runs: int) -> dict[str, Timing]:
+    """Each run has a new process, so that none is charged for the memory of those before it."""
+    with multiprocessing.get_context("fork").Pool(1, maxtasksperchild=1) as pool:
+        samples = [pool.apply(_once, (name, algorithm, resting)) for _ in range(runs)]
     return {
         part: Timing(min(each[part].cost for each in samples), min(each[part].hold for each in samples))
         for part in samples[0]
