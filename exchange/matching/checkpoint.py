@@ -59,7 +59,7 @@ class InterestRecord(Struct, array_like=True, gc=False):
     route_timer: int
     exposed_at: int
     posted_at_limit: bool
-    added_price: int = 0
+    added_price: int
 
 
 _ATTRIBUTES: Final = InterestRecord.__struct_fields__[5:]
@@ -95,10 +95,8 @@ class TimerRecord(Struct):
 
 class WaitingRecord(Struct):
     cancel: CancelReason | None
-    cancel_requested: bool
-    replace: tuple[int, int, int, TimeInForce] | None  # the new order id, price, quantity and time in force
-    cancels: list[int] = []  # the id that each pending cancel names; if empty, `cancel_requested` tells
-    amended: bool = False  # of the replace
+    cancels: list[int]  # the id that each pending cancel names
+    replace: tuple[int, int, int, TimeInForce, bool] | None  # ReplaceOrder's, from the new id on
 
 
 class ClassRecord(Struct):
@@ -244,15 +242,13 @@ def _save_timer(timer: Timer) -> TimerRecord:
 
 def _save_waiting(waiting: Waiting) -> WaitingRecord:
     new = waiting.replace
-    terms = None if new is None else (new.new_order_id, new.price, new.quantity, new.tif)
-    amended = new is not None and new.amended
-    return WaitingRecord(waiting.cancel, bool(waiting.cancels), terms, list(waiting.cancels), amended)
+    terms = None if new is None else (new.new_order_id, new.price, new.quantity, new.tif, new.amended)
+    return WaitingRecord(waiting.cancel, list(waiting.cancels), terms)
 
 
 def _restore_waiting(order_id: int, record: WaitingRecord) -> Waiting:
     waiting = Waiting()
-    waiting.cancel = record.cancel
-    waiting.cancels = list(record.cancels) or ([order_id] if record.cancel_requested else [])
+    waiting.cancel, waiting.cancels = record.cancel, list(record.cancels)
     if record.replace is not None:
-        waiting.replace = ReplaceOrder(order_id, *record.replace, record.amended)
+        waiting.replace = ReplaceOrder(order_id, *record.replace)
     return waiting

@@ -67,11 +67,10 @@ class Withdrawn(Event):
 
 
 class Cancelled(Event):
-    def __init__(self, order_id: int, quantity: int, reason: CancelReason, unused_order_id: int = 0) -> None:
+    def __init__(self, order_id: int, quantity: int, reason: CancelReason) -> None:
         self.order_id = order_id
         self.quantity = quantity
         self.reason = reason
-        self.unused_order_id = unused_order_id  # always 0
 
 
 class Repriced(Event):

@@ -72,7 +72,9 @@ def join(entries: list[Entry], displayed: Iterable[Displayed]) -> list[Displayed
             if fitting:
                 take(entry, max(fitting)[2])
     for entry in entries:
-        if entry.loose and (shown := entry.displayed) is not None:
+        if (shown := entry.displayed) is not None:
+            entry.record.added_price = 0 if shown.added_price == shown.price else shown.added_price
+        if entry.loose and shown is not None:
             entry.record = replace(
                 entry.record, open=shown.size, shown_price=shown.price, shown_size=shown.size
             )
