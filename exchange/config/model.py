@@ -1,6 +1,7 @@
 """What a venue's config file says, as data. A field's annotation carries the reader of its value."""
 
 import datetime as dt
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Annotated, Literal
 
@@ -13,6 +14,7 @@ from bxsim.exchange.listing.terms import CONTRACT_SIZE, Cycle, Kind, Program
 
 ONE_LMM = "a class has only one LMM (Chapter VII Sec. 13.A(a))"
 EVERY_CLASS = "*"
+PENNY_ALL_CLASSES = frozenset({"SPY", "QQQ", "IWM"})  # they trade in pennies at every price
 
 _U2 = 2**16 - 1
 _U4 = 2**32 - 1
@@ -60,6 +62,11 @@ def _class_or_all(value: object) -> str:
 
 class Table(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """One table of the file."""
+
+    @classmethod
+    def defaults(cls, given: Mapping[str, object]) -> dict[str, object]:
+        """Those that depend on other keys. They are settled on loading, so a stored table never changes."""
+        return {}
 
 
 class AtrBand(Table, frozen=True, kw_only=True):
@@ -157,6 +164,10 @@ class ClassConfig(Table, frozen=True, kw_only=True):
     volatility_index: bool = False
     open_interest: Annotated[dict[str, int], values.open_interest] = {}
     adjusted: tuple[AdjustedConfig, ...] = ()
+
+    @classmethod
+    def defaults(cls, given: Mapping[str, object]) -> dict[str, object]:
+        return {"mpv": "penny_all"} if given["symbol"] in PENNY_ALL_CLASSES else {}
 
 
 class AwayMarketConfig(Table, frozen=True, kw_only=True):

@@ -36,7 +36,7 @@ def read_table(table: type[T], data: object) -> T:
     for key in required:
         if key not in given:
             raise Mistake("this key is required", key)
-    return table(**given)
+    return table(**table.defaults(given) | given)
 
 
 def _read_at(step: str | int, read: Reader, value: object) -> object:

@@ -1,7 +1,7 @@
 """Calls about Chapter VII: LMM appointments, the legal width, outages and the reports."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any, Final, Literal
@@ -73,29 +73,39 @@ def approve_lmm(call: Call) -> dict[str, Any]:
 def allocate(call: Call, body: Allocation) -> dict[str, Any]:
     """Appoints a class's LMM for a term."""
     product, maker = call.product(), call.participant(body.participant, "participant")
-    registered = call.day.state_of(product).market_makers
+    registered = _may_have(call, product, maker.name)
     with _rules("participant" if body.until >= call.day.start.date else "until"):
         outcome = call.day.oversight.appointments.allocate(product.symbol, maker.name, registered, body.until)
-    return _appoint(call, product, outcome, _vacant_related_classes(call, product, maker.name))
+    return _appoint(call, product, outcome, _related_classes(call, product))
 
 
 @routes("POST", "/api/classes/{symbol}/lmm/transfer")
 def transfer(call: Call, body: Transfer) -> dict[str, Any]:
     """Transfers a class to another approved LMM, for the rest of the term."""
     product, maker = call.product(), call.participant(body.participant, "participant")
-    registered = call.day.state_of(product).market_makers
+    registered = _may_have(call, product, maker.name)
     with _rules("participant"):
         outcome = call.day.oversight.appointments.transfer(product.symbol, maker.name, registered)
-    return _appoint(call, product, outcome, [])
+    return _appoint(call, product, outcome, _related_classes(call, product))
 
 
 @routes("POST", "/api/classes/{symbol}/lmm/withdraw")
 def withdraw(call: Call, body: Withdrawal) -> dict[str, Any]:
     """Gives notice of the LMM's withdrawal from a class."""
     product = call.product()
+    current = call.day.oversight.appointments
     with _rules("effective"):
-        outcome = call.day.oversight.appointments.withdraw(product.symbol, body.effective)
-    return _appoint(call, product, outcome, [])
+        outcome = current.withdraw(product.symbol, body.effective)
+    related = [each for each in _related_classes(call, product) if current.lmm(each.symbol) == outcome.lmm]
+    call.sequencer.act(
+        *(
+            inputs.LmmAppointed(
+                each.symbol, outcome.lmm, current.by_class[each.symbol].until, outcome.withdraws
+            )
+            for each in (product, *related)
+        )
+    )
+    return appointments(call)
 
 
 @routes("PATCH", "/api/classes/{symbol}/width")
@@ -154,16 +164,17 @@ def _report(call: Call, name: Report, query: ReportQuery) -> Text:
     return Text(_CONTENT_TYPES[query.format], pages)
 
 
-def _vacant_related_classes(call: Call, product: Product, lmm: str) -> list[Product]:
+def _related_classes(call: Call, product: Product) -> list[Product]:
     """Sec. 13.B(g)."""
-    day = call.day
-    return [
-        each
-        for each in day.venue.products
-        if each.config.related_to == product.symbol
-        and not day.oversight.appointments.lmm(each.symbol)
-        and lmm in day.state_of(each).market_makers
-    ]
+    return [each for each in call.day.venue.products if each.config.related_to == product.symbol]
+
+
+def _may_have(call: Call, product: Product, participant: str) -> Container[str]:
+    """Who counts as a market maker in the class, once it is known that Sec. 13.B(g) allows the participant."""
+    current, parent = call.day.oversight.appointments, product.config.related_to
+    with _rules("participant"):
+        current.follows(product.symbol, parent, participant)
+    return [participant] if current.lmm(parent or "") else call.day.state_of(product).market_makers
 
 
 def _appoint(call: Call, product: Product, outcome: Appointment, related: list[Product]) -> dict[str, Any]:

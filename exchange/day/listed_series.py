@@ -164,7 +164,7 @@ class ListedSeries:
         exempt = set()  # from the quoting obligations
         for each in instruments:
             each.contract_size = record.contract_sizes.get(each.symbol.root, CONTRACT_SIZE)
-            if each.symbol.root != product.symbol or each.symbol.expiration in record.quarterlies:
+            if each.contract_size != CONTRACT_SIZE or each.symbol.expiration in record.quarterlies:
                 exempt.add(each.symbol)
         calls = tuple(each.instrument_id for each in instruments if each.symbol.right == "C")
         puts = tuple(each.instrument_id for each in instruments if each.symbol.right == "P")

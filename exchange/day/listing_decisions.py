@@ -72,7 +72,7 @@ class Decider:
 
     def new_chain(self) -> list[inputs.SeriesListed]:
         """After a corporate action, when every standard series has been adjusted."""
-        chain = self._wanted()
+        chain = self._chain()
         chain = {date: each for date, each in chain.items() if not (self._after_close and date == self._date)}
         return self._listing(chain, anew=True)
 
@@ -99,8 +99,10 @@ class Decider:
         return self._delisting(gone, withheld=True)
 
     def _wanted(self) -> Chain:
-        if self._product.config.series:  # a class with given series gains none by itself
-            return {}
+        """A class with given series gains none by itself."""
+        return {} if self._product.config.series else self._chain()
+
+    def _chain(self) -> Chain:
         if chains.estimate(self.underlying, self._date) > self.room + len(self._product.instruments):
             raise TooManySeries
         chain, withheld = chains.chain(self.underlying, self._date), by_expiration(self._record.withheld)

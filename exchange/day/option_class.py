@@ -22,7 +22,7 @@ from bxsim.exchange.matching.settings import (
 )
 from bxsim.exchange.matching.terms import Refusal, Request, TradingState
 
-_MPVS: Final = {"penny_all": PENNY_ALL, "penny": PENNY, "nickel": NICKEL}
+MPVS: Final = {"penny_all": PENNY_ALL, "penny": PENNY, "nickel": NICKEL}
 
 
 class OptionClass:
@@ -72,9 +72,9 @@ def _settings(option_class: ClassConfig, config: Config) -> ClassSettings:
     bands = venue.atr if option_class.atr is None else option_class.atr
     return ClassSettings(
         pro_rata=option_class.algorithm == "pro_rata",
-        mpv=_MPVS[option_class.mpv],
+        mpv=MPVS[option_class.mpv],
         market_makers=tuple(
-            _registration(each, venue.anti_internalization)
+            registration(each, venue.anti_internalization)
             for each in config.participants
             if option_class.symbol in each.market_maker
         ),
@@ -91,7 +91,7 @@ def _settings(option_class: ClassConfig, config: Config) -> ClassSettings:
     )
 
 
-def _registration(participant: ParticipantConfig, anti_internalization: str) -> Registration:
+def registration(participant: ParticipantConfig, anti_internalization: str) -> Registration:
     shared = {"account": participant.account, "firm": participant.firm}.get(anti_internalization)
     owner = f"{anti_internalization} {shared}" if shared else participant.id
     risk = participant.risk

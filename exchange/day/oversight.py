@@ -7,12 +7,14 @@ from typing import Any, Final
 from bxsim.exchange.config import Config
 from bxsim.exchange.day import inputs
 from bxsim.exchange.day.announcements import Announcements
+from bxsim.exchange.day.option_class import MPVS, registration
 from bxsim.exchange.day.start import DayStart
 from bxsim.exchange.day.times import midnight
 from bxsim.exchange.gateways.codes import cents
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.venue import Instrument, Product, Venue
 from bxsim.exchange.matching import commands, events
+from bxsim.exchange.matching.settings import Registration
 from bxsim.exchange.matching.terms import BUY, Paragraph, TradingState
 from bxsim.exchange.oversight.appointments import Appointments
 from bxsim.exchange.oversight.obligations import ClassObligations, is_long_term
@@ -49,7 +51,11 @@ class Oversight:
         self.small_orders = 0
         self.appointments = Appointments(start.date, earlier.approved_lmms, earlier.appointments)
         self._classes = [self._obligations(product) for product in venue.products]
+        self._anti_internalization = start.config.venue.anti_internalization
+        self._joined: dict[str, list[str]] = {}
         for product in venue.products:
+            for name in earlier.joined.get(product.symbol, ()):
+                self._register(product, name)
             venue.submit(product, commands.Appoint(self.appointments.lmm(product.symbol)))
         self.handlers: dict[type[inputs.Input], Callable[[Any], None]] = {
             inputs.LmmApproved: self._approved,
@@ -73,6 +79,7 @@ class Oversight:
             legal_widths={each.symbol: each.width.width for each in self._classes},
             tallies=with_day(self._earlier.tallies, self._today, today),
             volumes={**self._earlier.volumes, quarter: volume},
+            joined=dict(self._joined),
         )
 
     # From the listing of series
@@ -148,8 +155,24 @@ class Oversight:
         self.appointments.by_class[product.symbol] = Appointment(
             appointed.lmm, appointed.until, appointed.withdraws
         )
+        if joins := self._register(product, appointed.lmm):
+            risks = [(self._venue.participants[appointed.lmm], product, joins.risk)]
+            self._venue.then(partial(self._announcements.permissions, [product], risks))
         self._venue.submit(product, commands.Appoint(appointed.lmm))
         self.of(product).appoint(self._venue.now, appointed.lmm)
+
+    def _register(self, product: Product, name: str) -> Registration | None:
+        """Sec. 13.B(g): a related class comes to its LMM by itself. None if there is nothing to do."""
+        maker = self._venue.participants.get(name)
+        if maker is None or maker.config.risk is None or product.underlying in maker.products:
+            return None
+        maker.products[product.underlying] = product
+        self._joined[product.symbol] = [*self._joined.get(product.symbol, ()), name]
+        joins = registration(maker.config, self._anti_internalization)
+        self._venue.submit(product, commands.Appoint(name, joins))
+        is_lmm = self.appointments.lmm(product.symbol) == name
+        self.of(product).register(self._venue.now, name, "lmm" if is_lmm else "market_maker")
+        return joins
 
     def _width_set(self, change: inputs.WidthSet) -> None:
         product = self._venue.product_named[change.symbol]
@@ -176,6 +199,5 @@ class Oversight:
         ]
         width = self._earlier.legal_widths.get(product.symbol, cents(product.config.legal_width))
         lmm = self.appointments.lmm(product.symbol)
-        return ClassObligations(
-            product.symbol, makers, lmm, LegalWidth(width, cents(product.config.price)), self._began
-        )
+        legal, lowest_offer = LegalWidth(width, cents(product.config.price)), MPVS[product.config.mpv].below
+        return ClassObligations(product.symbol, makers, lmm, legal, self._began, lowest_offer)

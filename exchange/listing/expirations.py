@@ -14,7 +14,7 @@ SHORT_TERM_EXPIRATIONS: Final = 5  # .03, for Fridays, Mondays and Wednesdays ea
 LONG_TERM_MONTHS: Final = 9  # .01(b)(5)
 FARTHEST_LEAPS_MONTHS: Final = 39
 
-_MONDAY, _TUESDAY, _WEDNESDAY, _THURSDAY, _FRIDAY = range(5)
+_MONDAY, _TUESDAY, _WEDNESDAY, _FRIDAY = 0, 1, 2, 4
 _DAY: Final = dt.timedelta(days=1)
 _LAST_YEAR: Final = 2099  # an OCC symbol has two digits for the year
 _CYCLES: Final[dict[Cycle, int]] = {"january": 1, "february": 2, "march": 0}
@@ -99,7 +99,8 @@ def _expirations(day: dt.date, cycle: Cycle, programs: Set[Program], spy: bool) 
     if quarterly:
         found |= dict.fromkeys(_quarterlies(day), Term.QUARTERLY)
     if "weekly" in programs:
-        weeklies = _short_term(_short_term_opening_date(day), _FRIDAY, quarterly)
+        # The place that an expiry frees is filled on the next business day, so every day has five.
+        weeklies = _short_term(day, _FRIDAY, quarterly)
         if spy:
             weeklies += _short_term(_last_open(day, _TUESDAY, _WEDNESDAY), _WEDNESDAY, quarterly)
             # The Monday that a Friday adds is the fifth, so it is always more than a business week away.
@@ -132,13 +133,6 @@ def _quarterlies(day: dt.date) -> list[dt.date]:
     return [*next_four, quarterly_expiration(dt.date(day.year + 1, 12, 1))]
 
 
-def _short_term_opening_date(day: dt.date) -> dt.date:
-    """.03: the latest Thursday or Friday, or the business day before one on which the exchange is closed."""
-    thursday = _on_or_after(day - 3 * _DAY, _THURSDAY)
-    candidates = (thursday + days * _DAY for days in (1, 0, -6))
-    return next(each for each in map(calendar.business_day_on_or_before, candidates) if each <= day)
-
-
 def _last_open(day: dt.date, *weekdays: int) -> dt.date:
     while day.weekday() not in weekdays or not calendar.is_business_day(day):
         day -= _DAY
@@ -146,7 +140,7 @@ def _last_open(day: dt.date, *weekdays: int) -> dt.date:
 
 
 def _short_term(opened: dt.date, weekday: int, quarterly: bool) -> list[dt.date]:
-    """.03: the five nearest on or after an opening date."""
+    """.03: the five nearest on or after the day that opens them."""
     days = (_on_or_after(opened, weekday) + 7 * weeks * _DAY for weeks in count())
     if weekday == _FRIDAY:  # .03(b): not in a monthly's week
         days = (calendar.business_day_on_or_before(each) for each in days if not _is_monthly_week(each))

@@ -39,7 +39,7 @@ def monthly(underlying: Underlying, grounds: Set[Ground], long_term: bool = Fals
         found += _other_programs(underlying)
     if underlying.volatility_index:
         found += [Interval("Sec. 5(f)", 50, highest=74_99), Interval("Sec. 5(f)", 1_00, 75_00, 150_00)]
-    if "another_exchange" in grounds:
+    if "another_exchange" in grounds and underlying.symbol not in NAMED_ETFS:  # Sec. 5(e)
         found.append(Interval("Sec. 5(j)", 2_50, _lowest_two_fifty(underlying)))
         if underlying.kind == "etf":
             found.append(Interval("Sec. 5(d)", 50, note="another exchange's interval"))
@@ -48,6 +48,8 @@ def monthly(underlying: Underlying, grounds: Set[Ground], long_term: bool = Fals
 
 def short_term(underlying: Underlying) -> list[Interval]:
     """.03(e). Its clause (ii) halves the interval wherever the monthly one is $1."""
+    if underlying.symbol in NAMED_ETFS:  # Sec. 5(e) holds "notwithstanding any other provision" but (f)
+        return monthly(underlying, frozenset())
     dollars = [each for each in monthly(underlying, frozenset()) if each.step == 1_00 and not each.barred]
     return [
         Interval(".03(e)", 50, highest=99_99),

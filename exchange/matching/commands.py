@@ -1,6 +1,6 @@
 """Everything that can be asked of a class."""
 
-from bxsim.exchange.matching.settings import AwayMarket, Risk
+from bxsim.exchange.matching.settings import AwayMarket, Registration, Risk
 from bxsim.exchange.matching.terms import CancelReason, Capacity, Phase, PurgeReason, Routing, TimeInForce
 from bxsim.exchange.matching.values import Value
 
@@ -142,8 +142,9 @@ class SetRisk(Command):
 
 
 class Appoint(Command):
-    def __init__(self, lmm: str) -> None:
+    def __init__(self, lmm: str, joins: Registration | None = None) -> None:
         self.lmm = lmm  # empty for none
+        self.joins = joins  # Chapter VII Sec. 13.B(g): a market maker that the class did not have
 
 
 class AwayQuote(Command):

@@ -14,7 +14,7 @@ from bxsim.exchange.matching.removal import (
     stop_following,
     withdraw,
 )
-from bxsim.exchange.matching.state import ClassState
+from bxsim.exchange.matching.state import ClassState, MarketMaker
 from bxsim.exchange.matching.terms import NOTHING, CancelReason, Phase, PurgeReason, TimeInForce, TradingState
 from bxsim.exchange.matching.working import arrive, report_price
 
@@ -48,6 +48,8 @@ def resume(state: ClassState, _: Resume) -> None:
 
 def appoint(state: ClassState, command: Appoint) -> None:
     state.lmm = command.lmm
+    if command.joins is not None:
+        state.market_makers[command.joins.participant] = MarketMaker(command.joins)
 
 
 def list_series(state: ClassState, command: ListSeries) -> None:

@@ -54,6 +54,11 @@ class Appointments:
             )
         return Appointment(sitting.lmm, sitting.until, effective or earliest)
 
+    def follows(self, symbol: str, parent: str | None, participant: str) -> None:
+        """A class on a Related Security goes to nobody but the LMM of the class that it is related to."""
+        if parent is not None and self.lmm(parent) not in ("", participant):
+            raise NotAllowed(f"{symbol} is related to {parent}, so it goes to {self.lmm(parent)}", "B(g)")
+
     def _sitting(self, symbol: str, paragraph: str) -> Appointment:
         if symbol not in self.by_class:
             raise NotAllowed(f"{symbol} has no LMM", paragraph)

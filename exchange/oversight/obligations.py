@@ -44,10 +44,17 @@ class _Maker:
 
 class ClassObligations:
     def __init__(
-        self, symbol: str, market_makers: list[str], lmm: str, width: LegalWidth, began: int
+        self,
+        symbol: str,
+        market_makers: list[str],
+        lmm: str,
+        width: LegalWidth,
+        began: int,
+        lowest_offer: int,
     ) -> None:
         self.symbol = symbol
         self.width = width
+        self._lowest_offer = lowest_offer  # the class's smallest increment
         self.trading = False
         self.outage = False
         self._makers = {name: _Maker("lmm" if name == lmm else "market_maker") for name in market_makers}
@@ -111,6 +118,12 @@ class ClassObligations:
     def reentered(self, now: int, participant: str) -> None:
         maker = self._makers[participant]
         self._move(now, maker, _PURGED, _NO_QUOTE, maker.counts[_PURGED])
+
+    def register(self, now: int, participant: str, role: Role) -> None:
+        """A market maker that joins during the session owes quotes from then on."""
+        maker = self._makers[participant] = _Maker(role)
+        maker.counted_to = self._open_time_at(now)
+        maker.counts[_NO_QUOTE] = len(self._strikes)
 
     def appoint(self, now: int, lmm: str) -> None:
         for name, maker in self._makers.items():
@@ -177,7 +190,8 @@ class ClassObligations:
     def _judge(self, now: int, maker: _Maker, series: int, quote: _Quote) -> None:
         state = _QUOTED
         if not quote.bid or not quote.ask:
-            state = _ONE_SIDE if quote.bid or quote.ask else _NO_QUOTE
+            if quote.ask != self._lowest_offer:  # which is two-sided, since no bid could be below it
+                state = _ONE_SIDE if quote.bid or quote.ask else _NO_QUOTE
         elif maker.role == "lmm":
             strike = self._strikes[series]
             if not self.width.allows(quote.ask - quote.bid, strike > 0, abs(strike), quote.for_opening):

@@ -42,6 +42,7 @@ class OversightRecord(Struct, frozen=True, kw_only=True):
     legal_widths: dict[str, int] = {}  # in cents, by class
     tallies: list[Tally] = []
     volumes: dict[str, Volume] = {}  # by quarter, such as 2026-Q4
+    joined: dict[str, list[str]] = {}  # by class: the market makers that an appointment has registered in it
 
 
 class QuotingRecord(Struct, array_like=True):

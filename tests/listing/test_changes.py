@@ -142,6 +142,6 @@ def test_a_weekly_is_trimmed_once_no_strike_is_ten_percent_away():
 
 
 def test_a_weekly_that_never_spanned_ten_percent_is_trimmed_near_its_end():
-    listed = steps(593, 607.5, 0.5)
-    assert outrun(etf(606.49, "weekly", symbol="SPY"), listed) == []
-    assert outrun(etf(606.50, "weekly", symbol="SPY"), listed) == steps(593, 599, 0.5)
+    listed = steps(93, 107.5, 0.5)
+    assert outrun(etf(106.49, "weekly"), listed) == []
+    assert outrun(etf(106.50, "weekly"), listed) == steps(93, 99, 0.5)

@@ -299,8 +299,9 @@ async def test_oversight_counts_only_the_series_that_must_be_quoted(start_venue)
     await venue.call("PUT", f"/api/series/{call('2027-06-30', 105)}")
     await venue.call("PUT", f"/api/series/{call(FEBRUARY, 105)}")
     assert await seconds() == (50, 20)
-    await venue.call("POST", "/api/classes/XYZ/adjust", {"contract_size": 200, "price": "55"})
-    assert await seconds() == (50, 20)
+    action = await venue.call("POST", "/api/classes/XYZ/adjust", {"contract_size": 200, "price": "55"})
+    monthlies = [each for each in action["listed"] if each[3:9] in ("270115", "270219", "270319", "270617")]
+    assert monthlies and await seconds() == (50 + 10 * len(monthlies), 20)
 
 
 @pytest.mark.parametrize(

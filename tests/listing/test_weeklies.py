@@ -42,7 +42,15 @@ def test_a_weeklys_range():
 def test_half_dollars_where_the_class_trades_in_dollars():
     assert ruling(underlying(120, "weekly"), 120.5, NEAR_WEEKLY) == (False, ".03(e)")
     assert strikes(etf(199, "weekly"), NEAR_WEEKLY) == [*steps(192, 200, 0.5), *steps(202.5, 232.5, 2.5)]
-    assert strikes(etf(600, "weekly", symbol="SPY"), NEAR_WEEKLY) == steps(593, 607.5, 0.5)
+
+
+@pytest.mark.parametrize("symbol", ["SPY", "IVV", "QQQ", "IWM", "DIA"])
+@pytest.mark.parametrize("price", [60, 120, 600])
+def test_the_named_etfs_have_dollar_strikes_in_weeklies_too(symbol, price):
+    named = etf(price, "weekly", symbol=symbol)
+    assert strikes(named, NEAR_WEEKLY) == steps(price - 14, price + 15, 1)
+    assert ruling(named, price + 2.5, NEAR_WEEKLY) == (False, "Sec. 5(e)")
+    assert ruling(named, price + 2.5, "2027-01-15") == (False, "Sec. 5(e)")
 
 
 @pytest.mark.parametrize(("volumes", "share_prices", "interval"), CELLS)

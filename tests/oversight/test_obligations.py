@@ -17,7 +17,7 @@ CALL, PUT = 1, 2  # both struck at 90, with the underlying at 100: the call is i
 
 
 def opened(began=0):
-    obligations = ClassObligations("XYZ", ["L", "M"], "L", LegalWidth(500, 10_000), began)
+    obligations = ClassObligations("XYZ", ["L", "M"], "L", LegalWidth(500, 10_000), began, 1)
     obligations.add_series(0, {CALL: 90_000, PUT: -90_000})
     obligations.set_open(0, True, False)
     return obligations

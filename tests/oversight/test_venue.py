@@ -146,6 +146,26 @@ async def test_a_related_class_goes_to_the_existing_lmm(start_venue):
     assert await lmms(venue) == {"XYZ": "LMM1", "ABC": "LMM1"}
 
 
+async def test_an_lmm_that_a_related_class_has_gained_stays_registered_in_it(start_venue):
+    xyz, abc = SMALL["classes"]
+    venue = await start_venue(
+        classes=[{**xyz, "lmm": None}, {**abc, "lmm": None, "related_to": "XYZ"}],
+        participants=[{"id": "LMM1", "market_maker": ["XYZ"], "risk": LOOSE, "approved_lmm": True}],
+        logins=[{"username": "MAKER", "password": "secret", "participants": ["LMM1"]}],
+    )
+    maker = await venue.connect("sqf", "MAKER")
+    await venue.advance(5000)
+    await venue.call("PUT", "/api/classes/XYZ/lmm", {"participant": "LMM1", "until": "2026-12-21"})
+    permissions = [each for each in await maker.heard() if hasattr(each, "permitted")]
+    assert [(each.underlying, each.permitted) for each in permissions] == [("ABC", "Y")]
+    for days, role in (0, "lmm"), (1, "market_maker"):
+        await venue.advance(days=days)
+        await venue.advance(10_000)
+        rows = await venue.call("GET", "/api/reports/obligations")
+        (row,) = (each for each in rows if each["class"] == "ABC")
+        assert (row["role"], float(row["open_seconds"])) == (role, 10 + 5 * days + 10 * days)
+
+
 async def bxsim_report(venue, *arguments):
     command = [
         *BXSIM,
