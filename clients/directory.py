@@ -65,7 +65,9 @@ class Directory:
         raise UnknownSeries(f"no series has instrument id {instrument_id} in this session", [])
 
     def in_class(self, underlying: str) -> list[Series]:
-        if found := [series for series in self if series.underlying == underlying.upper()]:
+        """By the underlying's symbol, or by a root that differs from it."""
+        name = underlying.upper()
+        if found := [series for series in self if name in (series.underlying, series.symbol[:-15])]:
             return found
         classes = sorted({series.underlying for series in self})
         near = difflib.get_close_matches(underlying.upper(), classes, _SUGGESTIONS, cutoff=0)

@@ -29,8 +29,8 @@ class AwayMarkets:
             {
                 "market": name,
                 "series": symbol,
-                "bid": str(in_dollars(bid)),
-                "bid_size": self._random.randint(5, 60),
+                "bid": str(in_dollars(bid)) if bid else None,
+                "bid_size": self._random.randint(5, 60) if bid else 0,
                 "ask": str(in_dollars(ask)),
                 "ask_size": self._random.randint(5, 60),
             }

@@ -37,7 +37,8 @@ class Broker(Firm[OrderClient]):
             for live in classes:
                 if live.symbol not in self._opened:  # so that a new market has trades at once
                     self._opened.add(live.symbol)
-                    await self._take(client, live.favourites(random, 1)[0], "buy", 1)
+                    for side in _SIDES:  # in the series that the console shows first
+                        await self._take(client, live.at_the_money(), side, 1, may_rest=False, here=True)
             for _ in range(int(pace.orders * pace.step + random.random())):
                 await self._order(client, random.choice(classes))
             if random.random() < pace.step / pace.raid_every:
@@ -48,9 +49,11 @@ class Broker(Firm[OrderClient]):
         random = self._random
         (option,), side = live.favourites(random, 1), random.choice(_SIDES)
         quantity, kind = random.choice(_QUANTITIES), random.random()
+        if not option.has_bid:
+            side = "buy"
         if len(client.open_orders) >= 2 * MOST_OPEN:  # cancels are waiting for away markets
             await self._take(client, option, side, quantity, may_rest=False)
-        elif kind < 0.6:
+        elif kind < 0.6 or not option.has_bid:
             await self._take(client, option, side, quantity)
         elif kind < 0.7:
             await client.order(side, option.symbol, quantity, "market", routing="seek")
@@ -66,9 +69,18 @@ class Broker(Firm[OrderClient]):
             )
 
     async def _take(
-        self, client: OrderClient, option: Option, side: _Side, quantity: int | None, may_rest: bool = True
+        self,
+        client: OrderClient,
+        option: Option,
+        side: _Side,
+        quantity: int | None,
+        may_rest: bool = True,
+        here: bool = False,
     ) -> None:
-        """At our best price, by way of a better away price. With no quantity it takes all that shows."""
+        """At our best price, by way of a better away price. With no quantity it takes all that shows.
+
+        `here`: it trades on this exchange even so, as a sweep order.
+        """
         book, contra = await self._book(option), "ask" if side == "buy" else "bid"
         if book is None or (price := book["bbo"][contra] or book["nbbo"][contra]) is None:
             return
@@ -80,6 +92,7 @@ class Broker(Firm[OrderClient]):
             price,
             tif="day" if routes else "ioc",
             routing="seek" if routes else "dnr",
+            iso=here,
             capacity=self._random.choice(_CAPACITIES),
             to_close=self._random.random() < 0.4,
         )

@@ -30,7 +30,7 @@ class MarketMaker(Firm[QuoteClient]):
         client = await self.client()
         for live in self._classes(client):
             if live.jumped:
-                await client.purge(live.symbol)
+                await client.purge(live.underlying)
                 self._leave(live, 0)
 
     async def act(self) -> None:
@@ -46,11 +46,11 @@ class MarketMaker(Firm[QuoteClient]):
             await self._quote(client, live)
 
     def _classes(self, client: QuoteClient) -> list[LiveClass]:
-        return [each for each in self._market.quotable() if self.id in client.badges(each.symbol)]
+        return [each for each in self._market.quotable() if self.id in client.badges(each.underlying)]
 
     async def _reenter(self, client: QuoteClient, live: LiveClass) -> None:
         try:
-            await client.reenter(live.symbol)
+            await client.reenter(live.underlying)
         except Rejected as refusal:
             if refusal.code != sqf.Status.STAFF_REENTRY_REQUIRED:
                 raise
@@ -62,7 +62,8 @@ class MarketMaker(Firm[QuoteClient]):
         quotes = []
         for symbol, bid, ask in live.stale(self.id, self._random, widths):
             if symbol in client.series:
-                quotes.append(Quote(symbol, in_dollars(bid), pick(sizes), in_dollars(ask), pick(sizes)))
+                price, size = (in_dollars(bid), pick(sizes)) if bid else (None, 0)
+                quotes.append(Quote(symbol, price, size, in_dollars(ask), pick(sizes)))
             else:  # its directory message is on the way
                 live.forget(self.id, symbol)
         for start in range(0, len(quotes), sqf.MAX_QUOTES):
@@ -83,7 +84,7 @@ class MarketMaker(Firm[QuoteClient]):
     def _hear(self, client: QuoteClient, message: Received) -> None:
         match message:
             case sqf.UnderlyingPurged(badge=self.id) if message.purge_reason != sqf.PurgeReason.USER:
-                if live := self._market.classes.get(message.underlying):
+                if live := self._market.on(message.underlying):
                     self._leave(live, self._plan.pace.pause)
             case (
                 sqf.QuoteExecuted(badge=self.id)
@@ -91,5 +92,5 @@ class MarketMaker(Firm[QuoteClient]):
                 | sqf.InstrumentDirectory()
             ):
                 series = client.series.by_id(message.instrument_id)
-                if live := self._market.classes.get(series.underlying):
+                if live := self._market.on(series.underlying):
                     live.forget(self.id, series.symbol)

@@ -1,5 +1,6 @@
 """What the bots are told at their start."""
 
+import datetime as dt
 from decimal import Decimal
 from typing import Final
 
@@ -28,10 +29,19 @@ class Account(Struct, frozen=True):
     participant: str
 
 
+class Seed(Struct, frozen=True, array_like=True):
+    """What a file said of a series, at the class's configured price."""
+
+    middle: float | None  # of its quote, in cents
+    volatility: float | None
+
+
 class Plan(Struct, frozen=True, kw_only=True):
     address: Address
     pace: Pace
     seed: int
     prices: dict[str, Decimal]  # of the live classes: each underlying stays near its price
+    seeds: dict[str, Seed] = {}  # by series
+    seeded_at: dt.datetime | None = None  # in New York; None: when the bots start
     market_makers: list[Account]
     brokers: list[Account]

@@ -40,7 +40,9 @@ class _View:
             _ = client.series[name] if len(name) > 6 else client.series.in_class(name)
 
     def _wanted(self, series: Series) -> bool:
-        return not self._names or series.symbol in self._names or series.underlying in self._names
+        return not self._names or not self._names.isdisjoint(
+            (series.symbol, series.underlying, series.symbol[:-15])
+        )
 
     def show_present(self) -> None:
         wanted = [series for series in self._client.series if self._wanted(series)]

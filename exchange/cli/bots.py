@@ -1,6 +1,7 @@
 """The bots' process, from both sides. They have one of their own so that their work delays no client."""
 
 import asyncio
+import datetime as dt
 import os
 import sys
 from collections.abc import AsyncIterator, Mapping
@@ -12,12 +13,12 @@ import structlog
 import uvloop
 
 from bxsim.clients import Address
-from bxsim.clients.bots.plan import PACES, Account, Plan
+from bxsim.clients.bots.plan import PACES, Account, Plan, Seed
 from bxsim.clients.bots.running import Bots
 from bxsim.exchange.cli import logs
 
 if TYPE_CHECKING:  # the bots' process has no need to load it
-    from bxsim.exchange.config import Config
+    from bxsim.exchange.config import Config, QuoteConfig
 
 _STOP_WAIT: Final = 3  # seconds
 _RESTART_WAIT: Final = 5
@@ -38,20 +39,24 @@ def plan_for(config: "Config", address: Address, pace: str) -> Plan:
         for participant in logins[name].participants
         if participant in registered
     }
+    live = [each for each in config.classes if bots.live_classes is None or each.symbol in bots.live_classes]
     return Plan(
         address=address,
         pace=PACES[pace],
         seed=bots.seed,
-        prices={
-            each.symbol: each.price
-            for each in config.classes
-            if bots.live_classes is None or each.symbol in bots.live_classes
-        },
+        prices={each.symbol: each.price for each in live},
+        seeds={quote.series: _seed(quote) for each in live for quote in each.quotes},
+        seeded_at=dt.datetime.combine(config.venue.date, config.venue.start) if config.venue.date else None,
         market_makers=list(makers.values()),
         brokers=[
             Account(name, logins[name].password, logins[name].participants[0]) for name in bots.order_logins
         ],
     )
+
+
+def _seed(quote: "QuoteConfig") -> Seed:
+    middle = float((quote.bid or 0) + quote.ask) * 50 if quote.ask else None
+    return Seed(middle, float(quote.volatility) if quote.volatility else None)
 
 
 @asynccontextmanager

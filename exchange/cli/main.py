@@ -7,6 +7,7 @@ import typer
 from bxsim.exchange.cli import (
     certify,
     explain,
+    importing,
     init,
     journal_commands,
     report,
@@ -19,6 +20,7 @@ from bxsim.exchange.cli import (
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(serve.serve)
 app.command()(init.init)
+app.command("import")(importing.import_files)
 app.command()(trading.order)
 app.command()(trading.quote)
 app.command()(trading.watch)

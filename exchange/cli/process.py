@@ -117,8 +117,9 @@ def warn_of_public_passwords(config: Config, host: str) -> None:
 
 
 def _pace(hosted: Hosted, options: Options) -> str:
-    """Bots would spoil a run that the manual clock makes repeatable, so there only the flag starts them."""
-    return options.bots or ("off" if options.clock == "manual" else hosted.server.sequencer.config.bots.pace)
+    """Bots would spoil what the manual clock or a recording repeats, so there only the flag starts them."""
+    config = hosted.server.sequencer.config
+    return options.bots or ("off" if options.clock == "manual" or config.playback.file else config.bots.pace)
 
 
 def _bots(hosted: Hosted, options: Options) -> AbstractAsyncContextManager[None]:
@@ -161,6 +162,7 @@ def _banner(hosted: Hosted, options: Options) -> str:
             f"  control API  port {ports['http']}, token {token}",
             f"  console      {console}{f'#token={token}' if token == hosted.token else ''}",
             *([] if pace == bots.pace == "off" else [f"  bots         {pace}"]),
+            *(f"  playing      {file}" for file in [sequencer.config.playback.file] if file),
             f"  log in as    {_some(names)}" + ("" if builtin else " (passwords as in the config)"),
         ]
     )

@@ -1,8 +1,10 @@
-"""`bxsim series`: the chains of a config, and the listing rules' verdict on one series."""
+"""`bxsim series`: the chains of a config, and the listing rules' verdict on any series."""
 
 import datetime as dt
+import os
 import sys
 from collections.abc import Iterable, Iterator
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Final, Literal
 
@@ -12,6 +14,7 @@ from bxsim.exchange.cli.usage import ConfigFile, fail, read_config
 
 if TYPE_CHECKING:
     from bxsim.exchange.config import Config
+    from bxsim.protocol.symbols import OptionSymbol
 
 app = typer.Typer(no_args_is_help=True, help="List or check series under the listing rules.")
 
@@ -59,27 +62,68 @@ def list_series(
 
 @app.command()
 def check(
-    symbol: Annotated[str, typer.Argument(help="An OCC symbol, such as XYZ270115C00100000.")],
+    symbols: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[SYMBOL_OR_FILE]...", help="OCC symbols, such as XYZ270115C00100000, or files."
+        ),
+    ] = None,
+    file: Annotated[
+        list[Path] | None,
+        typer.Option(help="A file with a symbol on each line, or a chain; - is standard input."),
+    ] = None,
     config: ConfigFile = None,
     date: _Date = None,
 ) -> None:
-    """Say whether the rules allow a series, and under which paragraph. Exits with 1 if they do not."""
-    from bxsim.exchange.config.listing import first_series, judge_series
+    """Say whether the rules allow each series, and under which paragraph. Exits with 1 unless all are."""
+    from bxsim.exchange.config.listing import classes_by_root, first_series, judge_series
+
+    every = [series for each in symbols or () for series in _named(each)]
+    every += [series for each in file or () for series in _in_file(each)]
+    if not every:
+        fail("expected at least one OCC symbol, or a file of them")
+    venue, day = _venue_and_day(config, date)
+    classes, allowed = classes_by_root(venue), 0
+    starting = cache(lambda root: set(first_series(classes[root], day)))
+    for series in every:
+        verdict = judge_series(classes, day, series)
+        print(f"{series} is {verdict}")
+        allowed += verdict.allowed
+        if verdict.allowed and str(series) not in starting(series.root):
+            print("It is not among the series that the venue starts with.")
+    if len(every) > 1:
+        print(f"{allowed:,} of {len(every):,} series are allowed.")
+    if allowed < len(every):
+        raise typer.Exit(1)
+
+
+def _named(argument: str) -> list["OptionSymbol"]:
+    from bxsim.exchange.market_files.symbols import option_symbol
     from bxsim.protocol.symbols import OptionSymbol
 
     try:
-        series = OptionSymbol.parse(symbol)
+        return [option_symbol(argument) or OptionSymbol.parse(argument)]
     except ValueError as error:
+        if argument != "-" and not os.path.exists(argument):
+            fail(f"{error}; nor is it a file" if "." in argument or "/" in argument else error)
+    return _in_file(Path(argument))
+
+
+def _in_file(path: Path) -> list["OptionSymbol"]:
+    from bxsim.exchange.config import ConfigError
+    from bxsim.exchange.config.text import read_text
+    from bxsim.exchange.market_files.symbol_lists import series_in
+
+    try:
+        piped = str(path) == "-"
+        series, warnings = series_in(
+            sys.stdin.read() if piped else read_text(path), "standard input" if piped else str(path)
+        )
+    except ConfigError as error:
         fail(error)
-    venue, day = _venue_and_day(config, date)
-    verdict = judge_series(venue, day, series)
-    print(f"{series} is {verdict}")
-    if not verdict.allowed:
-        raise typer.Exit(1)
-    if str(series) not in first_series(
-        next(each for each in venue.classes if each.symbol == series.root), day
-    ):
-        print("It is not among the series that the venue starts with.")
+    for warning in warnings:
+        print(f"bxsim: warning: {path}: {warning}", file=sys.stderr)
+    return series
 
 
 def _venue_and_day(path: Path | None, date: str | None) -> tuple["Config", dt.date]:

@@ -3,16 +3,23 @@
 import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from typing import Final, get_args
+from typing import Final, Literal, get_args
 
-from bxsim.exchange.config.errors import Mistake, show
+from bxsim.exchange.config import values
+from bxsim.exchange.config.date_cells import DateStyle
+from bxsim.exchange.config.errors import Ambiguous, Mistake, show
 from bxsim.exchange.listing.terms import Program
+
+DecimalMark = Literal["point", "comma"]
+DECIMAL_FLAG: Final = ", or give --decimal point or comma"
 
 _AMOUNTS: Final = ("price", "previous_close", "quarter_close", "legal_width")
 _VOLUMES: Final = ("average_daily_volume", "earlier_daily_volume")
-_FLAGS: Final = ("late_close", "selected_elsewhere", "volatility_index")
-_NAMES: Final = ("symbol", "related_to", "lmm")  # where NA or NULL may be meant
-_NOTHING: Final = ("-", "n/a", "#n/a", "na", "nan", "none", "null")
+_FLAGS: Final = ("late_close", "selected_elsewhere", "listed_elsewhere", "volatility_index")
+NUMBERS: Final = (*_AMOUNTS, *_VOLUMES)
+DATES: Final = ("first_listed", "lmm_until")
+_NAMES: Final = ("underlying", "related_to", "lmm")  # where NA or NULL may be meant
+NOTHING: Final = ("", "-", "--", "\u2013", "\u2014", "n/a", "#n/a", "na", "nan", "none", "null")
 _TICKS: Final = {"1": "yes", "y": "yes", "x": "yes", "0": "no", "n": "no"}
 
 _CURRENCY: Final = re.compile(r"^(US\$|USD|\$)\s*|\s*(USD|\$)$", re.IGNORECASE)
@@ -26,12 +33,15 @@ _GROUPS: Final = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})+")
 class NumberStyle:
     """Whether a file's decimal mark is a point or a comma, as its unambiguous numbers show."""
 
-    def __init__(self, delimiter: str, rows: Iterable[Mapping[str, str]]) -> None:
-        numbers = (_digits(row[name]) for row in rows for name in (*_AMOUNTS, *_VOLUMES) if name in row)
-        matches = filter(None, map(_DECIMALS.fullmatch, numbers))
+    def __init__(self, delimiter: str, cells: Iterable[str], mark: DecimalMark | None = None) -> None:
+        matches = filter(None, map(_DECIMALS.fullmatch, map(_digits, set(cells))))
         marks = {each[1] or each[3] or each[4] for each in matches}
-        self._mark = marks.pop() if len(marks) == 1 else None
+        self._mark = {"point": ".", "comma": ","}[mark] if mark else marks.pop() if len(marks) == 1 else None
         self._commas_part_cells = delimiter == ","
+
+    def number(self, cell: str) -> Decimal | None:
+        """Exactly as written, or None if it is no number."""
+        return values.written_amount(self.amount(cell))
 
     def amount(self, cell: str) -> str:
         digits = _digits(cell)
@@ -40,7 +50,7 @@ class NumberStyle:
         mark = self._mark or ("." if self._commas_part_cells and (match[1] == "." or "$" in cell) else None)
         as_thousands, as_decimals = digits.replace(match[1], ""), digits.replace(",", ".")
         if mark is None:
-            raise Mistake(
+            raise Ambiguous(
                 f"{show(cell)} is ambiguous, as its mark may part thousands or decimals; "
                 f"write {as_thousands}, or give the price two decimals"
             )
@@ -51,7 +61,7 @@ class NumberStyle:
         match = _EITHER_WAY.fullmatch(digits) or _GROUPS.fullmatch(digits)
         if match and match[1] != self._mark:
             if match[1] == "." and self._mark is None and self._commas_part_cells:
-                raise Mistake(f"{show(cell)} is ambiguous; write a whole number with no point")
+                raise Ambiguous(f"{show(cell)} is ambiguous; write a whole number with no point")
             return digits.replace(match[1], "")
         if match and not digits.endswith("000"):
             raise Mistake(
@@ -68,21 +78,15 @@ def trimmed(cell: str) -> str:
     return cell[2:-1].strip() if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
 
 
-def typed(row: Mapping[str, str], style: NumberStyle) -> dict[str, object]:
+def typed(row: Mapping[str, str], style: NumberStyle, dates: DateStyle) -> dict[str, object]:
     found: dict[str, object] = {}
     for name, cell in row.items():
         try:
-            if cell.lower() not in _NOTHING or (name in _NAMES and cell.isalpha()):
-                found[name] = _value(name, cell, style)
+            if cell.lower() not in NOTHING or (name in _NAMES and cell.isalpha()):
+                found[name] = dates.date(cell) if name in DATES else _value(name, cell, style)
         except Mistake as mistake:
-            raise Mistake(mistake.problem, name) from None
-    for name in ("symbol", "price"):
-        if name not in found:
-            raise Mistake(
-                f"expected a value, got {show(row[name]) if name in row else 'an empty cell'}", name
-            )
-    if row["symbol"].lower() == "total":
-        raise Mistake("this looks like a row of totals; remove it", "symbol")
+            mistake.key = (name,)
+            raise
     return found
 
 
@@ -95,6 +99,8 @@ def _value(name: str, cell: str, style: NumberStyle) -> object:
         return _TICKS.get(cell.lower(), cell)
     if name == "series":
         return re.findall(r"[^\s,;|]{1,6} +\d{6}[CPcp]\d{8}|[^\s,;|]+", cell)
+    if name == "other_roots":
+        return re.findall(r"[^\s,;|]+", cell)
     if name == "programs":
         words = re.sub(r"[-_\s]+", " ", cell.lower())
         for program in sorted(get_args(Program), key=len, reverse=True):

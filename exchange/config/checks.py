@@ -64,6 +64,8 @@ def check(config: Config) -> Config:
     ids = _Names("participant", "participants", "id", [p.id for p in config.participants])
     usernames = _Names("login", "logins", "username", [login.username for login in config.logins])
     listing_checks.check_listings(config.classes, config.venue.date)
+    if not config.away_markets and any(q.bid or q.ask for each in config.classes for q in each.quotes):
+        raise Mistake("the series' quotes need an away market: add an [[away_markets]] table", "away_markets")
     config = allocate_related_options(config)
     participants = {
         p.id: _participant(p, symbols, usernames, "participants", i)

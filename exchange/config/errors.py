@@ -36,6 +36,10 @@ class Mistake(Exception):
         self.key: Key = key
 
 
+class Ambiguous(Mistake):
+    """A value that can be read in two ways. It is never left out or guessed at."""
+
+
 def key_text(key: Key) -> str:
     steps = (f"[{s}]" if isinstance(s, int) else f".{s if s.isidentifier() else show(s)}" for s in key)
     return "".join(steps).removeprefix(".")

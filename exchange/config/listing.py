@@ -1,7 +1,7 @@
 """What a config's classes list on their first day, and what the listing rules would say against it."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Final
 
@@ -61,8 +61,11 @@ def listing_warnings(config: Config, day: dt.date) -> list[str]:
     return found[:MAX_WARNINGS] + ["there are more warnings than these"] * (len(found) > MAX_WARNINGS)
 
 
-def judge_series(config: Config, day: dt.date, series: OptionSymbol) -> Verdict:
-    classes = {each.symbol: each for each in config.classes}
+def classes_by_root(config: Config) -> dict[str, ClassConfig]:
+    return {root: each for each in config.classes for root in (each.symbol, *each.other_roots)}
+
+
+def judge_series(classes: Mapping[str, ClassConfig], day: dt.date, series: OptionSymbol) -> Verdict:
     if series.root in classes:
         return judging.judge(underlying_of(classes[series.root]), day, series.expiration, series.strike * 100)
     if any(series.root in adjusted_roots(symbol) for symbol in classes):
@@ -76,10 +79,16 @@ def judge_series(config: Config, day: dt.date, series: OptionSymbol) -> Verdict:
 
 def given_series(option_class: ClassConfig) -> list[str]:
     adjusted = (symbol for each in option_class.adjusted for symbol in each.series)
-    return list(dict.fromkeys([*option_class.series, *adjusted, *option_class.open_interest]))
+    quoted = (each.series for each in option_class.quotes)
+    return list(dict.fromkeys([*option_class.series, *adjusted, *option_class.open_interest, *quoted]))
 
 
 def _warnings(option_class: ClassConfig, day: dt.date) -> Iterator[str]:
+    if option_class.listed_elsewhere:
+        given = _given(option_class)
+        if expired := len(given) - len(unexpired(given, day)):
+            yield f"{expired:,} series of {option_class.symbol} are not listed: they expired before {day}"
+        return
     underlying = underlying_of(option_class)
     by_expiration: dict[dt.date, list[OptionSymbol]] = {}
     for series in map(OptionSymbol.parse, given_series(option_class)):
@@ -87,9 +96,9 @@ def _warnings(option_class: ClassConfig, day: dt.date) -> Iterator[str]:
             yield f"{series} is not listed: it expired on {series.expiration}, before {day}"
         elif series.root == underlying.symbol:  # the rules do not speak of an adjusted series
             by_expiration.setdefault(series.expiration, []).append(series)
-    for expiration, given in by_expiration.items():
-        verdicts = judging.judge_together(underlying, day, expiration, (each.strike * 100 for each in given))
-        for series in given:
+    for expiration, chain in by_expiration.items():
+        verdicts = judging.judge_together(underlying, day, expiration, (each.strike * 100 for each in chain))
+        for series in chain:
             if not (verdict := verdicts[series.strike * 100]).allowed:
                 yield f"{series} is listed as given, but is {verdict}"
     for program, paragraph, bar in (

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from msgspec.structs import replace
 
 from bxsim.exchange.config.errors import Key, Mistake, no_repeats, no_repeats_in
-from bxsim.exchange.config.model import ClassConfig, Config
+from bxsim.exchange.config.model import ClassConfig, Config, QuoteConfig
 from bxsim.exchange.listing.programs import PROGRAMS, has_one_dollar_leaps
 from bxsim.exchange.listing.terms import NAMED_ETFS, Program, adjusted_roots, cite
 from bxsim.protocol.symbols import OptionSymbol
@@ -26,18 +26,35 @@ def check_listings(classes: Sequence[ClassConfig], day: dt.date | None) -> None:
     for index, each in enumerate(classes):
         key = ("classes", index)
         _check_programs(each, selected, *key, "programs")
-        _check_series(each.series, [each.symbol], day, *key, "series")
-        own = [each.symbol]
+        own = [each.symbol, *each.other_roots]
+        roots += [(root, (*key, "other_roots", number)) for number, root in enumerate(each.other_roots)]
+        _check_series(each.series, own, day, *key, "series")
         for number in range(len(each.adjusted)):
             place = (*key, "adjusted", number, "series")
             own.append(_adjusted_root(each.symbol, each.adjusted[number].series, day, *place))
             roots.append((own[-1], place))
         for symbol in each.open_interest:
             _check_one_series(symbol, own, day, *key, "open_interest", symbol)
+        no_repeats((quote.series, (*key, "quotes", number)) for number, quote in enumerate(each.quotes))
+        for number, quote in enumerate(each.quotes):
+            _check_one_series(quote.series, own, day, *key, "quotes", number, "series")
+            check_quote(quote, *key, "quotes", number)
         if day and each.first_listed and each.first_listed > day:
             problem = f"expected a date on or before the trading day {day}, got {each.first_listed}"
             raise Mistake(problem, *key, "first_listed")
     no_repeats(roots, ": a root belongs to one class, and has one contract size")
+    no_repeats(
+        ((each.underlying or each.symbol, ("classes", i, "underlying")) for i, each in enumerate(classes)),
+        ": an underlying has one class, whose further roots go in other_roots",
+    )
+
+
+def check_quote(quote: QuoteConfig, *key: str | int) -> None:
+    for side, price, size in ("bid", quote.bid, quote.bid_size), ("ask", quote.ask, quote.ask_size):
+        if (price is None) != (size == 0):
+            raise Mistake(f"expected both {side} and {side}_size, or neither", *key, side)
+    if quote.bid is not None and quote.ask is not None and quote.bid >= quote.ask:
+        raise Mistake("a market's bid must be below its own ask", *key, "bid")
 
 
 def _check_programs(option_class: ClassConfig, selected: Counter[Program], *key: str | int) -> None:

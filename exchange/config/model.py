@@ -14,6 +14,7 @@ from bxsim.exchange.listing.terms import CONTRACT_SIZE, Cycle, Kind, Program
 
 ONE_LMM = "a class has only one LMM (Chapter VII Sec. 13.A(a))"
 EVERY_CLASS = "*"
+MAX_SIZE = 999_999  # of an away quote, as of an order
 PENNY_ALL_CLASSES = frozenset({"SPY", "QQQ", "IWM"})  # they trade in pennies at every price
 
 _U2 = 2**16 - 1
@@ -24,6 +25,7 @@ _Symbol = Annotated[str, values.class_symbol]
 _Label = Annotated[str, Name(32, "[ -~]", "printable ASCII characters")]
 _Series = Annotated[str, values.series_symbol]  # an OCC symbol, unpadded once loaded
 _Contracts = Annotated[int, Whole(0, _U4)]
+_Size = Annotated[int, Whole(0, MAX_SIZE)]
 _Port = Annotated[int, Whole(1, _U2)]
 
 _ROUTE_TIMER = Whole(1, 1000, too_high="a Route Timer may not exceed one second (Chapter VI Sec. 11(a)(1))")
@@ -92,6 +94,7 @@ class VenueConfig(Table, frozen=True, kw_only=True):
     atr: tuple[AtrBand, ...] = DEFAULT_ATR
     anti_internalization: Literal["participant", "account", "firm"] = "participant"
     classes_csv: str | None = None  # None once loaded: its rows are then among the classes
+    series_csv: str | None = None  # None once loaded: its rows are then in their classes
     max_risk_interval_ms: Annotated[int, _RISK_PERIOD_LIMIT] = 15_000
 
 
@@ -140,9 +143,22 @@ class AdjustedConfig(Table, frozen=True, kw_only=True):
     contract_size: Annotated[int, Whole(1, _U2, too_high="OTTO's field holds no more")] = CONTRACT_SIZE
 
 
+class QuoteConfig(Table, frozen=True, kw_only=True, omit_defaults=True):
+    """A series' market at the class's price. A side with no price is empty."""
+
+    series: _Series
+    bid: _Amount | None = None
+    bid_size: _Size = 0
+    ask: _Amount | None = None
+    ask_size: _Size = 0
+    volatility: Annotated[Decimal, values.volatility] | None = None  # for the bots, where there is no offer
+
+
 class ClassConfig(Table, frozen=True, kw_only=True):
     symbol: _Symbol
     price: _Amount
+    underlying: Annotated[str, values.underlying_symbol] | None = None  # None: the symbol
+    other_roots: tuple[_Symbol, ...] = ()  # of given series that are not adjusted, as SPXW is beside SPX
     kind: Kind = "stock"
     algorithm: Literal["price_time", "pro_rata"] = "price_time"
     mpv: Literal["penny_all", "penny", "nickel"] = "penny"
@@ -153,6 +169,7 @@ class ClassConfig(Table, frozen=True, kw_only=True):
     late_close: bool = False  # trades until 16:15
     atr: tuple[AtrBand, ...] | None = None  # None: the venue's
     series: tuple[_Series, ...] = ()  # none: the listing rules make the chain
+    listed_elsewhere: bool = False  # another exchange lists the given series, so no rule is held against them
     programs: tuple[Program, ...] = ()
     selected_elsewhere: bool = False  # by another exchange, so it counts toward no program's limit
     cycle: Cycle = "march"
@@ -164,6 +181,7 @@ class ClassConfig(Table, frozen=True, kw_only=True):
     volatility_index: bool = False
     open_interest: Annotated[dict[str, int], values.open_interest] = {}
     adjusted: tuple[AdjustedConfig, ...] = ()
+    quotes: tuple[QuoteConfig, ...] = ()  # the first away market's, when a session begins
 
     @classmethod
     def defaults(cls, given: Mapping[str, object]) -> dict[str, object]:
@@ -222,6 +240,14 @@ class BotsConfig(Table, frozen=True, kw_only=True):
     order_logins: tuple[str, ...] = ()  # each sends orders for its first participant
 
 
+class PlaybackConfig(Table, frozen=True, kw_only=True):
+    """A recording to play as the away markets. The journal holds what was played, and needs no file."""
+
+    file: str | None = None  # an absolute path once loaded
+    at: Literal["recorded", "start"] | None = None  # None: "start" under the wall clock, else "recorded"
+    date_order: Literal["mdy", "dmy"] | None = None
+
+
 class Config(Table, frozen=True, kw_only=True):
     venue: VenueConfig = VenueConfig()
     ports: PortsConfig = PortsConfig()
@@ -229,6 +255,7 @@ class Config(Table, frozen=True, kw_only=True):
     limits: LimitsConfig = LimitsConfig()
     feeds: FeedsConfig = FeedsConfig()
     bots: BotsConfig = BotsConfig()
+    playback: PlaybackConfig = PlaybackConfig()
     classes: tuple[ClassConfig, ...] = ()
     away_markets: tuple[AwayMarketConfig, ...] = ()
     participants: tuple[ParticipantConfig, ...] = ()

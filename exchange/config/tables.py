@@ -39,6 +39,10 @@ def read_table(table: type[T], data: object) -> T:
     return table(**table.defaults(given) | given)
 
 
+def reader_of(table: type[Table], key: str) -> Reader:
+    return _keys(table)[0][key]
+
+
 def _read_at(step: str | int, read: Reader, value: object) -> object:
     try:
         return read(value)

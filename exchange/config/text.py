@@ -1,11 +1,14 @@
 """A user's file as text, however their editor saved it."""
 
 import codecs
+import io
+from collections.abc import Generator
 from pathlib import Path
 
 from bxsim.exchange.config.errors import ConfigError
 
 MAX_FILE_MIB = 64
+_LONGEST_LINE = 1 << 20
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -37,12 +40,30 @@ def read_text(path: Path) -> str:
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(raw: bytes) -> str:
+def read_lines(path: Path) -> Generator[str, None, None]:
+    """A file of any size, as it is read. A byte that is not text spoils only its own cell."""
+    try:
+        with path.open("rb") as file:
+            encoding = _wide_encoding(file.peek(4)[:4]) or "utf-8-sig"
+            with io.TextIOWrapper(file, encoding, errors="replace") as text:
+                while line := text.readline(_LONGEST_LINE):
+                    yield line.removesuffix("\x1a")
+    except OSError as error:
+        raise ConfigError(str(path), f"cannot read the file: {error.strerror}") from None
+
+
+def _wide_encoding(raw: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
-            return raw.decode(encoding)
+            return encoding
     if 0 in raw[:2]:  # UTF-16 with no mark: the first character is ASCII, so half of it is zero
-        return raw.decode("UTF-16-BE" if raw[0] == 0 else "UTF-16-LE")
+        return "UTF-16-BE" if raw[0] == 0 else "UTF-16-LE"
+    return None
+
+
+def _decode(raw: bytes) -> str:
+    if encoding := _wide_encoding(raw):
+        return raw.decode(encoding)
     try:
         return raw.decode()
     except UnicodeDecodeError:

@@ -12,7 +12,7 @@ from bxsim.exchange.config.errors import Mistake, did_you_mean, show
 from bxsim.protocol.symbols import OptionSymbol
 
 _CENT = Decimal("0.01")
-_HIGHEST_PRICE = Decimal("99999.99")  # OTTO's limit, in whole cents
+HIGHEST_PRICE = Decimal("99999.99")  # OTTO's limit, in whole cents
 _YEARS = range(2000, 2100)  # an OCC symbol has two digits for the year
 
 _WHOLE = re.compile(r"[+-]?(\d{1,20}|\d{1,3}(,\d{3}){1,6})", re.ASCII)
@@ -67,11 +67,11 @@ class Dollars:
     least: Decimal = _CENT
 
     def __call__(self, value: object) -> Decimal:
-        amount = _written_amount(value) if isinstance(value, str) else _number(value)
+        amount = written_amount(value) if isinstance(value, str) else _number(value)
         if amount is None:
             raise _expected('an amount in dollars, such as "1.25"', value)
-        if not self.least <= amount <= _HIGHEST_PRICE:
-            raise _expected(f"an amount from {self.least} to {_HIGHEST_PRICE:,}", value)
+        if not self.least <= amount <= HIGHEST_PRICE:
+            raise _expected(f"an amount from {self.least} to {HIGHEST_PRICE:,}", value)
         if amount != amount.quantize(_CENT):
             raise _expected("whole cents", value)
         return abs(amount.quantize(_CENT))
@@ -87,7 +87,7 @@ def _number(value: object) -> Decimal | None:
     return number if number.is_finite() else None
 
 
-def _written_amount(value: str) -> Decimal | None:
+def written_amount(value: str) -> Decimal | None:
     text = value.strip()
     if _COMMA_EITHER_WAY.fullmatch(text):
         raise Mistake(
@@ -122,6 +122,27 @@ _ROOT = Name(5, "[A-Za-z0-9]", "letters or digits (OTTO's directory has room for
 
 def class_symbol(value: object) -> str:
     return _ROOT(value).upper()
+
+
+def underlying_symbol(value: object) -> str:
+    return Name(13, "[A-Za-z0-9./-]", "letters, digits, ., / or - (OTTO's directory has room for no more)")(
+        value
+    ).upper()
+
+
+def root_and_underlying(ticker: str) -> tuple[str, str] | None:
+    """BRK.B, BRK/B and BRK-B are the underlying BRK.B, whose root is BRKB. An index may have a ^ or a $."""
+    match = re.fullmatch(r"[$^_]?([A-Z0-9]+)(?:[./ -]([A-Z]))?", ticker.upper())
+    if match is None or len(root := match[1] + (match[2] or "")) > _ROOT.width:
+        return None
+    return root, f"{match[1]}.{match[2]}" if match[2] else root
+
+
+def volatility(value: object) -> Decimal:
+    number = written_amount(value) if isinstance(value, str) else _number(value)
+    if number is None or not 0 < number <= 20:
+        raise _expected("a fraction above 0 and up to 20, such as 0.25 for 25% a year", value)
+    return number
 
 
 def series_symbol(value: object) -> str:

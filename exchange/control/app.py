@@ -24,6 +24,7 @@ from bxsim.exchange.control import (
     openapi,
     orders,
     oversight,
+    playback,
     session,
 )
 from bxsim.exchange.control.calls import ApiError, Body, Call, Route, Routes, Text
@@ -45,6 +46,7 @@ ROUTES: Final[list[Route]] = [
     *routes,
     *books.routes,
     *markets.routes,
+    *playback.routes,
     *market_makers.routes,
     *oversight.routes,
     *explain.routes,

@@ -69,8 +69,12 @@ class Call:
         self.day = self.sequencer.day
 
     def product(self, symbol: str | None = None, field: str = "symbol") -> Product:
-        known = self.day.venue.product_named
-        return known[_find(self.path[field] if symbol is None else symbol, known, "class", field)]
+        """By its symbol, or by its underlying's."""
+        venue, name = self.day.venue, self.path[field] if symbol is None else symbol
+        known = venue.product_named
+        if name.upper() not in known and name.upper() in venue.product_on:
+            return venue.product_on[name.upper()]
+        return known[_find(name, known, "class", field)]
 
     def participant(self, name: str | None = None, field: str = "id") -> Participant:
         known = self.day.venue.participants

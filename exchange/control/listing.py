@@ -12,11 +12,11 @@ from msgspec.structs import replace
 
 from bxsim.exchange.control.calls import ApiError, Body, Call, Routes, option_symbol, to_cents
 from bxsim.exchange.day import inputs
-from bxsim.exchange.day.listing_decisions import Decider, Outcome, TooManySeries
+from bxsim.exchange.day.listing_decisions import Decider, TooManySeries, after_a_move
 from bxsim.exchange.day.listing_record import strike_of
 from bxsim.exchange.day.prices import dollars
 from bxsim.exchange.gateways.venue import Instrument, Product
-from bxsim.exchange.listing import chains, delisting
+from bxsim.exchange.listing import delisting
 from bxsim.exchange.listing.expirations import Term, term_of
 from bxsim.exchange.listing.terms import Ground, adjusted_roots, cite
 from bxsim.protocol.symbols import OptionSymbol
@@ -61,6 +61,7 @@ def option_class(call: Call) -> dict[str, Any]:
     counts = Counter(each.symbol.expiration for each in product.instruments.values())
     return {
         "symbol": product.symbol,
+        "underlying": product.config.underlying or product.symbol,
         "kind": underlying.kind,
         "programs": product.config.programs,
         "given_series": bool(product.config.series),
@@ -102,7 +103,7 @@ def series_of_class(call: Call, query: SeriesQuery) -> dict[str, Any]:
                 "strike": f"{series.strike:.3f}".removesuffix("0"),
                 "right": series.right,
                 "contract_size": each.contract_size,
-                "adjusted": series.root != product.symbol,
+                "adjusted": series.root not in (product.symbol, *product.config.other_roots),
                 "open_interest": contracts.get(str(series), 0),
                 "kept": series.root == product.symbol and strike_of(series) in kept,
             }
@@ -119,13 +120,8 @@ def move_underlying(call: Call, body: Move) -> dict[str, Any]:
         bid, ask = to_cents(body.bid, "bid"), to_cents(body.ask, "ask")
     if bid > ask:
         raise ApiError(400, "the bid may not be above the ask", "bid")
-    listing, step = call.day.listing, chains.price_step(price)
-    outcome: Outcome = []
-    if not product.config.series and step not in listing.quiet_steps[product.symbol]:
-        with _room("price"):
-            outcome = Decider(call.day, product, replace(listing.of(product), price=price)).follow_the_price()
-        if not outcome:
-            listing.quiet_steps[product.symbol].add(step)
+    with _room("price"):
+        outcome = after_a_move(call.day, product, price)
     return _carry_out(call, inputs.UnderlyingMoved(product.symbol, price, bid, ask), *outcome)
 
 
@@ -157,6 +153,8 @@ def request_series(call: Call, body: SeriesRequest) -> dict[str, Any]:
     known = call.day.venue.instrument_named.get(series)
     if known is not None and known.instrument_id in product.instruments:
         return {**_changes(()), "paragraph": None, "reason": "it is listed already"}
+    if series.root != product.symbol:
+        raise ApiError(409, f"a series of {product.symbol} is added only under that root", "series")
     with _room("series"):
         verdict, outcome = Decider(call.day, product).request(series, body.grounds)
     if not verdict.allowed:
@@ -189,8 +187,12 @@ def review(call: Call) -> dict[str, Any]:
 def adjust(call: Call, body: Adjustment) -> dict[str, Any]:
     """A corporate action: the class's series move to a new root, and a new chain is listed."""
     product, price, listing = call.product(), to_cents(body.price, "price"), call.day.listing
+    if product.config.other_roots:
+        raise ApiError(409, f"{product.symbol} has several roots, and cannot be adjusted", "symbol")
     taken = {
-        root for each in call.day.venue.products for root in (each.symbol, *listing.of(each).contract_sizes)
+        root
+        for each in call.day.venue.products
+        for root in (each.symbol, *each.config.other_roots, *listing.of(each).contract_sizes)
     }
     root = next((each for each in adjusted_roots(product.symbol) if each not in taken), None)
     if root is None:
@@ -206,6 +208,8 @@ def adjust(call: Call, body: Adjustment) -> dict[str, Any]:
 def _class_of(call: Call, series: OptionSymbol) -> Product:
     if series.root not in call.day.venue.product_named:
         for product in call.day.venue.products:
+            if series.root in product.config.other_roots:
+                return product
             if series.root in call.day.listing.of(product).contract_sizes:
                 raise ApiError(
                     409, f"{series.root} is the root of adjusted series, and none is added", "series"

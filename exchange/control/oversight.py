@@ -170,7 +170,7 @@ def _related_classes(call: Call, product: Product) -> list[Product]:
 
 
 def _may_have(call: Call, product: Product, participant: str) -> Container[str]:
-    """Who counts as a market maker in the class, once it is known that Sec. 13.B(g) allows the participant."""
+    """Who counts as a market maker in the class. Sec. 13.B(g) may refuse the participant, or add it."""
     current, parent = call.day.oversight.appointments, product.config.related_to
     with _rules("participant"):
         current.follows(product.symbol, parent, participant)

@@ -122,6 +122,16 @@ class OutageDeclared(_Input, frozen=True):
     active: bool
 
 
+class Played(_Input, frozen=True):
+    """How far the away markets have been played. The quotes and prices themselves are inputs of their own."""
+
+    session: str = ""  # the last one that began with the config's quotes
+    recording: str = ""  # tells one file from another
+    rows: int = 0
+    days_later: int = 0  # than it was recorded
+    time_later: int = 0  # nanoseconds more
+
+
 # From staff, about listing. Each holds what the rules decided, and names a series by its OCC symbol.
 
 
@@ -190,4 +200,5 @@ Input = (
     | SeriesDelisted
     | StrikeKept
     | ClassAdjusted
+    | Played
 )

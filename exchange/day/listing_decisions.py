@@ -151,6 +151,17 @@ class Decider:
         return instrument is not None and instrument.instrument_id in self._product.instruments
 
 
+def after_a_move(day: TradingDay, product: Product, price: int) -> Outcome:
+    """What the rules list and delist when the underlying moves to `price`."""
+    listing, step = day.listing, chains.price_step(price)
+    if product.config.series or step in listing.quiet_steps[product.symbol]:
+        return []
+    outcome = Decider(day, product, replace(listing.of(product), price=price)).follow_the_price()
+    if not outcome:
+        listing.quiet_steps[product.symbol].add(step)
+    return outcome
+
+
 def overnight(
     day: TradingDay, date: dt.date, series: dict[str, list[str]], records: dict[str, ListingRecord]
 ) -> tuple[dict[str, list[str]], dict[str, ListingRecord]]:

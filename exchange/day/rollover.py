@@ -59,6 +59,7 @@ def carry_of(day: TradingDay) -> Carry:
         last_order_id=venue.last_order_id,
         oversight=day.oversight.record(venue.now),
         listing=day.listing.records(),
+        played=day.played,
     )
 
 

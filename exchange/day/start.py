@@ -8,6 +8,7 @@ from typing import Final
 from msgspec import Struct, field
 
 from bxsim.exchange.config import Config
+from bxsim.exchange.day.inputs import Played
 from bxsim.exchange.day.listing_record import ListingRecord
 from bxsim.exchange.oversight.records import OversightRecord
 
@@ -45,6 +46,7 @@ class Carry(Struct, frozen=True, kw_only=True):
     last_order_id: int = 0
     oversight: OversightRecord = field(default_factory=OversightRecord)
     listing: dict[str, ListingRecord] = {}  # by class
+    played: Played = field(default_factory=Played)
 
 
 class DayStart(Struct, frozen=True, kw_only=True):

@@ -42,6 +42,7 @@ class TradingDay:
         self.over = False
         self.requests: dict[str, int] = {name: 0 for name, port in PORTS.items() if not port.is_feed}
         self.clock_moved_to = start.instant
+        self.played = start.carry.played
         self.connections: dict[int, inputs.Connected] = {}
         self.venue = venue = Venue(config, start.carry.last_order_id)
         self.schedule = Schedule()
@@ -72,6 +73,7 @@ class TradingDay:
             inputs.TimerDue: self._timer,
             inputs.MultiTriggerPurge: self._multi_trigger_purge,
             inputs.ClockMoved: self._clock_moved,
+            inputs.Played: self._played,
             **StaffActions(venue, self.publisher, self.groups).handlers,
             **self.oversight.handlers,
             **self.listing.handlers,
@@ -178,6 +180,9 @@ class TradingDay:
 
     def _clock_moved(self, moved: inputs.ClockMoved) -> None:
         self.clock_moved_to = moved.instant
+
+    def _played(self, played: inputs.Played) -> None:
+        self.played = played
 
     def _system_event(self, due: inputs.SystemEventDue) -> None:
         self.schedule.done(due)

@@ -45,7 +45,7 @@ class Product:
         self.product_id = product_id
         self.config = config
         self.symbol = config.symbol
-        self.underlying = config.symbol.encode().ljust(13)
+        self.underlying = (config.underlying or config.symbol).encode().ljust(13)
         self.closing_type = b"L" if config.late_close else b"N"
         self.instruments: dict[int, Instrument] = {}
         self.inbox: list[Job] = []
@@ -204,6 +204,7 @@ class Venue:
         self.accounts: dict[str, Account] = {}
         self.products = [Product(index, each) for index, each in enumerate(config.classes, 1)]
         self.product_named = {product.symbol: product for product in self.products}
+        self.product_on = {product.underlying.decode().rstrip(): product for product in self.products}
         self.instruments: dict[int, Instrument] = {}  # those that are listed now
         self.all_instruments: list[Instrument] = []  # the day's, delisted ones too, in order of id
         self.instrument_named: dict[OptionSymbol, Instrument] = {}

@@ -22,6 +22,7 @@ from bxsim.exchange.listing import calendar
 from bxsim.exchange.runtime.class_tasks import ClassTasks
 from bxsim.exchange.runtime.clock import Clock
 from bxsim.exchange.runtime.latency import Latency
+from bxsim.exchange.runtime.playback import Playback
 from bxsim.exchange.storage.folder import DataFolder, journal_path, sessions
 from bxsim.exchange.storage.recovery import recover
 from bxsim.exchange.storage.replay import Progress
@@ -49,6 +50,7 @@ class Sequencer:
         self.on_session_end: list[Callable[[], None]] = []
         self.on_session_start: list[Callable[[], None]] = []
         self.handling = Latency()
+        self.playback = Playback(config, clock.kind)
         self._builtin = builtin
         self._folder = folder
         self._loop = asyncio.get_running_loop()
@@ -173,6 +175,7 @@ class Sequencer:
         if self._callback is not None:
             self._callback.cancel()
         self._tasks.stop()
+        self.playback.close()
         try:
             self._disconnect_all()
             now = self.clock.now()
@@ -198,6 +201,8 @@ class Sequencer:
                     gc.collect()
                 rolled_over = True
                 self._change_session(rollover.next_day(day, self._builtin, day.midnight + day.venue.now))
+            elif self.playback.play(self.session, now):
+                continue
             elif day.schedule.next_due <= max(now - day.midnight, day.venue.now):
                 self.session.sequence(max(day.schedule.next_due, day.venue.now), day.schedule.first())
                 day.settle()
@@ -209,7 +214,7 @@ class Sequencer:
                 return
 
     def _call_back_when_due(self) -> None:
-        due = min(self.day.schedule.next_due, self._nightfall)
+        due = min(self.day.schedule.next_due, self._nightfall, self.playback.next_due)
         if due == self._callback_due or self.clock.kind == "manual":
             return
         if self._callback is not None:

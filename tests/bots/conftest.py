@@ -2,6 +2,7 @@
 
 import tomllib
 from contextlib import AsyncExitStack
+from decimal import Decimal
 
 import pytest
 
@@ -45,11 +46,12 @@ class Sandbox(AsyncExitStack):
             return {each.symbol: feed.best(each.symbol) for each in feed.series if each.tradable}
 
     async def unquoted(self):
-        """The series of the live classes that lack a two-sided market."""
+        """The series of the live classes that lack a two-sided market. A worthless one needs no bid."""
         return [
             symbol
             for symbol, best in (await self.markets()).items()
-            if not symbol.startswith("XYZ") and not (best.bid and best.ask and best.bid < best.ask)
+            if not symbol.startswith("XYZ")
+            and not (best.ask and (best.bid < best.ask if best.bid else best.ask <= Decimal("0.02")))
         ]
 
     async def trades(self):

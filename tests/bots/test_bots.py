@@ -34,11 +34,19 @@ async def test_the_first_step_quotes_every_live_series_and_the_second_trades_in_
         worth_now, most = (
             (price - series.strike, price) if series.right == "C" else (series.strike - price, series.strike)
         )
+        if best.bid is None:
+            assert worth_now < 0 and best.ask == Decimal(
+                "0.05" if series.root in ("CENTS", "DYNMO") else "0.01"
+            )
+            continue
         assert 0 < best.bid < best.ask <= best.bid + 5, symbol
         assert worth_now < best.ask and best.bid < most, symbol
+    assert markets["ACME261224C00055000"].bid is None and markets["ACME261224C00048500"].bid
     assert await sandbox.trades() == []  # the bots' first quotes do not cross
     await sandbox.step()
-    assert {each["series"][:-15] for each in await sandbox.trades()} == set(prices)
+    traded = {each["series"] for each in await sandbox.trades()}
+    assert {each[:-15] for each in traded} == set(prices)
+    assert {"ACME261224C00048500", NEAR} <= traded  # at the money, where the console opens
 
 
 async def test_the_quiet_class_is_left_to_the_user(start_sandbox):

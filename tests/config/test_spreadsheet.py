@@ -90,6 +90,63 @@ def test_an_unknown_column_is_left_out_with_a_warning(load, caplog):
     assert 'v/c.csv, line 1: the unknown column "Sector" is left out' in warning
 
 
+SCREENER = """\
+Symbol,Name,Last Sale,% Change,Volume,Type
+ABC,Abacus Inc.,$5.635,1.2%,27411859,Common Stock
+BIG.B,"Big, Inc. Class B",$412.00,0.0%,3100000,Common Stock
+GONE,Gone Corp.,,,,Common Stock
+ABC^D,Abacus Preferred,$25.10,0.1%,900,Preferred
+abc,Abacus again,$5.70,1.2%,1,Common Stock
+DUST,Dust Corp.,$0.0004,0.0%,5,Common Stock
+SPY,An ETF,$500,0.0%,5,ETF
+Total,,$948.44,,,
+"Downloaded on 2026-12-18, at 16:05"
+"""
+
+
+def test_a_screeners_download_loads_and_says_what_it_left_out(load, caplog):
+    assert load(SCREENER) == (
+        ClassConfig(symbol="ABC", price=Decimal("5.64")),
+        ClassConfig(symbol="BIGB", underlying="BIG.B", price=Decimal(412)),
+        ClassConfig(symbol="SPY", price=Decimal(500), kind="etf", mpv="penny_all"),
+    )
+    assert [each.split(": ", 3)[3] for each in caplog.messages] == [
+        'left out the columns "Name", "% Change"',
+        '"Volume" is taken for shares and left out; title option volume average_daily_volume',
+        "rounded 1 price to the cent, the first on line 2",
+        'left out 1 row with no price: line 4 ("GONE")',
+        'left out 3 rows with no symbol that a class can have: lines 5 ("ABC^D"), 9 ("Total"), '
+        '10 ("Downloaded on 2026-12-18, at 16:05")',
+        'left out 1 row with a symbol that an earlier row has: line 6 ("abc")',
+        'left out 1 row with a price outside $0.01 to $99,999.99: line 7 ("DUST")',
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "volume", "warning"),
+    [
+        ("symbol,price,volume\nA,9,800", 800, "is taken for option contracts"),
+        ("symbol,price,volume,sector\nA,9,800,Banks", None, "is taken for shares"),
+        ("symbol,price,volume,change,programs\nA,9,800,1,weekly", None, "is taken for shares"),
+        ("symbol,price,average daily volume,change\nA,9,800,1", None, "is taken for shares"),
+        ("symbol,price,average_daily_volume,change\nA,9,800,1", 800, "left out the columns"),
+    ],
+)
+def test_a_volume_is_never_taken_for_contracts_in_silence(load, caplog, content, volume, warning):
+    assert load(content)[0].average_daily_volume == volume
+    assert warning in caplog.messages[-1]
+
+
+@pytest.mark.parametrize(("other", "month"), [("13/04/2026", 4), ("04/13/2026", 1)])
+def test_a_columns_other_dates_settle_the_order(load, other, month):
+    assert load(f"symbol,price,first_listed\nA,1,01/04/2026\nB,1,{other}")[0].first_listed.month == month
+
+
+def test_three_etfs_trade_in_pennies_unless_the_config_says_otherwise(load):
+    classes = load("symbol,price,mpv\nSPY,9,\nQQQ,9,\nIWM,9,penny\nDIA,9,")
+    assert [each.mpv for each in classes] == ["penny_all", "penny_all", "penny", "penny"]
+
+
 @pytest.mark.parametrize(
     ("content", "line", "cause"),
     [
@@ -100,13 +157,10 @@ def test_an_unknown_column_is_left_out_with_a_warning(load, caplog):
         (CLEAN.replace("volume", "last"), 1, '"last" is a second column for price'),
         (CLEAN.replace("programs", ""), 2, "in a column with no title"),
         (CLEAN.replace("1250.00", "1,250.00"), 3, "5 cells under a header of 4; put quotes round a value"),
-        (CLEAN.replace("48.50", ""), 2, "price: expected a value, got an empty cell"),
-        (CLEAN.replace("48.50", "48.505"), 2, "price: expected whole cents"),
+        ("symbol,price\nABC,\n", 1, 'no row is a class; left out 1 row with no price: line 2 ("ABC")'),
+        ("symbol,name\nABC,Abacus", 1, "found no column for price"),
         (CLEAN.replace("800", "800.5"), 2, "average_daily_volume: expected a whole number"),
         (CLEAN.replace("5001", "5.001"), 3, "average_daily_volume: expected a whole number"),
-        (CLEAN.replace("BIG", "#REF!"), 3, "symbol: expected 1 to 5 letters or digits"),
-        (CLEAN.replace("BIG", "abc"), 3, 'symbol: "ABC" is already given on line 2'),
-        (CLEAN.replace("BIG", "Total"), 3, "a row of totals"),
         (CLEAN.replace("weekly", "weekley"), 2, 'did you mean "weekly"?'),
         (CLEAN.replace("weekly", "quarterly"), 2, "programs: the Quarterly Options Series Program"),
         ("symbol;price\nBIG;1.250", 2, 'price: "1.250" is ambiguous'),

@@ -162,7 +162,7 @@ async def test_an_lmm_that_a_related_class_has_gained_stays_registered_in_it(sta
         await venue.advance(days=days)
         await venue.advance(10_000)
         rows = await venue.call("GET", "/api/reports/obligations")
-        (row,) = (each for each in rows if each["class"] == "ABC")
+        (row,) = (each for each in rows if (each["class"], each["period"]) == ("ABC", f"2026-12-{21 + days}"))
         assert (row["role"], float(row["open_seconds"])) == (role, 10 + 5 * days + 10 * days)
 
 

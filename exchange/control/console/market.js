@@ -102,8 +102,11 @@ function busiest(all) {
   return (trading.length ? trading : all).toSorted((a, b) => b.volume - a.volume || b.quotes - a.quotes)[0];
 }
 
-// The series most like the one that was chosen in this class, or else the call at the money.
+// The series most like the one that was chosen in this class; or else the most traded, whose chart has the most
+// to show; or else the call at the money.
 function nearest({ series, price }) {
+  const [mostTraded] = series.toSorted((a, b) => b.volume - a.volume);
+  if (!state.series && mostTraded?.volume) return mostTraded;
   const { strike, right } = state.series ? parseSeries(state.series) : { strike: price, right: "C" };
   const distance = (row) => Math.abs(cents(row.strike) - cents(strike)) + (row.right === right ? 0 : 0.5);
   return series.toSorted((a, b) => distance(a) - distance(b))[0];

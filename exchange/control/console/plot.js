@@ -11,9 +11,11 @@ const TIME_STEPS = [5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 144
 
 // Gives null if there is nothing to draw.
 export function plot({ width, height, lines, dots, end: now, span }) {
-  const end = Math.max(now, dots.at(-1)?.time ?? 0);
-  const first = Math.min(dots[0]?.time ?? end, ...lines.map(({ samples }) => samples[0]?.[0] ?? end));
-  const start = end - Math.max(Math.min(end - first, span), LEAST_SPAN);
+  const last = Math.max(now, dots.at(-1)?.time ?? 0);
+  const first = Math.min(dots[0]?.time ?? last, ...lines.map(({ samples }) => samples[0]?.[0] ?? last));
+  // A short history begins at the left, so that the prices in force are lines and not specks at the right.
+  const start = Math.max(first - 1, last - span);
+  const end = Math.max(last, start + LEAST_SPAN);
   const trades = dots.filter(({ time }) => time >= start);
   const steps = lines.map((line) => ({ ...line, samples: from(start, line.samples) }));
   const prices = [

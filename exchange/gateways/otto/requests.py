@@ -253,10 +253,10 @@ class OttoRequests:
 
     def _product(self, product_id: int, symbol: str) -> Product:
         products = self._venue.products
-        product = self._venue.product_named.get(symbol)
+        product = named = self._venue.product_on.get(symbol)
         if product_id:
             product = products[product_id - 1] if product_id <= len(products) else None
-        if product is None or symbol not in ("", product.symbol):
+        if product is None or (symbol and product is not named):
             raise Invalid(RejectCode.INVALID_PRODUCT)
         return product
 

@@ -200,7 +200,7 @@ class SqfRequests:
         if underlying == _ALL:
             _require(bool(participant.products), Status.NOT_PERMITTED)
             return list(participant.products.values())
-        _require(underlying.decode("latin-1").rstrip(" ") in self._venue.product_named, Status.INSTRUMENT)
+        _require(underlying.decode("latin-1").rstrip(" ") in self._venue.product_on, Status.INSTRUMENT)
         _require(underlying in participant.products, Status.NOT_PERMITTED)
         return [participant.products[underlying]]
 

@@ -1,0 +1,1 @@
+"""Reads the files that firms download or record: option chains, and timed quotes."""
