@@ -111,6 +111,24 @@ def test_the_first_trade(terminal, blocks):
     assert_shows(blocks[1].text, first_trade(terminal, blocks[0]))
 
 
+@runs("README.md", "bxsim import")
+def test_from_a_chain_to_a_routed_fill(terminal, blocks):
+    importing, (serve, _), order = blocks[0].commands()
+    terminal.run([importing])
+    terminal.serve(serve)
+    assert terminal.run([order])[0].endswith("bought 4 at 3.65 at an away market\nfilled 4 of 4\n")
+
+
+@runs("real-markets.md", "$ bxsim import", "--play", "time,symbol")
+async def test_a_recording(terminal, blocks):
+    terminal.run(blocks[0].commands())
+    assert (ROOT / "examples" / "burst.csv").read_text().startswith(blocks[2].text)
+    terminal.serve(f"{blocks[1].commands()[0][0]} --clock manual")
+    async with ControlClient(terminal.address) as control:
+        await control.advance(2000)
+        assert (await control.book(CALL))["abbo"] == {"bid": "3.75", "ask": "3.85"}
+
+
 @runs("sandbox.md", "bxsim watch")
 def test_an_order_among_the_bots(terminal, blocks):
     serve, watch, order = (command for command, _ in blocks[0].commands())
