@@ -191,9 +191,13 @@ class Chain:
         return [each for each in entries if each.date == wanted]
 
     def _date(self, rows: list[Row]) -> dt.date | None:
-        date = max((each.date for each in self.entries if each.date), default=self._title.date)
+        """The rows come first: a title line may give only the day on which the file was saved."""
+        date = max((each.date for each in self.entries if each.date), default=None)
+        date = date or self._date_by_time_left(rows)
         if date is None:
-            return self._date_by_time_left(rows)
+            if (date := self._title.date) is None:
+                return None
+            self.notes.append(f"a title line gives the date {date}: see --date")
         if reason := calendar.closed_reason(date):
             self.notes.append(f"{date} is {reason}, so the prices are those of the business day before")
         return calendar.business_day_on_or_before(date)
@@ -217,5 +221,5 @@ class Chain:
         if date.year < 2000 or not calendar.is_business_day(date):
             return None
         title = show(self.sheet.titles[columns[name or ""]])
-        self.notes.append(f"no date is given, but {title} counts from {date} in every row")
+        self.notes.append(f"no column has the date, but {title} counts from {date} in every row")
         return date

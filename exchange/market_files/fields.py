@@ -108,13 +108,11 @@ class Fields:
         if not (strike := self.number("strike")):
             raise Unusable("with no strike", next(filter(None, self._row)))
         right = RIGHTS.get(self.text("right").lower()) if "right" in self._columns else right
-        names = values.root_and_underlying(self.text("root") or self.text("underlying") or root)
-        if right is None or names is None:
-            raise (
-                self._unreadable("right")
-                if right is None
-                else Unusable("with no symbol that a class can have")
-            )
+        if right is None:
+            raise self._unreadable("right")
+        ticker = self.text("root") or self.text("underlying") or root
+        if (names := values.root_and_underlying(ticker)) is None:
+            raise Unusable("with no symbol that a class can have", ticker)
         if expiration is None or "expiration" in self._columns:
             expiration = self.date("expiration")
         if not Decimal("0.001") <= strike <= values.HIGHEST_PRICE or not 2000 <= expiration.year < 2100:

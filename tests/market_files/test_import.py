@@ -204,6 +204,7 @@ def test_the_date_of_a_weekend_of_the_time_left_and_of_an_order_that_a_symbol_sh
     assert imported(PAIRED.replace("December 21", "December 20")).venue.date == dt.date(2026, 12, 18)
     left = f"symbol,timeToMaturity\n{CALLS[0]},0.068493\nABC270219C00050000,0.164384"
     assert imported(left, "--price", "48").venue.date == dt.date(2026, 12, 21)
+    assert imported(f"Saved on 2026-12-23\n{left}", "--price", "48").venue.date == dt.date(2026, 12, 21)
     assert "no date" in imported.refusal(left.replace("0.164384", "0.167123"), "--price", "48")
     shown = "symbol,expiration,date\nABC270108C00050000,08/01/2027,05/01/2027"
     assert imported(shown, "--price", "48").venue.date == dt.date(2027, 1, 5)
