@@ -1,4 +1,4 @@
-"""Times an import, the start of its venue, and the playing of a recording: python -m benchmarks.real_markets"""
+"""Times an import, its venue's start, and a recording's playing: python -m benchmarks.real_markets"""
 
 import asyncio
 import datetime as dt
@@ -23,7 +23,7 @@ def main(
     series: Annotated[int, typer.Option(min=2, max=200_000)] = 7500,
     rows: Annotated[int, typer.Option(min=1, max=2_000_000, help="Of the recording.")] = 200_000,
 ) -> None:
-    """Every series has a quote, and every row of the recording a time of its own. Times are processor time."""
+    """Every series has a quote, and every recorded row a time of its own. Times are processor time."""
     with tempfile.TemporaryDirectory(prefix="bxsim-bench-") as name:
         folder = Path(name)
         symbols = _write_chain(folder / "chain.csv", series)

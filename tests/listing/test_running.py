@@ -42,6 +42,7 @@ async def test_a_class_and_its_series(start_venue):
     await move(venue, "3.10", bid="3.09", ask="3.11")
     assert await venue.call("GET", "/api/classes/xyz") == {
         "symbol": "XYZ",
+        "underlying": "XYZ",
         "kind": "stock",
         "programs": [],
         "given_series": False,
