@@ -47,7 +47,8 @@ def main(
 
 
 def _write_chain(path: Path, series: int) -> list[str]:
-    symbols, lines = [], ["Last: 450.00", "Date: 2026-12-21", "Calls,Bid,Ask,IV,OI,Puts,Bid,Ask,IV,OI"]
+    symbols: list[str] = []
+    lines = ["Last: 450.00", "Date: 2026-12-21", "Calls,Bid,Ask,IV,OI,Puts,Bid,Ask,IV,OI"]
     for pair in range(series // 2):
         expiration = dt.date(2026, 12, 24) + dt.timedelta(weeks=pair // _STRIKES)
         call, put = (f"SPY{expiration:%y%m%d}{right}{390 + pair % _STRIKES:05}000" for right in "CP")

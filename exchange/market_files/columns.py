@@ -79,7 +79,8 @@ def meaning(title: str) -> tuple[str, int, Right | None] | None:
 def is_chain(sheet: Sheet, rows: Sequence[Row]) -> bool:
     """Rather than a list of stocks, which may have a column of given series too."""
     names = {found[0] for found in map(meaning, sheet.titles) if found}
-    if not names.isdisjoint(("strike", "expiration")):
+    # A stock's "Ex-Date" is its dividend's, so an expiration alone makes no chain.
+    if "strike" in names or len(names & {"expiration", "right", "bid", "open_interest"}) > 2:
         return True
     symbols = _symbol_columns(sheet, rows[:_SAMPLE])
     return bool(symbols) and not {"series", "price"} <= set(map(plain, sheet.titles))

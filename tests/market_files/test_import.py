@@ -200,6 +200,11 @@ USD,Cash,Cash,0.1,100.00
     )
 
 
+def test_a_dividends_date_does_not_make_a_list_a_chain(imported):
+    config = imported("Symbol,Type,Last,Change,Ex-Date\nABC,Common,48.50,0.1,2026-12-01")
+    assert config.classes == (ClassConfig(symbol="ABC", price=Decimal("48.50")),)
+
+
 def test_the_date_of_a_weekend_of_the_time_left_and_of_an_order_that_a_symbol_shows(imported):
     assert imported(PAIRED.replace("December 21", "December 20")).venue.date == dt.date(2026, 12, 18)
     left = f"symbol,timeToMaturity\n{CALLS[0]},0.068493\nABC270219C00050000,0.164384"
