@@ -85,7 +85,7 @@ def given_series(option_class: ClassConfig) -> list[str]:
 
 def _warnings(option_class: ClassConfig, day: dt.date) -> Iterator[str]:
     if option_class.listed_elsewhere:
-        given = _given(option_class)
+        given = given_series(option_class)
         if expired := len(given) - len(unexpired(given, day)):
             yield f"{expired:,} series of {option_class.symbol} are not listed: they expired before {day}"
         return

@@ -1,6 +1,7 @@
 """A CSV file as a spreadsheet or a vendor saves it: its title lines, its header and its rows."""
 
 import csv
+import io
 import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Final
 
 from bxsim.exchange.config.cells import trimmed
+from bxsim.exchange.config.checks import MAX_SERIES
 from bxsim.exchange.config.errors import ConfigError, show
 from bxsim.exchange.config.text import read_text
 
@@ -16,6 +18,8 @@ Row = tuple[int, list[str]]
 
 _DELIMITERS: Final = ",;\t|"
 _TITLE_LINES: Final = 50
+_LONGEST_ROW: Final = 1_000_000  # characters; each cell takes far more memory than its delimiter
+_MOST_CELLS: Final = 40_000_000  # of a table that is read whole
 
 
 class Sheet:
@@ -37,7 +41,7 @@ class Sheet:
 
     @classmethod
     def read(cls, path: Path, knows: Callable[[str], object]) -> "Sheet":
-        return cls((f"{each}\n" for each in read_text(path).split("\n")), str(path), knows)
+        return cls(io.StringIO(read_text(path)), str(path), knows)
 
     def error(self, problem: str, line: int | None = None, column: int | None = None) -> ConfigError:
         where = "" if column is None else f"column {show(self.titles[column])}: "
@@ -45,8 +49,16 @@ class Sheet:
 
     def rows(self) -> Iterator[Row]:
         """As they are read, and only once. Blank rows, comments and repeats of the header are skipped."""
-        reader = csv.reader(self._body, delimiter=self.delimiter, skipinitialspace=True)
-        line = self.line + 1
+        line, length = self.line + 1, 0
+
+        def lines() -> Iterator[str]:
+            nonlocal length
+            for each in self._body:
+                if (length := length + len(each)) > _LONGEST_ROW:
+                    raise self.error(f"a row may have at most {_LONGEST_ROW:,} characters", line)
+                yield each
+
+        reader = csv.reader(lines(), delimiter=self.delimiter, skipinitialspace=True)
         try:
             for record in reader:
                 if self.line + reader.line_num > line and any(map(self._swallows_rows, record)):
@@ -54,13 +66,17 @@ class Sheet:
                 row = [trimmed(each) for each in record]
                 if any(row) and not row[0].startswith("# ") and row != self.titles:
                     yield line, row
-                line = self.line + reader.line_num + 1
+                line, length = self.line + reader.line_num + 1, 0
         except csv.Error as error:
             raise self.error(f"not valid CSV: {error}; is a quote left open?", line) from None
 
-    def table(self) -> list[Row]:
+    def table(self, most: int = MAX_SERIES, noun: str = "rows") -> list[Row]:
         """Every row, with a cell for each title."""
-        rows, columns = list(self.rows()), len(self.titles)
+        columns = len(self.titles)
+        most = min(most, _MOST_CELLS // max(columns, 1))
+        rows = list(islice(self.rows(), most + 1))
+        if len(rows) > most:
+            raise self.error(f"more {noun} than the limit of {most:,}", rows[most][0])
         if not rows:
             raise self.error("expected at least one row below the header")
         # Every row may end with a delimiter too many. If only some do, a comma may have split a number.

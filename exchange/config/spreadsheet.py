@@ -62,9 +62,7 @@ class StockList:
         self._hints = hints = hints or Hints()
         self._download = any(_OF_SHARES.fullmatch(plain(each)) for each in sheet.titles if each[:1] != "#")
         self.columns = self._columns()
-        rows = rows or sheet.table()
-        if len(rows) > MAX_CLASSES:
-            raise sheet.error(f"more classes than the limit of {MAX_CLASSES:,}", rows[MAX_CLASSES][0])
+        rows = rows or sheet.table(MAX_CLASSES, "classes")
         self._numbers = NumberStyle(sheet.delimiter, self._cells(rows, *cells.NUMBERS), hints.decimal)
         self._dates = DateStyle(self._cells(rows, *cells.DATES), hints.date_order)
         self._rounded: list[int] = []

@@ -1,9 +1,9 @@
 """A session's whole state as plain data. It is stored: add fields only at the end, with a default."""
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from bxsim.exchange.config import Config
-from bxsim.exchange.day.inputs import Connected, Input
+from bxsim.exchange.day.inputs import Connected, Input, Played
 from bxsim.exchange.day.listing_record import ListingRecord
 from bxsim.exchange.day.used_ids import OldIdsRecord
 from bxsim.exchange.gateways.instructions import Terms
@@ -75,3 +75,6 @@ class Checkpoint(Struct, kw_only=True):
     requests: dict[str, int]
     rejects: dict[str, int]
     purges: dict[str, int]
+
+    played: Played = field(default_factory=Played)
+    joined: dict[str, list[str]] = {}  # by class: the market makers that an appointment has registered in it

@@ -48,6 +48,8 @@ def save(day: TradingDay) -> Checkpoint:
         requests=dict(day.requests),
         rejects=dict(venue.rejects),
         purges=dict(venue.purges),
+        played=day.played,
+        joined=dict(oversight.joined),
     )
 
 
@@ -59,11 +61,16 @@ def restore(
         each.symbol: record.listing
         for each, record in zip(checkpoint.config.classes, checkpoint.products, strict=False)
     }
-    carry = replace(start.carry, listing=start.carry.listing | listing)
+    carry = replace(
+        start.carry,
+        listing=start.carry.listing | listing,
+        oversight=replace(start.carry.oversight, joined=checkpoint.joined),
+        played=checkpoint.played,
+    )
     day = TradingDay(replace(start, config=checkpoint.config, carry=carry), begin=False)
     day.settle()
     venue = day.venue
-    day.next_config = NextConfig(checkpoint.next_config)
+    day.next_config = NextConfig(checkpoint.next_config, day.oversight.joined)
     day.clock_moved_to, day.over = checkpoint.clock_moved_to, checkpoint.over
     venue.now = venue.timestamp = checkpoint.now
     venue.last_order_id, venue.last_match_id = checkpoint.last_order_id, checkpoint.last_match_id

@@ -1,6 +1,6 @@
 """How a config differs from the one that a session runs under, and which part of that applies at once."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any, Final
 
@@ -19,8 +19,9 @@ _NAMES: Final = {"classes": "symbol", "away_markets": "name", "participants": "i
 class NextConfig:
     """The config that the next session will run under."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, joined: Mapping[str, list[str]]) -> None:
         self.config = config
+        self._joined = joined  # the session's own, as it changes
         self._series: dict[str, tuple[set[str], set[str]]] = {}
 
     @cached_property
@@ -48,7 +49,11 @@ class NextConfig:
         return self.lists(product.config, str(ticket.instrument.symbol))
 
     def registers(self, participant: str, symbol: str) -> bool:
-        return symbol in self.registrations.get(participant, ())
+        """One that an appointment has registered in a related class stays while it is a market maker."""
+        own, option_class = self.registrations.get(participant, ()), self.classes.get(symbol)
+        if own and option_class and option_class.related_to and participant in self._joined.get(symbol, ()):
+            return True
+        return symbol in own
 
     def lists(self, was: ClassConfig, series: str) -> bool:
         """Whether a series that is listed under `was` stays."""
@@ -65,7 +70,7 @@ class NextConfig:
 def of_the_session(given: Config, running: Config) -> Config:
     """`given` without its passwords, and with what no message depends on taken from `running`."""
     limits = replace(running.limits, open_orders=given.limits.open_orders)
-    free = {name: getattr(running, name) for name in ("ports", "storage", "feeds", "bots")}
+    free = {name: getattr(running, name) for name in ("ports", "storage", "feeds", "bots", "playback")}
     return replace(without_passwords(given), limits=limits, **free)
 
 

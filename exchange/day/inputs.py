@@ -126,6 +126,7 @@ class Played(_Input, frozen=True):
     """How far the away markets have been played. The quotes and prices themselves are inputs of their own."""
 
     session: str = ""  # the last one that began with the config's quotes
+    classes: int = 0  # how many it had then
     recording: str = ""  # tells one file from another
     rows: int = 0
     days_later: int = 0  # than it was recorded

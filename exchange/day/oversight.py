@@ -52,7 +52,7 @@ class Oversight:
         self.appointments = Appointments(start.date, earlier.approved_lmms, earlier.appointments)
         self._classes = [self._obligations(product) for product in venue.products]
         self._anti_internalization = start.config.venue.anti_internalization
-        self._joined: dict[str, list[str]] = {}
+        self.joined: dict[str, list[str]] = {}
         for product in venue.products:
             for name in earlier.joined.get(product.symbol, ()):
                 self._register(product, name)
@@ -79,7 +79,7 @@ class Oversight:
             legal_widths={each.symbol: each.width.width for each in self._classes},
             tallies=with_day(self._earlier.tallies, self._today, today),
             volumes={**self._earlier.volumes, quarter: volume},
-            joined=dict(self._joined),
+            joined=dict(self.joined),
         )
 
     # From the listing of series
@@ -167,7 +167,7 @@ class Oversight:
         if maker is None or maker.config.risk is None or product.underlying in maker.products:
             return None
         maker.products[product.underlying] = product
-        self._joined[product.symbol] = [*self._joined.get(product.symbol, ()), name]
+        self.joined[product.symbol] = [*self.joined.get(product.symbol, ()), name]
         joins = registration(maker.config, self._anti_internalization)
         self._venue.submit(product, commands.Appoint(name, joins))
         is_lmm = self.appointments.lmm(product.symbol) == name

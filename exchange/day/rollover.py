@@ -104,6 +104,10 @@ def _under_next_config(day: TradingDay, carry: Carry, date: dt.date) -> Carry:
             ).items()
             if width
         },
+        joined={
+            symbol: [each for each in names if following.registers(each, symbol)]
+            for symbol, names in record.joined.items()
+        },
     )
     return replace(carry, series=series, listing=listing, oversight=oversight)
 

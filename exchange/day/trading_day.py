@@ -35,7 +35,6 @@ class TradingDay:
     def __init__(self, start: DayStart, begin: bool = True) -> None:
         """It does not begin if it is to be given a checkpoint's state."""
         config = start.config
-        self.next_config = NextConfig(config)
         self.start = start
         self.midnight = midnight(start.date)
         self.close = (13 if start.half_day else 16) * HOUR
@@ -59,6 +58,7 @@ class TradingDay:
                 gateway.open_account(login)
         self.announcements = Announcements(gateways)
         self.oversight = Oversight(start, venue, self.announcements)
+        self.next_config = NextConfig(config, self.oversight.joined)
         self.publisher = Publisher(
             venue, gateways, self.announcements, self.classes, self.schedule, self.groups, self.oversight
         )

@@ -12,9 +12,10 @@ from bxsim.exchange.config import Config, ConfigError
 from bxsim.exchange.config.errors import show
 from bxsim.exchange.day import inputs
 from bxsim.exchange.day.listing_decisions import TooManySeries, after_a_move
-from bxsim.exchange.day.prices import cents
 from bxsim.exchange.day.schedule import NEVER
 from bxsim.exchange.day.trading_day import TradingDay
+from bxsim.exchange.gateways.codes import cents
+from bxsim.exchange.gateways.venue import Product
 from bxsim.exchange.market_files.fields import Unusable
 from bxsim.exchange.market_files.recording import DAY, SECOND, Moment, Priced, Quoted, Recording, Untimed
 from bxsim.exchange.runtime.clock import ClockKind
@@ -88,10 +89,14 @@ class Playback:
 
     def _begin(self, session: Session, now: int) -> None:
         day = session.day
-        if day.played.session != session.name and (quotes := list(_first_quotes(day))):
+        # A changed config may have added classes since the session began.
+        done = day.played.classes if day.played.session == session.name else 0
+        if quotes := list(_first_quotes(day, day.venue.products[done:])):
             for each in quotes:
                 session.sequence(day.venue.now, each)
-            session.sequence(day.venue.now, replace(day.played, session=session.name))
+            session.sequence(
+                day.venue.now, replace(day.played, session=session.name, classes=len(day.venue.products))
+            )
             day.settle()
         if self._recording is not None and (day.played.recording, day.played.rows) == (
             self._recording.identity,
@@ -121,9 +126,9 @@ class Playback:
         if anew and self._next is not None:
             first = self._latest
             shift = _midnight(day) + (now - first if first_row_now else -(first // DAY * DAY))
-            session.sequence(
-                day.venue.now, inputs.Played(played.session, recording.identity, 0, *divmod(shift, DAY))
-            )
+            days, rest = divmod(shift, DAY)
+            played = replace(played, recording=recording.identity, rows=0, days_later=days, time_later=rest)
+            session.sequence(day.venue.now, played)
             self._set_due(day)
 
     def _look_ahead(self, day: TradingDay) -> None:
@@ -170,10 +175,10 @@ def _midnight(day: TradingDay) -> int:
     return day.start.date.toordinal() * DAY
 
 
-def _first_quotes(day: TradingDay) -> Iterator[inputs.AwayQuoted]:
+def _first_quotes(day: TradingDay, products: list[Product]) -> Iterator[inputs.AwayQuoted]:
     """They suit only the config's price, so a later day has them only if the underlying is still there."""
     venue = day.venue
-    for product in venue.products:
+    for product in products:
         if product.config.quotes and day.listing.of(product).price == cents(product.config.price):
             for each in product.config.quotes:
                 instrument = venue.instrument_named.get(OptionSymbol.parse(each.series))

@@ -74,7 +74,9 @@ def stored_sandbox(data: Path, sandbox: Config) -> Config:
         return sandbox
     replace = msgspec.structs.replace
     logins = tuple(replace(each, password=each.username) for each in start.config.logins)
-    return replace(start.config, logins=logins, ports=sandbox.ports, storage=sandbox.storage, playback=sandbox.playback)
+    return replace(
+        start.config, logins=logins, ports=sandbox.ports, storage=sandbox.storage, playback=sandbox.playback
+    )
 
 
 def _latest_checkpoint(folder: Path) -> StoredCheckpoint | None:

@@ -45,6 +45,14 @@ async def test_the_quotes_are_there_at_each_fresh_start_and_not_again_after_a_re
         assert await away(venue) == first
 
 
+async def test_a_class_that_the_config_gains_has_its_quotes_at_once(imported, tmp_path):
+    async with Venue(imported(CHAIN), data=tmp_path / "data") as venue:
+        await venue.call("PUT", f"/api/away/AWAY/{CALL}", {"ask": "3.70", "ask_size": 1})
+    async with Venue(imported([CHAIN, SHARE_CLASS]), data=tmp_path / "data") as venue:
+        assert await away(venue, "BIGB270115C00400000") == ["9.10", 10, "9.50", 10]
+        assert (await away(venue))[2:] == ["3.70", 1]
+
+
 async def test_the_ports_name_the_underlying_and_one_purge_covers_its_roots(imported):
     async with Venue(imported(SHARE_CLASS)) as venue:
         address = Address(**venue.ports)

@@ -161,6 +161,43 @@ async def test_orders_keep_their_fills_and_priority_with_no_new_message(shared_o
     assert await (await venue.connect("otto", "OTHER")).ask(sell("S", 6, "1.00", "BRK2")) == []
 
 
+@pytest.mark.parametrize("altered", [False, True])
+async def test_a_new_registration_and_the_place_in_a_recording_outlive_restarts(any_site, tmp_path, altered):
+    (tmp_path / "prices.csv").write_text("time,symbol,price\n09:30:00,XYZ,101\n09:30:05,XYZ,102\n")
+    xyz, abc = SMALL["classes"]
+    lmm, *others = SMALL["participants"]
+    venue = await any_site.start(
+        classes=[{**xyz, "lmm": None}, {**abc, "lmm": None, "related_to": "XYZ"}],
+        participants=[{**lmm, "market_maker": ["XYZ"], "approved_lmm": True}, *others],
+        logins=STAYING,
+        playback={"file": str(tmp_path / "prices.csv")},
+    )
+    await venue.call("PUT", "/api/classes/XYZ/lmm", {"participant": "LMM1", "until": "2027-06-30"})
+    await venue.call("PUT", "/api/classes/XYZ/underlying", {"price": "99"})
+
+    async def abc_bids():
+        return [each["size"] for each in (await venue.call("GET", f"/api/books/{ABC_CALL}"))["bids"]]
+
+    for turn in "AB":  # the second time, the appointment is in the checkpoint and not in the journal
+        if altered:
+            alter(venue, other_algorithm)
+        maker, broker = await venue.connect("sqf", "MAKER"), await venue.connect("otto")
+        await maker.ask(*(block(quote((30, "1.00"), series=3), badge=each) for each in ("MM1", "LMM1")))
+        await maker.ask(block(quote((30, "1.00"), series=3), badge="MM2"))
+        await broker.ask(sell(turn, 20, "1.00", series=3))
+        before = await abc_bids()
+        venue = await any_site.restart(logins=[*STAYING, {"username": f"NEW{turn}", "password": "secret"}])
+        assert await abc_bids() == before and sum(before) == 70
+    assert (await venue.call("GET", "/api/classes/XYZ"))["price"] == "99.00"
+    await venue.advance(days=1)
+    assert (await venue.call("GET", "/api/classes/XYZ"))["price"] == "102.00"
+    assert (await venue.call("GET", "/api/appointments"))["appointments"]["ABC"]["lmm"] == "LMM1"
+    assert [each["symbol"] for each in (await venue.call("GET", "/api/participants/LMM1"))["classes"]] == [
+        "XYZ",
+        "ABC",
+    ]
+
+
 async def test_replay_tells_other_rules_from_damage(shared_otherwise):
     site = shared_otherwise
     await site.stop()

@@ -19,12 +19,13 @@ from bxsim.exchange.matching.checkpoint import restore_class
 from bxsim.exchange.matching.commands import Command
 from bxsim.exchange.matching.engine import Engine
 from bxsim.exchange.matching.removal import check_thresholds
+from bxsim.exchange.matching.settings import Registration
 from bxsim.exchange.matching.state import ClassState
 from bxsim.exchange.matching.terms import BUY, Liquidity, Phase
 
 _FOLLOWED: Final = (
     commands.NewQuote, commands.Purge, commands.Reenter, commands.SetRisk, commands.AwayQuote, commands.Halt,
-    commands.Resume, commands.BeginPhase,
+    commands.Resume, commands.BeginPhase, commands.Appoint,
 )  # fmt: skip
 ROUTED: Final = LIQUIDITY_CODES[Liquidity.ROUTED]
 
@@ -38,7 +39,11 @@ class QuoteFollower:
         self._symbol = symbol
         self._live = live
         self._is_quote = is_quote
-        self._engine = Engine(live.settings)
+        # The class may have gained a market maker by an appointment, so its settings do not name them all.
+        makers = {each.participant: each for each in live.settings.market_makers}
+        for name, each in live.market_makers.items():
+            makers.setdefault(name, Registration(name, each.owner, each.thresholds.risk))
+        self._engine = Engine(replace(live.settings, market_makers=tuple(makers.values())))
         self.state = self._engine.state
         self.state.is_call = live.is_call
         self.notes: list[Note] = []
