@@ -42,7 +42,11 @@ LIQUIDITY_CODES: Final[dict[Liquidity, int]] = {
 
 
 def cents(dollars: Decimal) -> int:
-    return int(dollars * 100)
+    """Raises ValueError for a fraction of a cent, which the exchange never sends or takes."""
+    whole, fraction = divmod(dollars * 100, 1)
+    if fraction:
+        raise ValueError(f"{dollars} is not a price in whole cents")
+    return int(whole)
 
 
 def to_cents(price: int, cent: int) -> int:

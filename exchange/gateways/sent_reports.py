@@ -53,6 +53,8 @@ class SentMarket(Struct):
     not_firm: dict[int, int] = {}  # by series
     halted: set[int] = set()
     trades: dict[int, tuple[int, int, int, int]] = {}  # by cross id: time, series, price, volume
+    prices: set[int] = set()  # hashes of the time, series, side and price of what was displayed or exposed
+    time: int = 0
     messages: int = 0
     last_reference: int = 0
     last_match_id: int = 0

@@ -6,7 +6,7 @@ from bxsim.exchange.matching.protections import first_trade_range
 from bxsim.exchange.matching.removal import cancel
 from bxsim.exchange.matching.state import ClassState
 from bxsim.exchange.matching.terms import NOTHING
-from bxsim.exchange.matching.working import work_again
+from bxsim.exchange.matching.working import report_price, work_again
 
 
 def end_order(state: ClassState, command: EndOrder) -> None:
@@ -30,7 +30,15 @@ def reinstate(state: ClassState, command: Reinstate) -> None:
             interest.best_at_receipt = interest.side.contra.best_displayed()
             first_trade_range(state, interest)
             interest.best_at_receipt = NOTHING
+        before = len(state.events)
         work_again(state, interest, may_join=False)
+        if interest.order_id and interest.level is not None and len(state.events) == before:
+            # So that its story ends where it is.
+            report_price(
+                state,
+                interest,
+                -interest.side.contra.away if interest.serial in interest.side.following else 0,
+            )
     for book in state.books.values():
         state.touch(book)
 

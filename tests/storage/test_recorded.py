@@ -1,16 +1,21 @@
 """Data folders that a real server left when it was stopped or killed. Every release must open them whole."""
 
 import json
+import re
 import shutil
+from collections import Counter
 from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
 from bxsim.exchange.config import load_config
+from bxsim.exchange.storage.journal import DataError
 from bxsim.protocol import otto
+from bxsim.protocol.layout import span
 from tests.storage.recorded import days
-from tests.support.data_folders import as_far_as, latest, packets_in, whole_stream
+from tests.support.commands import bxsim
+from tests.support.data_folders import as_far_as, contents, flip, latest, packets_in, whole_stream
 from tests.support.in_process import Venue
 from tests.support.otto_messages import buy, sell
 from tests.support.sqf_messages import block, quote
@@ -60,7 +65,7 @@ async def test_every_stream_begins_with_what_its_client_received(venue, record):
     assert [otto.decode(each).cancel_reason for each in since["otto-CUT"]] == [otto.CancelReason.DISCONNECT]
 
 
-async def test_the_answers_are_as_they_were_but_for_the_login_that_was_cut(venue, record):
+async def test_the_answers_are_as_they_were_but_for_the_login_that_was_cut(venue, record, folder):
     stored = record["answers"]
     found = {path: await venue.call("GET", path) for path in stored}
 
@@ -70,8 +75,20 @@ async def test_the_answers_are_as_they_were_but_for_the_login_that_was_cut(venue
     changed = [f"/api/orders/{order['order_id']}/explain", *(path for path in stored if "CUT" in path)]
     for answers in (found, stored):
         answers["/api/participants"] = [each for each in answers["/api/participants"] if each["id"] != "CUT1"]
+    # Release 0.1.0 had the second of these two Public Customers ahead of the first.
+    stored["/api/books/XYZ270115C00085000"]["bids"].sort(key=lambda each: each["order_id"])
+    if folder.parent.name == "format_1":  # it did not store that a wrong rule had rested this order at 1.20
+        assert stored["/api/orders/8/explain"]["steps"].pop(1)["text"].startswith("rests at 1.20")
     for path in stored.keys() - changed:
-        assert as_far_as(found[path], stored[path]) == stored[path], path
+        if path.endswith("/explain"):
+            assert Counter(outline(stored[path])) <= Counter(outline(found[path])), path
+        else:
+            assert as_far_as(found[path], stored[path]) == stored[path], path
+
+
+def outline(story):
+    """Each step's time and first words. A later release may word the rest otherwise, and add steps."""
+    return [(each["time"], *(re.findall(r"[\w.]+", each["text"])[:4])) for each in story.get("steps", [])]
 
 
 async def test_used_ids_blocks_the_kill_switch_and_subscriptions_hold(venue):
@@ -114,6 +131,33 @@ async def test_what_was_waiting_goes_on(venue):
     replaced = [(each.cl_ord_id, each.price) for each in heard if isinstance(each, otto.OrderReplaced)]
     assert replaced == [("AWAY-REPLACE-2", Decimal("0.60"))]
     assert [each.cl_ord_id for each in heard if isinstance(each, otto.OrderCanceled)] == ["AWAY-CANCEL"]
+
+
+async def test_the_log_says_when_the_last_second_could_not_be_shown(logged, venue, folder):
+    said = [each for each in logged if "last second" in each["event"]]
+    assert len(said) == (folder.name == "killed_behind_a_trade")
+
+
+async def test_the_next_start_changes_nothing(folder, tmp_path):
+    data, states = shutil.copytree(folder / "data", tmp_path / "data"), []
+    for _ in range(2):
+        async with Venue(load_config(folder / "venue.toml"), data=data) as venue:
+            states.append((contents(data, "*.stream"), await venue.call("GET", "/api/reports/trades")))
+    assert states[0] == states[1]
+
+
+@pytest.mark.parametrize("field", ["cl_ord_id", "price", "quantity", "order_id", "length"])
+async def test_an_altered_fill_is_refused_and_nothing_is_touched(folder, tmp_path, field):
+    data = shutil.copytree(folder / "data", tmp_path / "data")
+    path = latest(data, "otto-BROKER.stream")
+    fill = next(each[1:] for each in packets_in(path) if each[1:2] == otto.OrderExecuted.code)
+    start = path.read_bytes().index(fill)
+    flip(path, start - 2 if field == "length" else start + span(otto.OrderExecuted, field).stop - 3)
+    before = contents(data)
+    with pytest.raises(DataError, match="damaged"):
+        await Venue(load_config(folder / "venue.toml"), data=data).__aenter__()
+    assert contents(data) == before
+    assert "cause     damage" in bxsim("replay", latest(data).parent).output
 
 
 def executions(messages):

@@ -31,7 +31,9 @@ def read_top(message: bytes, market: SentMarket) -> None:
 def read_depth(message: bytes, market: SentMarket) -> None:
     market.messages += 1
     displayed = market.displayed
-    match sent := depth.decode(message):
+    sent = depth.decode(message)
+    market.time = getattr(sent, "timestamp", 0)
+    match sent:
         case depth.AddOrderShort() | depth.AddOrderLong():
             _add(market, sent.reference, sent.instrument_id, SIDES[sent.side], False, sent.price, sent.volume)
         case depth.ReplaceShort() | depth.ReplaceLong():
@@ -56,12 +58,16 @@ def read_depth(message: bytes, market: SentMarket) -> None:
             if (price - changed.price) * changed.side > 0:
                 changed.since, changed.improved = market.messages, True
             changed.price, changed.size = price, sent.volume
+            market.prices.add(hash((market.time, sent.instrument_id, changed.side, price)))
         case depth.Delete():
             del displayed[sent.reference]
         case depth.QuoteDelete():
             del displayed[sent.bid_reference], displayed[sent.ask_reference]
         case depth.Imbalance():
             market.last_auction_id = max(market.last_auction_id, sent.auction_id)
+            market.prices.add(
+                hash((market.time, sent.instrument_id, SIDES[sent.side], cents(sent.price), sent.volume))
+            )
     market.last_match_id = max(market.last_match_id, getattr(sent, "match_id", 0))
 
 
@@ -73,4 +79,5 @@ def _add(
         market.displayed[reference] = Displayed(
             reference, series, side, is_quote, price, size, price, market.messages
         )
+        market.prices.add(hash((market.time, series, side, price)))
         market.last_reference = max(market.last_reference, reference)

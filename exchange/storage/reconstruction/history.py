@@ -1,5 +1,7 @@
 """Each order's history, as its owner was told it."""
 
+from itertools import takewhile
+
 from msgspec import Struct
 from msgspec.structs import replace
 
@@ -30,7 +32,7 @@ class SentOrder(Struct, gc=False):
     received_as: bytes  # the id with which it got its time priority
     serial: int = 0  # if it got that before the checkpoint
     entered: int = 0  # a digest of its first terms
-    digest: int = 0  # of all its reports, without their cross and match ids
+    reports: list[tuple[int, int]] = []  # the time of each, and a digest without its cross and match ids
     match_ids: list[int] = []
     cancel_pending: bool = False
 
@@ -64,7 +66,13 @@ class History:
 
     def agrees(self, other: "History", name: Name) -> bool:
         own, theirs = self.orders.get(name), other.orders.get(name)
-        return own is not None and theirs is not None and own.digest == theirs.digest
+        return own is not None and theirs is not None and own.reports == theirs.reports
+
+    def agrees_before(self, other: "History", name: Name) -> int:
+        """The time of the last report up to which both say the same of an order."""
+        own, theirs = self.orders.get(name), other.orders.get(name)
+        pairs = () if own is None or theirs is None else zip(own.reports, theirs.reports, strict=False)
+        return max((pair[0][0] for pair in takewhile(lambda pair: pair[0] == pair[1], pairs)), default=0)
 
     def add(self, account: Account, report: SentReport) -> None:
         """Raises Inconsistent."""
@@ -92,7 +100,7 @@ class History:
                 report.price,
                 report.quantity,
             )
-            order.digest = hash((order.digest, *facts, report.cancel_reason))
+            order.reports.append((report.time, hash((*facts, report.cancel_reason))))
             self.last_order_id = max(self.last_order_id, report.order_id)
 
     def _accepted(self, name: Name, report: SentReport) -> SentOrder:
@@ -144,7 +152,7 @@ class History:
             now.price_protection,
         )
         new_name = (name[0], report.cl_ord_id)
-        kept = same and total <= order.total and self.pending_replaces.get(new_name) is None
+        kept = same and total <= order.total
         self._note(name, order, report, events.Replaced(old.order_id, report.order_id, report.quantity, kept))
         terms = (*now.arguments()[:-1], was.routing_code)
         order.ticket = replace(

@@ -46,6 +46,7 @@ class QuoteFollower:
         self._engine = Engine(replace(live.settings, market_makers=tuple(makers.values())))
         self.state = self._engine.state
         self.state.is_call = live.is_call
+        self.lmms = {live.lmm}  # at any time of the day
         self.notes: list[Note] = []
         self.places: dict[tuple[str, int, int], Place] = {}  # by participant, series and side
         restore_class(self.state, replace(since.engine, orders=[], waiting={}, timers={}))
@@ -58,6 +59,8 @@ class QuoteFollower:
                     self.places[name, series, side.side.sign] = side.serial, 0
 
     def follow(self, command: Command, time: int, position: int) -> None:
+        if isinstance(command, commands.Appoint):
+            self.lmms.add(command.lmm)
         if not isinstance(command, _FOLLOWED):
             return
         if isinstance(command, commands.BeginPhase) and command.phase is Phase.OPEN:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from bxsim.exchange.day import checkpointing
 from bxsim.exchange.day.checkpoint import Checkpoint
 from bxsim.exchange.day.decision_log import DecisionLog
+from bxsim.exchange.day.schedule import NEVER
 from bxsim.exchange.day.trade_log import TradeLog
 from bxsim.exchange.day.trading_day import TradingDay
 from bxsim.exchange.matching import events
@@ -38,8 +39,13 @@ def reconstruct(stretch: Stretch, extent: Extent, progress: Progress | None = No
     checkpoint = checkpointing.save(replayed)
     trades = evidence.stored_trades
     if not extent.has_logs:
+        for cross in filter(None, evidence.crosses):
+            product = replayed.venue.all_instruments[cross[0].instrument_id - 1].product
+            lmms = evidence.followers[product.product_id - 1].lmms
+            logs.add_plain_paragraphs(cross, replayed.state_of(product).pro_rata, lmms)
+        whole_before = evidence.later[0].time if evidence.later else NEVER
         trades = logs.trade_log(
-            evidence.crosses, evidence.market, evidence.ours, replayed.publisher.trade_log
+            evidence.crosses, evidence.market, evidence.ours, replayed.publisher.trade_log, whole_before
         )
     classes = _rebuild_classes(evidence, checkpoint, trades, extent.checksummed)
 
@@ -59,7 +65,7 @@ def reconstruct(stretch: Stretch, extent: Extent, progress: Progress | None = No
             if each.other_quotes
         }
         decisions = logs.decision_log(
-            replayed.publisher.decision_log, evidence.sent, evidence.ours, loose, makers
+            replayed.publisher.decision_log, evidence.market, evidence.sent, evidence.ours, loose, makers
         )
     _take_counts(checkpoint, evidence, trades, classes)
 

@@ -11,6 +11,7 @@ as the clients received them.
 import asyncio
 import json
 import shutil
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -144,7 +145,8 @@ async def _record(bxsim, folder, ending):
 def main(bxsim: Path, folder: Path):
     if folder.exists():
         raise SystemExit(f"{folder} exists, and a stored folder is not made again")
-    for ending in ENDINGS:
+    version = subprocess.check_output([bxsim, "--version"], text=True)
+    for ending in ENDINGS if " 0.1.0 " in version else ENDINGS[:2]:  # only that release's streams lag
         for _ in range(_ATTEMPTS):
             with tempfile.TemporaryDirectory() as made:
                 if asyncio.run(_record(bxsim.absolute(), Path(made), ending)):
