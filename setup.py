@@ -35,6 +35,7 @@ HOT = [
     "exchange/storage/append_file.py",
     "exchange/storage/stream.py",
     "exchange/network/cursor.py",
+    "exchange/network/fix_numbering.py",
 ]
 # mypyc drops a msgspec Struct's class options, so the modules that declare one stay interpreted.
 INTERPRETED = {

@@ -75,6 +75,8 @@ async def host_venue(
         wanted = {name: 0 if any_ports else getattr(config.ports, name) for name in (*PORTS, "http")}
         ports: dict[str, int] = {}
         for name, port in PORTS.items():
+            if getattr(config.ports, name) is None:
+                continue
             with _listening(name, host, wanted[name]):
                 ports[name] = server.listen(port, host, wanted[name])
         ports |= _start_mold(server, config, host, any_ports)

@@ -5,7 +5,7 @@ from pathlib import Path
 from bxsim.exchange.cli.progress import showing_progress
 from bxsim.exchange.cli.usage import fail
 from bxsim.exchange.day.start import release
-from bxsim.exchange.gateways.ports import port_of
+from bxsim.exchange.gateways.ports import PORTS, port_of
 from bxsim.exchange.inspection.decoding import Entry, decode_message, record_entries
 from bxsim.exchange.storage.append_file import blocks_of
 from bxsim.exchange.storage.folder import journal_path, sessions, stream_path
@@ -21,7 +21,6 @@ from bxsim.exchange.storage.replay import (
     first_difference,
     stretches,
 )
-from bxsim.exchange.storage.stream import LONGEST_PACKET
 
 _MOST_REQUESTS = 5  # shown of the input that caused a difference
 
@@ -100,7 +99,8 @@ def _sameness(replay: Replay, inputs: int, compared: int, unstored: int) -> list
 
 def _difference(session: Path, difference: Difference) -> list[str]:
     path = stream_path(session, difference.stream)
-    sent = b"".join(blocks_of(path, difference.message_offset, difference.message_offset + LONGEST_PACKET))
+    longest = PORTS[port_of(difference.stream)].longest_packet
+    sent = b"".join(blocks_of(path, difference.message_offset, difference.message_offset + longest))
     sent = sent[: 2 + int.from_bytes(sent[:2])]
     lines = [f"{path.name} differs at byte {difference.offset}, in message {difference.sequence}"]
     for label, packet in (("sent", sent), ("replayed", difference.packet)):

@@ -63,6 +63,11 @@ def check(config: Config) -> Config:
     symbols = _Names("class", "classes", "symbol", [c.symbol for c in config.classes])
     ids = _Names("participant", "participants", "id", [p.id for p in config.participants])
     usernames = _Names("login", "logins", "username", [login.username for login in config.logins])
+    no_repeats(
+        (each.fix.comp_id, ("logins", index, "fix", "comp_id"))
+        for index, each in enumerate(config.logins)
+        if each.fix is not None
+    )
     listing_checks.check_listings(config.classes, config.venue.date)
     if not config.away_markets and any(q.bid or q.ask for each in config.classes for q in each.quotes):
         raise Mistake("the series' quotes need an away market: add an [[away_markets]] table", "away_markets")
@@ -131,7 +136,7 @@ def _check_ports(config: Config) -> None:
     defaults = asdict(type(config.ports)())
     # Defaults first, so that the blame falls on a key that the user wrote.
     for name, port in sorted(asdict(config.ports).items(), key=lambda item: item[1] != defaults[item[0]]):
-        if users.setdefault(port, name) != name:
+        if port is not None and users.setdefault(port, name) != name:
             raise Mistake(f"{port} is already the {users[port]} port", "ports", name)
 
 

@@ -104,6 +104,8 @@ class PortsConfig(Table, frozen=True, kw_only=True):
     top: _Port = 9102
     depth: _Port = 9103
     http: _Port = 9180
+    fix: _Port | None = None  # None: it is not opened
+    drop: _Port | None = None
 
 
 class StorageConfig(Table, frozen=True, kw_only=True):
@@ -134,6 +136,10 @@ class FeedsConfig(Table, frozen=True, kw_only=True):
     end_of_session_ms: Annotated[int, Whole(0, 600_000)] = 3000  # how long MoldUDP64 repeats End of Session
     top: MoldConfig | None = None
     depth: MoldConfig | None = None
+
+
+class FixConfig(Table, frozen=True, kw_only=True):
+    sending_time: Literal["real", "market"] = "real"  # engines refuse a SendingTime that is far from theirs
 
 
 class AdjustedConfig(Table, frozen=True, kw_only=True):
@@ -193,6 +199,7 @@ class AwayMarketConfig(Table, frozen=True, kw_only=True):
     delay_ms: Annotated[int, Whole(0, 60_000)] = 0  # before it answers a routed order
     fill_percent: Annotated[int, Whole(0, 100)] = 100  # of a routed order, rounded down
     sweeps: bool = False  # sends us an IOC ISO when it locks or crosses our displayed price
+    code: Annotated[str, Name(4, "[A-Z0-9]", "capital letters or digits")] | None = None  # FIX's LastMkt
 
 
 class RiskConfig(Table, frozen=True, kw_only=True):
@@ -217,6 +224,15 @@ class MultiTriggerConfig(Table, frozen=True, kw_only=True):
     interval_ms: Annotated[int, _MULTI_TRIGGER_PERIOD]
 
 
+class FixLoginConfig(Table, frozen=True, kw_only=True):
+    """What lets a login use the FIX order port and the drop copy."""
+
+    comp_id: Annotated[str, values.comp_id]
+    routing: Literal["dnr", "seek", "find", "srch"] = "dnr"  # of an order that names no strategy
+    post_only: Literal["reprice", "cancel"] = "reprice"
+    allow: tuple[Annotated[str, values.network], ...] = ("127.0.0.0/8", "::1/128")  # need no password
+
+
 class LoginConfig(Table, frozen=True, kw_only=True):
     username: Annotated[str, Name(6)]
     password: Annotated[str, values.password] = ""  # never empty once loaded
@@ -224,6 +240,7 @@ class LoginConfig(Table, frozen=True, kw_only=True):
     participants: tuple[str, ...] = ()  # none: it can only watch
     purge_quotes_on_disconnect: bool = True
     cancel_orders_on_disconnect: bool = False
+    fix: FixLoginConfig | None = None
 
     def __rich_repr__(self) -> list[tuple[str, object]]:
         return [(name, getattr(self, name)) for name in self.__struct_fields__ if name != "password"]
@@ -261,3 +278,4 @@ class Config(Table, frozen=True, kw_only=True):
     participants: tuple[ParticipantConfig, ...] = ()
     multi_triggers: tuple[MultiTriggerConfig, ...] = ()
     logins: tuple[LoginConfig, ...] = ()
+    fix: FixConfig = FixConfig()

@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
-from ipaddress import IPv4Address
+from ipaddress import IPv4Address, ip_network
 
 from bxsim.exchange.config.errors import Mistake, did_you_mean, show
+from bxsim.protocol.fix.dialect import EXCHANGE_COMP_ID
 from bxsim.protocol.symbols import OptionSymbol
 
 _CENT = Decimal("0.01")
@@ -266,3 +267,19 @@ def ipv4_address(value: object) -> str:
         return str(IPv4Address(text(value)))
     except ValueError:
         raise Mistake(f'expected an IPv4 address such as "127.0.0.1", got {show(value)}') from None
+
+
+def network(value: object) -> str:
+    try:
+        return str(ip_network(text(value), strict=False))
+    except ValueError:
+        raise _expected('an address or a network, such as "10.1.2.3" or "10.0.0.0/8"', value) from None
+
+
+def comp_id(value: object) -> str:
+    name = text(value)
+    if not re.fullmatch("[!-~]{4,6}", name):
+        raise _expected("4 to 6 printable ASCII characters with no spaces", value)
+    if name == EXCHANGE_COMP_ID:
+        raise Mistake(f"{EXCHANGE_COMP_ID} is the exchange's own CompID: give the firm's SenderCompID")
+    return name

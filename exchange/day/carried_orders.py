@@ -38,6 +38,10 @@ def open_orders(venue: Venue, state: ClassState) -> list[CarriedOrder]:
                 terms.routing_code.decode(),
                 ticket.clearing,
                 ticket.account.port,
+                ticket.first_order_id,
+                ticket.value,
+                ticket.echo,
+                ticket.supplementary_id.decode(),
             )
         )
     return carried
@@ -77,6 +81,9 @@ def restore_order(venue: Venue, gateway: Gateway, order: CarriedOrder) -> None:
         order.price_cents,
         b"",
     )
+    ticket.first_order_id, ticket.executed = order.first_order_id or order.order_id, order.executed
+    ticket.value = order.executed * order.price_cents if order.value is None else order.value
+    ticket.echo, ticket.supplementary_id = order.echo, order.supplementary_id.encode()
     venue.tickets[order.order_id] = ticket
     account.ids[cl_ord_id] = order.order_id
     venue.submit(instrument.product, CarryOrder(ticket.new_order(order.quantity, 0), order.executed))

@@ -23,12 +23,23 @@ class TicketRecord(Struct, array_like=True, gc=False):
     price: int
     request: bytes
     auction_id: int = 0
+    first_order_id: int = 0
+    quantity: int = 0
+    executed: int = 0
+    value: int = 0
+    echo: bytes = b""
+    supplementary_id: bytes = b""
+    orig_cl_ord_id: bytes = b""
+    cancels: tuple[bytes, ...] = ()  # all are pending
 
 
 class AccountRecord(Struct):
     subscription: bytes
     ids: dict[bytes, int]
     old_ids: OldIdsRecord | None
+    next_expected: int = 1
+    base: int = 0
+    notices: int = 0
 
 
 class ProductRecord(Struct):

@@ -139,7 +139,9 @@ def _restore_classes(day: TradingDay, checkpoint: Checkpoint) -> None:
 
 def _save_account(account: Account) -> AccountRecord:
     old_ids = account.old_ids.save() if isinstance(account.old_ids, OldIds) else None
-    return AccountRecord(account.subscription, dict(account.ids), old_ids)
+    return AccountRecord(
+        account.subscription, dict(account.ids), old_ids, account.next_expected, account.base, account.notices
+    )
 
 
 def _save_ticket(ticket: Ticket) -> TicketRecord:
@@ -154,6 +156,14 @@ def _save_ticket(ticket: Ticket) -> TicketRecord:
         ticket.price,
         ticket.request,
         ticket.auction_id,
+        ticket.first_order_id,
+        ticket.quantity,
+        ticket.executed,
+        ticket.value,
+        ticket.echo,
+        ticket.supplementary_id,
+        ticket.orig_cl_ord_id,
+        ticket.cancels,
     )
 
 
@@ -168,6 +178,11 @@ def _restore_members(day: TradingDay, checkpoint: Checkpoint) -> None:
     for name, record in checkpoint.accounts.items():
         account = venue.accounts[name]
         account.subscription, account.ids = record.subscription, dict(record.ids)
+        account.next_expected, account.base, account.notices = (
+            record.next_expected,
+            record.base,
+            record.notices,
+        )
         if record.old_ids is not None:
             account.old_ids = old_ids = OldIds()
             old_ids.restore(record.old_ids)
@@ -190,4 +205,8 @@ def _restore_members(day: TradingDay, checkpoint: Checkpoint) -> None:
             each.price,
             each.request,
         )
-        ticket.auction_id = each.auction_id
+        ticket.auction_id, ticket.first_order_id = each.auction_id, each.first_order_id or each.order_id
+        ticket.quantity, ticket.executed, ticket.value = each.quantity, each.executed, each.value
+        ticket.echo, ticket.supplementary_id = each.echo, each.supplementary_id
+        ticket.orig_cl_ord_id = each.orig_cl_ord_id
+        ticket.cancels, ticket.pending_cancels = each.cancels, len(each.cancels)

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from bxsim.exchange.config import ClassConfig, Config
 from bxsim.exchange.config.listing import given_series
+from bxsim.exchange.gateways.ports import PORTS
 from bxsim.exchange.gateways.venue import Ticket
 from bxsim.exchange.matching.terms import Capacity
 
@@ -38,9 +39,15 @@ class NextConfig:
         """Each login's participants."""
         return {each.username.upper(): each.participants for each in self.config.logins}
 
+    @cached_property
+    def fix_logins(self) -> set[str]:
+        return {each.username.upper() for each in self.config.logins if each.fix is not None}
+
     def has_place_for(self, ticket: Ticket) -> bool:
         participant, product = ticket.participant.name, ticket.instrument.product
         if participant not in self.entitlements.get(ticket.account.login.name, ()):
+            return False
+        if PORTS[ticket.account.port].is_fix and ticket.account.login.name not in self.fix_logins:
             return False
         if ticket.instructions.capacity is Capacity.MARKET_MAKER and not self.registers(
             participant, product.symbol
@@ -70,7 +77,7 @@ class NextConfig:
 def of_the_session(given: Config, running: Config) -> Config:
     """`given` without its passwords, and with what no message depends on taken from `running`."""
     limits = replace(running.limits, open_orders=given.limits.open_orders)
-    free = {name: getattr(running, name) for name in ("ports", "storage", "feeds", "bots", "playback")}
+    free = {name: getattr(running, name) for name in ("ports", "storage", "feeds", "bots", "playback", "fix")}
     return replace(without_passwords(given), limits=limits, **free)
 
 
@@ -93,8 +100,10 @@ def with_additions(running: Config, given: Config) -> Config:
     wanted = _by_name("logins", given)
     logins = []
     for login in running.logins:
-        more = tuple(each for each in wanted.get(login.username.upper(), login).participants if each in ids)
-        logins.append(replace(login, participants=login.participants + more))
+        now = wanted.get(login.username.upper(), login)
+        more = tuple(each for each in now.participants if each in ids)
+        # A `fix` table that is removed stays for the session, since its streams do.
+        logins.append(replace(login, participants=login.participants + more, fix=now.fix or login.fix))
     groups = tuple(each for each in given.multi_triggers if ids.issuperset(each.members))
     return replace(
         running,
@@ -107,10 +116,15 @@ def with_additions(running: Config, given: Config) -> Config:
 
 
 def additions(running: Config, given: Config) -> list[str]:
+    without_fix = {name for name, each in _by_name("logins", running).items() if each.fix is None}
     return [
         f"{table}.{getattr(each, _NAMES[table])}"
         for table in _NAMES
         for each in _added(table, running, given)
+    ] + [
+        f"logins.{each.username}.fix"
+        for each in given.logins
+        if each.fix and each.username.upper() in without_fix
     ]
 
 

@@ -35,6 +35,18 @@ class Disconnected(_Input, frozen=True):
     connection: int
 
 
+class SessionMessages(_Input, frozen=True):
+    """A FIX connection's session-level messages, and the requests that its session layer has rejected."""
+
+    login: str
+    port: str
+    connection: int
+    received: list[bytes]  # whole messages, without passwords. Of a run of Heartbeats, only the last
+    sent: list[bytes]  # bodies
+    next_expected: int
+    base: int  # the messages in the stream before the one that has MsgSeqNum 1
+
+
 # From the schedule
 
 
@@ -97,6 +109,14 @@ class StaffReentry(_Input, frozen=True):
 
 class KillSwitchReleased(_Input, frozen=True):
     participant: str
+
+
+class StaffCancel(_Input, frozen=True):
+    """For a port whose client would not know the id of a cancel request that it has not sent."""
+
+    login: str
+    port: str
+    cl_ord_id: str
 
 
 class LmmApproved(_Input, frozen=True):
@@ -179,6 +199,7 @@ Input = (
     Requests
     | Connected
     | Disconnected
+    | SessionMessages
     | SystemEventDue
     | TimerDue
     | MultiTriggerPurge
@@ -191,6 +212,7 @@ Input = (
     | StaffPurge
     | StaffReentry
     | KillSwitchReleased
+    | StaffCancel
     | LmmApproved
     | LmmAppointed
     | WidthSet

@@ -129,7 +129,7 @@ class Publisher:
         """A failed class cannot say what is open, so the close ends every order that a firm thinks is."""
         for ticket in list(self._venue.tickets.values()):
             if ticket.instrument.product is product:
-                self._cancelled(product, events.Cancelled(ticket.order_id, 0, CancelReason.CLOSE))
+                self.report(product, [events.Cancelled(ticket.order_id, 0, CancelReason.CLOSE)])
 
     def bust(self, product: Product, cross_id: int) -> None:
         self.trade_log.busted.add(cross_id)
@@ -158,7 +158,7 @@ class Publisher:
 
     def _replaced(self, _: Product, event: events.Replaced) -> None:
         old, new = self._venue.tickets[event.order_id], self._venue.tickets[event.new_order_id]
-        new.auction_id = old.auction_id
+        new.succeed(old, event.open)
         new.reporter.replaced(old, new, event)
         self._note_order(old, event)
         self._finished.append(old.order_id)
@@ -231,8 +231,10 @@ class Publisher:
         if event.side == BUY and not event.market:
             self._oversight.count_volume(event.quantity, event.paragraph)
         ticket = venue.tickets.get(event.order_id)
-        if ticket is not None and ticket.cl_ord_id:
-            ticket.describe(execution)
+        if ticket is None:
+            execution.quote_id = event.quote_id
+        else:
+            ticket.fill(execution)
         for tell in self._on_execution:
             tell(product, event, execution)
         if ticket is not None:

@@ -27,6 +27,7 @@ class StaffActions:
             inputs.StaffPurge: self._purge,
             inputs.StaffReentry: self._reentry,
             inputs.KillSwitchReleased: self._kill_switch_released,
+            inputs.StaffCancel: self._cancel,
         }
 
     def _away_quoted(self, quote: inputs.AwayQuoted) -> None:
@@ -66,3 +67,9 @@ class StaffActions:
 
     def _kill_switch_released(self, released: inputs.KillSwitchReleased) -> None:
         self._venue.set_kill_switch(self._venue.participants[released.participant], False, b"", b"")
+
+    def _cancel(self, cancel: inputs.StaffCancel) -> None:
+        account = self._venue.logins[cancel.login].accounts[cancel.port]
+        ticket = self._venue.tickets.get(account.ids.get(cancel.cl_ord_id.encode(), 0))
+        if ticket is not None:
+            self._venue.submit(ticket.instrument.product, ticket.cancel(ticket.cl_ord_id))

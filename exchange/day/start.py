@@ -36,6 +36,10 @@ class CarriedOrder(Struct, frozen=True):
     routing: str
     clearing: bytes  # the wire's cmta, clearing_account, occ_account and cust_acct
     port: str = "otto"  # format 1 has no other
+    first_order_id: int = 0  # of its chain, if it has been replaced
+    value: int | None = None  # of its executions, in cents. Format 1 does not have it
+    echo: bytes = b""
+    supplementary_id: str = ""
 
 
 class Carry(Struct, frozen=True, kw_only=True):

@@ -30,6 +30,8 @@ from bxsim.protocol.values import EventCode
 
 OPENING: Final = 9 * HOUR + 30 * MINUTE
 
+_UNSETTLED: Final = (inputs.Requests, inputs.SessionMessages)  # these need not wait for the classes
+
 
 class TradingDay:
     def __init__(self, start: DayStart, begin: bool = True) -> None:
@@ -43,7 +45,7 @@ class TradingDay:
         self.clock_moved_to = start.instant
         self.played = start.carry.played
         self.connections: dict[int, inputs.Connected] = {}
-        self.venue = venue = Venue(config, start.carry.last_order_id)
+        self.venue = venue = Venue(config, start.carry.last_order_id, self.midnight)
         self.schedule = Schedule()
         self.classes = [OptionClass(product, config) for product in venue.products]
         self.groups: dict[str, MultiTrigger] = {}  # by member
@@ -69,6 +71,7 @@ class TradingDay:
             inputs.Requests: self._requests,
             inputs.Connected: self._connected,
             inputs.Disconnected: self._disconnected,
+            inputs.SessionMessages: self._session_messages,
             inputs.SystemEventDue: self._system_event,
             inputs.TimerDue: self._timer,
             inputs.MultiTriggerPurge: self._multi_trigger_purge,
@@ -83,7 +86,7 @@ class TradingDay:
 
     def apply(self, time: int, sequenced: Input) -> str | None:
         """Hands an input's commands to the classes. Returns the client's protocol fault, if it made one."""
-        if not isinstance(sequenced, inputs.Requests):
+        if not isinstance(sequenced, _UNSETTLED):
             self.settle()  # so that it finds the same state however the requests before it were batched
         self.venue.now = time
         try:
@@ -167,6 +170,11 @@ class TradingDay:
         account = self.venue.logins[requests.login].accounts[requests.port]
         self.requests[requests.port] += len(requests.messages)
         self.gateways[requests.port].read(account, requests.connection, requests.messages)
+
+    def _session_messages(self, messages: inputs.SessionMessages) -> None:
+        account = self.venue.logins[messages.login].accounts[messages.port]
+        account.next_expected, account.base = messages.next_expected, messages.base
+        self.gateways[messages.port].send_session_messages(account, messages.sent)
 
     def _connected(self, connected: inputs.Connected) -> None:
         self.connections[connected.connection] = connected

@@ -16,6 +16,9 @@ MAX_LONG: Final = 0xFFFF_FFFF  # a total beyond this is sent as this
 
 FRAME: Final = 3  # a packet's length and type
 
+# An order's clearing details, as OTTO lays them out: cmta, clearing_account, occ_account and cust_acct.
+NO_CLEARING: Final = b"\0\0\0\0    \0\0\0\0" + b" " * 10
+
 SIDE_CODES: Final = {BUY: b"B", SELL: b"S"}
 SIDES: Final = {"B": BUY, "S": SELL}
 MPV_CODES: Final = {"penny_all": b"E", "penny": b"P", "nickel": b"S"}

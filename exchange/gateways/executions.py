@@ -26,3 +26,7 @@ class Execution(Struct, array_like=True, gc=False):
     clearing: bytes = b""
     opens: bool = False
     port: str = ""
+    first_order_id: int = 0  # of the order's chain
+    echo: bytes = b""  # as on the ticket
+    supplementary_id: bytes = b""
+    quote_id: int | None = None  # SQF's id of a quote or a sweep

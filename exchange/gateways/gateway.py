@@ -1,15 +1,19 @@
 """What a port declares, and what a session asks of its gateway."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Final
 
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.sent_reports import SentMarket, SentReport
 from bxsim.exchange.gateways.venue import Account, Instrument, Login, Participant, Product, Reporter, Venue
 from bxsim.exchange.matching.events import Event, Executed
 from bxsim.exchange.matching.settings import Risk
+from bxsim.protocol import fix
+from bxsim.protocol.fix.framing import MAX_BODY_LENGTH
 from bxsim.protocol.layout import Message
 from bxsim.protocol.values import EventCode
+
+SHORT_PACKET: Final = 128  # no binary protocol's sequenced packet is longer
 
 Handlers = dict[type[Event], Callable[[Product, Any], None]]
 RiskSetting = tuple[Participant, Product, Risk]
@@ -36,6 +40,9 @@ class Gateway:
 
     def disconnected(self, account: Account) -> None:
         pass
+
+    def send_session_messages(self, account: Account, bodies: list[bytes]) -> None:
+        """For a session layer whose own messages take sequence numbers."""
 
     # Announcements. A feed sends them to everybody, and any other port to `accounts`.
 
@@ -79,7 +86,7 @@ class Port:
         purpose: str,
         session_layer: str,
         gateway: Callable[[Venue, str], Gateway],
-        decode: Callable[[bytes], Message],
+        decode: Callable[[bytes], Message | fix.Message],
         is_feed: bool = False,
     ) -> None:
         self.name = name  # its key in [ports], the ready file, the API and the streams' names
@@ -89,6 +96,8 @@ class Port:
         self.gateway = gateway
         self.decode = decode
         self.is_feed = is_feed  # everybody reads one stream, and sends no requests
+        self.is_fix = session_layer == "FIX"  # only a login with a `fix` table has an account
+        self.longest_packet = 2 * MAX_BODY_LENGTH if self.is_fix else SHORT_PACKET  # in its streams
 
 
 def send_to_subscribers(accounts: list[Account], letter: bytes, packets: list[bytes]) -> None:

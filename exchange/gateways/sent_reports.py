@@ -28,7 +28,10 @@ class SentReport(Struct):
     quote_id: int | None = None
     cancel_reason: CancelReason | None = None
     request: Request | None = None  # that is rejected or pending
-    reject: str = ""  # as `Reporter.reject_text` gives it
+    reject: str = ""  # as `Reporter.reject_texts` gives it
+    # Only FIX has the rest.
+    echo: bytes | None = None  # as on the ticket
+    request_id: bytes = b""  # of a cancel, where `cl_ord_id` is its order's
 
 
 class Displayed(Struct):

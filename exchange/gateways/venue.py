@@ -13,7 +13,7 @@ from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.instructions import Instructions
 from bxsim.exchange.gateways.outlet import Outlet
 from bxsim.exchange.gateways.sent_reports import SentReport
-from bxsim.exchange.matching.commands import Command, MassCancel, NewOrder
+from bxsim.exchange.matching.commands import CancelOrder, Command, MassCancel, NewOrder
 from bxsim.exchange.matching.events import Cancelled, Event, Executed, Pending, Rejected, Replaced
 from bxsim.exchange.matching.terms import CancelReason, Refusal, TradingState
 from bxsim.protocol.symbols import OptionSymbol
@@ -92,16 +92,30 @@ class Account:
         self.name = outlet.name
         self.outlet = outlet
         self.subscription = subscription  # the letters of the optional messages that it wants
-        self.ids: dict[bytes, int] = {}  # every client id used today, with its order id or 0
+        self.ids: dict[bytes, int] = {}  # every client id used today, with its order id or 0. See `end`
         self.old_ids: Container[bytes] | None = None  # used ids that have been moved out of memory
         self.connections = 0
+        self.next_expected = 1  # on a FIX port: the client's next MsgSeqNum
+        self.base = 0  # and the messages in the stream before the one that has MsgSeqNum 1
+        self.notices = 0  # and the risk notices so far
 
     def has_used(self, client_id: bytes) -> bool:
         return client_id in self.ids or (self.old_ids is not None and client_id in self.old_ids)
 
+    def end(self, ticket: Ticket, status: int) -> None:
+        """For a port whose rejects say how an order has ended. `status` is from 0 to 7."""
+        self.ids[ticket.cl_ord_id] = -(ticket.first_order_id << 3 | status)
+
+    def ending(self, client_id: bytes) -> tuple[int, int]:
+        """The chain's first order id and the status that `end` was given, or zeros."""
+        ended = max(-self.ids.get(client_id, 0), 0)
+        return ended >> 3, ended & 7
+
 
 class Reporter(ABC):
     """Tells an order's owner what becomes of it, in the protocol that the order came in."""
+
+    time_unit = 1  # of the times in its messages, in nanoseconds
 
     @abstractmethod
     def accepted(self, ticket: Ticket) -> None: ...
@@ -135,8 +149,13 @@ class Reporter(ABC):
         """Bytes that the messages about this order hold."""
         return order_id.to_bytes(8)
 
-    def reject_text(self, refusal: Refusal) -> str:
-        return refusal.value
+    def reject_texts(self, refusal: Refusal) -> list[str]:
+        """What `read_back` may give for a reject with this reason."""
+        return [refusal.value]
+
+    def quote_id(self, ticket: Ticket) -> int | None:
+        """The id of a sweep."""
+        return None
 
 
 class Ticket:
@@ -167,8 +186,31 @@ class Ticket:
         self.request = request
         self.fault = 0  # the reject code of a replace with invalid terms
         self.auction_id = 0
+        # Of the chain of replaces, as far as it has been published.
+        self.first_order_id = order_id
+        self.quantity = 0
+        self.executed = 0
+        self.value = 0  # of the executions, in cents
+        # Only FIX has the rest.
+        self.echo = b""  # the fields that every report repeats as they came: 1, 440 and 18
+        self.supplementary_id = b""
+        self.orig_cl_ord_id = b""  # until a replacement has taken the place of that order
+        self.cancels: tuple[bytes, ...] = ()  # the ids of the cancel requests that have had no final answer
+        self.pending_cancels = 0  # how many of those have been told to wait
+
+    def cancel(self, request_id: bytes) -> CancelOrder:
+        """A request with the order's own id is not the firm's."""
+        self.cancels += (request_id,)
+        return CancelOrder(self.order_id)
+
+    def succeed(self, old: Ticket, left: int) -> None:
+        """Takes the place of the order that it replaces."""
+        self.auction_id, self.first_order_id = old.auction_id, old.first_order_id
+        self.quantity, self.executed, self.value = old.executed + left, old.executed, old.value
+        self.orig_cl_ord_id = b""
 
     def new_order(self, quantity: int, min_quantity: int) -> NewOrder:
+        self.quantity = quantity
         terms = self.instructions
         return NewOrder(
             self.order_id,
@@ -185,9 +227,17 @@ class Ticket:
             self.account.name,
         )
 
-    def describe(self, execution: Execution) -> None:
-        """Adds what only the order knows to the record of its execution."""
+    def fill(self, execution: Execution) -> None:
+        """Counts an execution, and adds to its record what only the order knows."""
+        self.executed += execution.quantity
+        self.value += execution.quantity * execution.price
+        if not self.cl_ord_id:
+            execution.quote_id = self.reporter.quote_id(self)
+            return
         terms = self.instructions
+        execution.first_order_id = self.first_order_id
+        execution.echo = self.echo
+        execution.supplementary_id = self.supplementary_id
         execution.login = self.account.login.name
         execution.port = self.account.port
         execution.cl_ord_id = self.cl_ord_id
@@ -198,7 +248,9 @@ class Ticket:
 
 
 class Venue:
-    def __init__(self, config: Config, last_order_id: int) -> None:
+    def __init__(self, config: Config, last_order_id: int, midnight: int) -> None:
+        self.midnight = midnight  # the instant from which the session's times count
+        self.away_markets = config.away_markets
         self.filled: list[Outlet] = []
         self.outlets: dict[str, Outlet] = {}
         self.accounts: dict[str, Account] = {}

@@ -15,6 +15,7 @@ from bxsim.exchange.gateways.ports import PORTS
 from bxsim.exchange.storage.folder import journal_path
 from bxsim.exchange.storage.journal import JournalReader, Record
 from bxsim.exchange.storage.replay import Progress, steps, stretches
+from bxsim.protocol import fix
 from bxsim.protocol.fields import DecodeError
 from bxsim.protocol.message import Message
 
@@ -81,7 +82,7 @@ class Entry:
         return {name: value.hex() if isinstance(value, bytes) else value for name, value in fields}
 
 
-def decode_message(port: str, data: bytes) -> Message | Unreadable:
+def decode_message(port: str, data: bytes) -> Message | fix.Message | Unreadable:
     try:
         return PORTS[port].decode(data)
     except DecodeError as error:

@@ -187,7 +187,10 @@ class Connection(asyncio.Protocol, ABC):
 
     def _hold_back(self) -> None:
         if self.cursor is not None:
-            self.cursor.paused = self._socket_full or (self._line is not None and self._line.full())
+            self.cursor.paused = self._is_full()
+
+    def _is_full(self) -> bool:
+        return self._socket_full or (self._line is not None and self._line.full())
 
     def _go_on(self) -> None:
         self._hold_back()

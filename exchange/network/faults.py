@@ -18,7 +18,9 @@ class Faults(Struct, frozen=True, kw_only=True):
     delay_ms: int = 0
     split_bytes: int = 0
     drop_every: int = 0  # of a feed's MoldUDP64 packets
-    repeat_every: int = 0
+    repeat_every: int = 0  # of those, or of a FIX connection's application messages
+    skip_every: int = 0
+    garble_every: int = 0
 
 
 NO_FAULTS: Final = Faults()

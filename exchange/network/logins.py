@@ -3,6 +3,7 @@
 import hmac
 import time
 from collections import deque
+from ipaddress import IPv6Address, ip_address, ip_network
 from typing import Final
 
 from bxsim.exchange.config import Config
@@ -12,7 +13,12 @@ _MAX_TRACKED: Final = 10_000
 
 
 class Logins:
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, builtin: bool = False) -> None:
+        with_fix = [(each.username.upper(), each, each.fix) for each in config.logins if each.fix is not None]
+        self.by_comp_id = {fix.comp_id: name for name, _, fix in with_fix}
+        self._networks = {name: [ip_network(each) for each in fix.allow] for name, _, fix in with_fix}
+        # Everybody knows these passwords, and a container's clients do not come from loopback.
+        self._public = {name for name, each, _ in with_fix if builtin and each.password == each.username}
         self._passwords = {each.username.upper(): _comparable(each.password) for each in config.logins}
         self._limit = config.limits.failed_logins
         # By address and username, so that one firm's mistakes do not lock out another on the same machine.
@@ -32,6 +38,27 @@ class Logins:
                 del self._failures[next(iter(self._failures))]
             self._failures.setdefault((address, username), deque(maxlen=self._limit)).append(time.monotonic())
         return False
+
+    def fix_refusal(self, address: str, username: str, passwords: tuple[bytes, ...]) -> str | None:
+        """Why a Logon is refused, if it is. `passwords` is what came in 554 and 96."""
+        if not passwords:
+            if username in self._public or self._is_allowed(address, username):
+                return None
+            return "its address is not among the login's `allow` networks, and it has no Password (554)"
+        if self.locked_out(address, username):
+            return f"too many failed logins as this user: wait {WINDOW_SECONDS} seconds"
+        if any(self.authorized(address, username, each.decode("ascii", "replace")) for each in passwords):
+            return None
+        return "what it has in Password (554) or RawData (96) is not the login's password"
+
+    def _is_allowed(self, address: str, username: str) -> bool:
+        try:
+            client = ip_address(address)
+        except ValueError:  # it had gone before its address could be asked for
+            return False
+        if isinstance(client, IPv6Address):
+            client = client.ipv4_mapped or client
+        return any(client in each for each in self._networks[username])
 
 
 def _comparable(password: str) -> bytes:

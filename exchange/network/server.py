@@ -13,6 +13,7 @@ from bxsim.exchange.network.connection import Connection
 from bxsim.exchange.network.descriptors import SocketLimits
 from bxsim.exchange.network.disk_space import DiskSpace
 from bxsim.exchange.network.faults import NO_FAULTS, Faults
+from bxsim.exchange.network.fix_connection import FixConnection
 from bxsim.exchange.network.listener import Listener
 from bxsim.exchange.network.logins import Logins
 from bxsim.exchange.network.mold import MoldFeed
@@ -20,7 +21,7 @@ from bxsim.exchange.network.passwords import PasswordFilter
 from bxsim.exchange.network.soup_connection import SoupConnection
 from bxsim.exchange.runtime.sequencer import Sequencer
 
-SESSION_LAYERS: Final = {"SoupBinTCP": SoupConnection}
+SESSION_LAYERS: Final = {"SoupBinTCP": SoupConnection, "FIX": FixConnection}
 
 _TICK_SECONDS: Final = 0.1
 _TICKS_PER_STORE: Final = 10
@@ -29,7 +30,7 @@ _TICKS_PER_STORE: Final = 10
 class Server:
     def __init__(self, sequencer: Sequencer, limits: SocketLimits) -> None:
         self.sequencer = sequencer
-        self.logins = Logins(sequencer.config)
+        self.logins = Logins(sequencer.config, sequencer.builtin)
         self.password_filter = PasswordFilter(sequencer.config)
         self.disk = DiskSpace(sequencer, self._refuse)
         self.connections: dict[int, Connection] = {}

@@ -51,7 +51,7 @@ class Sequencer:
         self.on_session_start: list[Callable[[], None]] = []
         self.handling = Latency()
         self.playback = Playback(config, clock.kind)
-        self._builtin = builtin
+        self.builtin = builtin
         self._folder = folder
         self._loop = asyncio.get_running_loop()
         self._callback: asyncio.TimerHandle | None = None
@@ -200,7 +200,7 @@ class Sequencer:
                 if rolled_over:  # the day before is all cycles, and many more may follow
                     gc.collect()
                 rolled_over = True
-                self._change_session(rollover.next_day(day, self._builtin, day.midnight + day.venue.now))
+                self._change_session(rollover.next_day(day, self.builtin, day.midnight + day.venue.now))
             elif self.playback.play(self.session, now):
                 continue
             elif day.schedule.next_due <= max(now - day.midnight, day.venue.now):
@@ -238,7 +238,7 @@ class Sequencer:
         if date is None or self.clock.kind == "wall":
             date = calendar.business_day_on_or_after(eastern(Clock("wall").now()).date())
         self.clock.set(midnight(date) + since_midnight(venue.start))
-        return rollover.first_day(self.config, self._builtin, number, date, self.clock.now())
+        return rollover.first_day(self.config, self.builtin, number, date, self.clock.now())
 
     def _create(self, start: DayStart) -> Session:
         sync = self.config.storage.sync

@@ -7,12 +7,12 @@ from typing import Final, NamedTuple
 
 import msgspec
 
+from bxsim.exchange.gateways.gateway import SHORT_PACKET
 from bxsim.exchange.gateways.ports import port_of
 from bxsim.exchange.storage.append_file import blocks_of, checksum_of
 from bxsim.exchange.storage.folder import LOGS, file_path, journal_path, stream_name
 from bxsim.exchange.storage.journal import DataError, Resumed, Written, size_without_zeros
 from bxsim.exchange.storage.replay import Stretch, steps
-from bxsim.exchange.storage.stream import LONGEST_PACKET
 from bxsim.protocol.framing import Framer
 
 # Since format 1, only these ports have had a message corrected with nothing else changing.
@@ -120,8 +120,8 @@ def _check_for_one_changed_message(stretch: Stretch, sizes: dict[str, int]) -> N
 
 
 def _size(path: Path) -> int:
-    """Without the zeros that a power cut leaves. A packet may end in a few of its own."""
+    """Without the zeros that a power cut leaves. A binary packet may end in a few of its own."""
     if not path.exists():
         return 0
     size, without = path.stat().st_size, size_without_zeros(path)
-    return size if size - without < LONGEST_PACKET else without
+    return size if size - without < SHORT_PACKET else without

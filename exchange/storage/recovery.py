@@ -73,7 +73,11 @@ def stored_sandbox(data: Path, sandbox: Config) -> Config:
     if start is None or not start.builtin:
         return sandbox
     replace = msgspec.structs.replace
-    logins = tuple(replace(each, password=each.username) for each in start.config.logins)
+    fix = {each.username: each.fix for each in sandbox.logins}  # which an earlier sandbox lacks
+    logins = tuple(
+        replace(each, password=each.username, fix=each.fix or fix.get(each.username))
+        for each in start.config.logins
+    )
     return replace(
         start.config, logins=logins, ports=sandbox.ports, storage=sandbox.storage, playback=sandbox.playback
     )

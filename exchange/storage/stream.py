@@ -10,11 +10,11 @@ from collections.abc import Callable, Iterator
 from typing import Final
 from zlib import crc32
 
+from bxsim.exchange.gateways.gateway import SHORT_PACKET
 from bxsim.exchange.gateways.outlet import Notice, Outlet
 from bxsim.exchange.storage.append_file import AppendFile
 
 _PACKETS_PER_MARK: Final = 512
-LONGEST_PACKET: Final = 128
 
 
 class Reader(ABC):
@@ -96,14 +96,21 @@ class Stream:
 
     def packets(self, offset: int, count: int) -> list[bytes]:
         """Up to `count` whole packets from the one that begins at `offset`."""
-        end = min(self.size, offset + count * LONGEST_PACKET)
-        data = self._read_all(offset, end)
         packets: list[bytes] = []
-        start = 0
-        while len(packets) < count and start < len(data):
-            stop = start + 2 + (data[start] << 8 | data[start + 1])
-            packets.append(data[start:stop])
-            start = stop
+        wanted = 0  # the length of a packet that the last reading did not hold whole
+        while len(packets) < count and offset < self.size:
+            size = max((count - len(packets)) * SHORT_PACKET, wanted)
+            data = self._read_all(offset, min(self.size, offset + size))
+            start = 0
+            while len(packets) < count and start + 2 <= len(data):
+                wanted = 2 + (data[start] << 8 | data[start + 1])
+                if start + wanted > len(data):
+                    break
+                packets.append(data[start : start + wanted])
+                start += wanted
+            if not start and offset + len(data) == self.size:
+                raise OSError(f"{self.file.path.name} ends inside a message")
+            offset += start
         return packets
 
     def blocks(self) -> Iterator[tuple[int, bytes]]:

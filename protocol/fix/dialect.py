@@ -183,7 +183,7 @@ _REPORT = (
     *_uses("N", 40, 18, note=_AS_ORDERED),
     Use(59, "N", "absent means IOC"),
     Use(9730, "C", "on every fill"),
-    Use(58, "C", "on every reject and cancel"),
+    Use(58, "C", "on every reject and cancel", "also on a post-only order that has been re-priced"),
     Use(103, "N", "the code of the text"),
     *_uses("N", 636, 9373, 9371, 9372, 9210, note=_AUCTION, ours=_NEVER),
 )
@@ -193,6 +193,7 @@ _CANCEL_REJECT = (
     Use(39, "Y", "the order's status after the reject"),
     Use(434, "Y"),
     *_uses("N", 102, 58),
+    Use(60, "N", ours="the market's time. The exchange does not list this tag here"),
 )
 _RISK_NOTICE = (
     Use(531, "Y"),

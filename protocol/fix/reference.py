@@ -8,7 +8,7 @@ from bxsim.protocol.fix.dialect import DROP, HEADER, OPEN_ENDED, ORDERS, SESSION
 from bxsim.protocol.fix.fields import FIELDS, Type
 from bxsim.protocol.fix.framing import MAX_BODY_LENGTH
 from bxsim.protocol.fix.heartbeats import PATIENCE
-from bxsim.protocol.fix.texts import CancelRejectText, DropCancelText, OrderText, Reason
+from bxsim.protocol.fix.texts import CancelRejectText, DropCancelText, OrderText, OurText, Reason
 from bxsim.protocol.reference import table
 
 _INTRODUCTION = """\
@@ -113,6 +113,8 @@ def _parts() -> Iterator[str]:
     )
     yield "## Texts\n"
     yield table(("OrdRejReason (103)", "Text (58) of a rejected or cancelled order"), _texts(OrderText))
+    yield "**Ours**, where the exchange assigns no text:\n"
+    yield table(("OrdRejReason (103)", "Text (58) of a rejected or cancelled order"), _texts(OurText))
     yield table(("CxlRejReason (102)", "Text (58) of an Order Cancel Reject"), _texts(CancelRejectText))
     reasons = ", ".join(f"`{reason.value.decode()}`" for reason in DropCancelText)
     yield f"On the drop copy, the reason of a cancel is one of {reasons}.\n"

@@ -15,7 +15,7 @@ class Wire:
 
     def __init__(self, port_name, reader, writer):
         self.port_name = port_name
-        self.decode = DECODERS[port_name]
+        self.decode = DECODERS.get(port_name)
         self.reader, self.writer = reader, writer
         self.accepted = None
         self.credentials = None

@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from bxsim.exchange.gateways.codes import SIDES, cents
+from bxsim.exchange.gateways.codes import NO_CLEARING, SIDES, cents
 from bxsim.exchange.gateways.instructions import Instructions, instructions
-from bxsim.exchange.gateways.otto.reports import CANCEL_REASONS, NO_CLEARING, code_text
+from bxsim.exchange.gateways.otto.reports import CANCEL_REASONS, code_text
 from bxsim.exchange.gateways.sent_reports import SentReport
 from bxsim.exchange.matching.terms import Request
 from bxsim.protocol import otto

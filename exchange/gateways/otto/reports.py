@@ -12,8 +12,6 @@ from bxsim.protocol import otto
 from bxsim.protocol.layout import packer, span
 from bxsim.protocol.otto import RejectCode
 
-NO_CLEARING: Final = b"\0\0\0\0    \0\0\0\0" + b" " * 10
-
 _HEAD: Final = ("timestamp", ("firm_id", "instrument_id"), "order_id")
 _accepted_short: Final = packer(otto.OrderAcceptedShort, *_HEAD, ("cl_ord_id", "position_effect_mask"))
 _accepted_long: Final = packer(otto.OrderAcceptedLong, *_HEAD, ("cl_ord_id", "persist_inst"))
@@ -221,8 +219,8 @@ class OttoReports(Reporter):
     def client_id(self, text: str) -> bytes:
         return text.encode().ljust(16)
 
-    def reject_text(self, refusal: Refusal) -> str:
-        return code_text(REJECT_CODES[refusal])
+    def reject_texts(self, refusal: Refusal) -> list[str]:
+        return [code_text(REJECT_CODES[refusal])]
 
 
 def code_text(code: int) -> str:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Final
 
-from bxsim.exchange.gateways.codes import CENT_IN_P6, MAX_QUANTITY, printable, to_cents
+from bxsim.exchange.gateways.codes import CENT_IN_P6, MAX_QUANTITY, NO_CLEARING, printable, to_cents
 from bxsim.exchange.gateways.instructions import Instructions, Invalid, instructions, require
-from bxsim.exchange.gateways.otto.reports import NO_CLEARING, OttoReports
+from bxsim.exchange.gateways.otto.reports import OttoReports
 from bxsim.exchange.gateways.venue import Account, Job, Participant, Product, ProtocolFault, Ticket, Venue
 from bxsim.exchange.matching.commands import CancelOrder, MassCancel, ReplaceOrder
 from bxsim.exchange.matching.terms import CancelReason

@@ -85,6 +85,9 @@ class SqfReports(Reporter):
     def cancelled(self, ticket: Ticket, event: Cancelled) -> None:
         self._sweep_notification(ticket, b"C", 0, event.quantity, (0, 0, 0))
 
+    def quote_id(self, ticket: Ticket) -> int | None:
+        return int.from_bytes(ticket.request[_SWEEP_ID])
+
     def quote_removed(self, _: Product, event: QuoteRemoved) -> None:
         participant = self._venue.participants[event.participant]
         reason = b"Q" if event.reason is CancelReason.ANTI_INTERNALIZATION else b"S"

@@ -101,17 +101,19 @@ async def order_story(session: Session, account: Account, cl_ord_id: bytes) -> S
         (0, 0, Sentence(f"carried from an earlier session, with {each.quantity - each.executed} open"))
         for each in carried
     ]
+    unit = reporter.time_unit  # so that a note is no later than a message of the same moment
     for note, event in notes:
         if isinstance(event, events.Replaced):
             said = replaced(event, _new_terms(replacements.get(event.new_order_id)))
         else:
             said = about_order(event, side)
-        told.append((note.time, note.after_match_id + 0.5, said))
+        told.append((note.time // unit * unit, note.after_match_id + 0.5, said))
     told += await _executions(session, [each for each in reports if each.kind == "executed"])
     noted = {
-        (note.time, reporter.reject_text(event.reason))
+        (note.time // unit * unit, text)
         for note, event in notes
         if isinstance(event, events.Rejected)
+        for text in reporter.reject_texts(event.reason)
     }
     cancel_is_noted = any(isinstance(event, events.Cancelled) for _, event in notes)
     for report in reports:

@@ -12,7 +12,7 @@ from bxsim.exchange.day.trade_log import TradeLog
 from bxsim.exchange.gateways.codes import FRAME
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.outlet import Outlet
-from bxsim.exchange.gateways.ports import port_of
+from bxsim.exchange.gateways.ports import PORTS, port_of
 from bxsim.exchange.gateways.sent_reports import SentMarket
 from bxsim.exchange.storage.append_file import blocks_of
 from bxsim.exchange.storage.checkpoint_file import FileRecord
@@ -26,7 +26,6 @@ from bxsim.exchange.storage.reconstruction.quotes import Place, QuoteFollower
 from bxsim.exchange.storage.reconstruction.rerun import Step
 from bxsim.exchange.storage.replay import Progress, Stretch, take_packets
 from bxsim.exchange.storage.session import Files
-from bxsim.exchange.storage.stream import LONGEST_PACKET
 from bxsim.protocol import soup
 from bxsim.protocol.framing import Framer
 
@@ -102,7 +101,7 @@ class Evidence:
             stream.release()
             held = stream.file.path.stat().st_size if stream.file.path.exists() else 0
             del stream.file.unwritten[: max(held - stream.file.written(), 0)]
-        if framer.pending > LONGEST_PACKET:
+        if framer.pending > PORTS[port_of(name)].longest_packet:
             raise DataError(f"{stream.file.path} is damaged at message {stream.count + 1}: it has no end")
         return list(latest)
 

@@ -1,0 +1,164 @@
+"""FIX requests become commands."""
+
+from functools import partial
+from typing import Final
+
+from bxsim.exchange.gateways.fix import terms
+from bxsim.exchange.gateways.fix.reports import CANCEL, REPLACE, FixReports
+from bxsim.exchange.gateways.fix.terms import Refused, refused
+from bxsim.exchange.gateways.venue import Account, Participant, Ticket, Venue
+from bxsim.exchange.matching.commands import ReplaceOrder
+from bxsim.protocol.fix import checks
+from bxsim.protocol.fix.dialect import ORDERS
+from bxsim.protocol.fix.fields import FIELDS
+from bxsim.protocol.fix.parsing import Fields, integer, parse
+from bxsim.protocol.fix.texts import CancelRejectText, OrderText, OurText
+
+_RULES: Final = checks.rules(ORDERS, "client")
+_ORDER_RULES: Final = _RULES[b"D"]
+_CANCEL_RULES: Final = _RULES[b"F"]
+_REPLACE_RULES: Final = _RULES[b"G"]
+_LONGEST_ID: Final = FIELDS[11].length
+
+
+class FixRequests:
+    def __init__(self, venue: Venue, reports: FixReports) -> None:
+        self._venue = venue
+        self._reports = reports
+
+    def read(self, account: Account, requests: list[bytes]) -> None:
+        for request in requests:
+            fields = parse(request)
+            account.next_expected = integer(fields[34]) + 1
+            msg_type, cl_ord_id = fields[35], fields[11]
+            if msg_type == b"q":
+                self._venue.then(partial(self._reports.purge_unsupported, account, fields))
+                continue
+            usable = len(cl_ord_id) <= _LONGEST_ID and terms.is_printable(cl_ord_id)
+            if usable:
+                if account.has_used(cl_ord_id):  # taken for a resend, whatever PossResend (97) says
+                    continue
+                account.ids[cl_ord_id] = 0
+            if msg_type == b"D":
+                self._new_order(account, fields, usable)
+            else:
+                self._change(account, fields, usable, msg_type == b"G")
+
+    def _new_order(self, account: Account, fields: Fields, usable_id: bool) -> None:
+        order_id = self._venue.next_order_id()  # a reject needs it too, for its ExecID
+        try:
+            _check_id(usable_id)
+            self._enter(account, fields, order_id)
+        except Refused as refusal:
+            reason, tag = refusal.args
+            self._venue.then(partial(self._reports.reject_order, account, order_id, fields, reason, tag))
+
+    def _enter(self, account: Account, fields: Fields, order_id: int) -> None:
+        venue, login = self._venue, account.login.config.fix
+        assert login is not None
+        terms.check_values(_ORDER_RULES, fields)
+        participant = _participant(account, fields.get(109))
+        symbol = terms.series(fields)
+        instrument = None if symbol is None else venue.instrument_named.get(symbol)
+        if instrument is None or instrument.instrument_id not in venue.instruments:
+            raise refused(OrderText.UNKNOWN_SYMBOL)
+        quantity = terms.quantity(fields)
+        least = terms.min_quantity(fields, quantity)
+        instructions = terms.order_terms(fields, least > 0, login)
+        cents = terms.price(fields, instructions)
+        terms.check_clearing(fields, instructions)
+        cl_ord_id = fields[11]
+        ticket = Ticket(
+            order_id,
+            self._reports,
+            account,
+            participant,
+            instrument,
+            cl_ord_id,
+            instructions,
+            terms.clearing(fields),
+            cents,
+            b"",
+        )
+        ticket.echo = terms.echo(fields)
+        ticket.supplementary_id = terms.free_text(fields, 58)
+        if participant.killed:
+            raise refused(OrderText.KILLSWITCH_TRIGGERED)
+        account.ids[cl_ord_id] = order_id
+        venue.tickets[order_id] = ticket
+        venue.submit(instrument.product, ticket.new_order(quantity, least))
+
+    def _change(self, account: Account, fields: Fields, usable_id: bool, is_replace: bool) -> None:
+        """An order whose end is not yet published passes here, and gets the same reject as if it had been."""
+        venue = self._venue
+        order_id = venue.next_order_id() if is_replace else 0  # so that no id depends on what is published
+        cl_ord_id, orig_cl_ord_id = fields[11], fields[41]
+        known = account.ids.get(orig_cl_ord_id, 0) != 0  # a later order may have the id when this is answered
+        try:
+            old = venue.tickets.get(account.ids.get(orig_cl_ord_id, 0))
+            if old is None:
+                raise refused(CancelRejectText.TARGET_NOT_FOUND)
+            _check_id(usable_id)
+            _check_target(fields, old, is_replace)
+            if is_replace:
+                self._replace(old, fields, order_id)
+            else:
+                terms.check_values(_CANCEL_RULES, fields)
+                venue.submit(old.instrument.product, old.cancel(cl_ord_id))
+        except Refused as refusal:
+            request, (reason, tag) = REPLACE if is_replace else CANCEL, refusal.args
+            reject = self._reports.reject_change
+            venue.then(partial(reject, account, request, cl_ord_id, orig_cl_ord_id, reason, tag, known))
+
+    def _replace(self, old: Ticket, fields: Fields, order_id: int) -> None:
+        terms.check_values(_REPLACE_RULES, fields)
+        quantity = terms.quantity(fields)
+        instructions = terms.replace_terms(fields, old.instructions)
+        cents = terms.price(fields, instructions)
+        account, cl_ord_id = old.account, fields[11]
+        ticket = Ticket(
+            order_id,
+            self._reports,
+            account,
+            old.participant,
+            old.instrument,
+            cl_ord_id,
+            instructions,
+            old.clearing,
+            cents,
+            b"",
+        )
+        ticket.orig_cl_ord_id, ticket.first_order_id = old.cl_ord_id, old.first_order_id
+        ticket.echo, ticket.supplementary_id = old.echo, old.supplementary_id
+        if 1 in fields:
+            ticket.echo = terms.echo_with_account(old.echo, fields[1])
+            ticket.clearing = old.clearing[:-10] + fields[1][:10].ljust(10)
+        account.ids[cl_ord_id] = order_id
+        self._venue.tickets[order_id] = ticket
+        # Only a new price or a larger quantity loses time priority, so another account is no amendment.
+        command = ReplaceOrder(old.order_id, order_id, cents, quantity, instructions.tif)
+        self._venue.submit(old.instrument.product, command)
+
+
+def _check_id(usable: bool) -> None:
+    if not usable:
+        raise refused(OrderText.FEATURE_NOT_SUPPORTED, 11)
+
+
+def _participant(account: Account, client_id: bytes | None) -> Participant:
+    own = account.login.participants
+    participant = next(iter(own.values()), None) if client_id is None else own.get(client_id.ljust(4))
+    if participant is None:
+        raise refused(OurText.INVALID_FIRM)
+    return participant
+
+
+def _check_target(fields: Fields, old: Ticket, is_replace: bool) -> None:
+    if 109 in fields and fields[109].ljust(4) != old.participant.badge:
+        raise refused(OurText.INVALID_FIRM)
+    if terms.SIDES.get(fields[54]) != old.instructions.side_code:
+        raise refused(CancelRejectText.CANCEL_BUY_SELL_MISMATCH)
+    if terms.series(fields) != old.instrument.symbol:
+        raise refused(
+            CancelRejectText.DONT_REPLACE_SYMBOL if is_replace else CancelRejectText.CANCEL_SYMBOL_MISMATCH
+        )
