@@ -27,6 +27,7 @@ class Quantity(Enum):
     """The value is how it is written."""
 
     RATE = "{:,.0f}/s"
+    RATE_OF_A_CORE = "{:,.0f}/s of processor time"
     P50 = "p50 {:,.1f} us"
     P99 = "p99 {:,.1f} us"
     SECONDS = "{:.2f} s"

@@ -26,6 +26,8 @@ _TAIL = 128
 class Connection:
     """A SoupBinTCP connection that has logged in. Sequence 0 asks for new messages only."""
 
+    heartbeat = _HEARTBEAT
+
     def __init__(self, port: int, username: str, sequence: int = 1) -> None:
         self._socket = socket.create_connection(("127.0.0.1", port))
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -129,7 +131,7 @@ def transfer(loads: Mapping[Connection, Load]) -> None:
         if now - last_heartbeat > 1:
             last_heartbeat = now
             for connection in connections:
-                connection.unsent = connection.unsent or memoryview(_HEARTBEAT)
+                connection.unsent = connection.unsent or memoryview(connection.heartbeat)
 
 
 def timed_transfer(server: Server, loads: Mapping[Connection, Load], operations: int) -> Sample:

@@ -40,7 +40,7 @@ def on_exchange(build: Build, shape: Shape, subscribers: int = 0) -> Sample:
 
         sent = [*flow.opening_book, *flow.operations, _LAST_ORDER]
         check_replies(sender.take_messages(), sent, flow.totals.traded, flow.totals.cents)
-        published = _checked_feeds(server, flow)
+        published = checked_feeds(server, flow)
         for name, feed in zip(names, feeds, strict=True):
             if feed.take_messages() != published[name]:
                 raise BenchmarkError(f"a subscriber to the {name} feed did not get the whole of it")
@@ -119,7 +119,7 @@ def _loads(shape: Shape, instruments: tuple[int, ...]) -> tuple[Load, Load]:
     return marked(opening_book, "book filled"), marked(operations, "flow ended")
 
 
-def _checked_feeds(server: Server, flow: Flow) -> dict[str, list[bytes]]:
+def checked_feeds(server: Server, flow: Flow) -> dict[str, list[bytes]]:
     published = {name: replay(server.ports[name], FIRM) for name in _FEEDS}
     for name, kind in (("top", top.Trade), ("depth", depth.Executed)):
         printed = sum(volume for (volume,) in fields(published[name], kind, "volume"))

@@ -6,6 +6,7 @@ from benchmarks.case import Row, Sizes
 from benchmarks.cases import (
     deep_book,
     engine,
+    fix,
     many_classes,
     memory,
     one_series,
@@ -18,6 +19,7 @@ from benchmarks.cases import (
 
 CASES: dict[str, Callable[[Sizes], list[Row]]] = {
     "order-flow": one_series.rows,
+    "fix": fix.rows,
     "classes": many_classes.rows,
     "resting": deep_book.rows,
     "quotes": quotes.rows,

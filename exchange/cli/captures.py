@@ -10,8 +10,9 @@ import msgspec
 
 from bxsim.clients import Directory, UnknownSeries
 from bxsim.exchange.gateways.ports import PORTS
-from bxsim.exchange.inspection.decoding import Entry, Unreadable, decode_message
-from bxsim.protocol import mold, soup
+from bxsim.exchange.inspection.decoding import Entry, Unreadable, decode_message, fix_series
+from bxsim.protocol import fix, mold, soup
+from bxsim.protocol.fix.dialect import EXCHANGE_COMP_ID
 from bxsim.protocol.message import Message
 
 _ROW: Final = 16  # bytes in a line of a dump with offsets
@@ -81,6 +82,8 @@ def dump_parts(rows: list[bytes]) -> Iterator[Part]:
     whole = b"".join(rows)
     if whole[:1] < b" ":  # a packet's length, where the others begin with text
         return soup_parts([whole], None)
+    if whole.startswith(b"8=FIX"):
+        return ((message, None) for _, message in fix.log_messages([whole]))
     parts = _unframed(whole)
     if isinstance(parts[0][0], bytes) and not _protocols(whole):
         lines = [part for row in rows for part in _unframed(row)]
@@ -124,7 +127,17 @@ def entries(parts: Iterator[Part], port: str | None, login: str = "") -> Iterato
                 directory.apply(entry.content)
             if len(directory):
                 entry.series = tuple(directory.by_id(each).symbol for each in entry.instrument_ids())
+        entry.series += fix_series(entry.content)
         yield entry
+
+
+def log_entries(lines: Iterable[bytes], port: str) -> Iterator[Entry]:
+    """The FIX messages in an engine's log, by line. The firm's CompID stands for the login."""
+    for line, message in fix.log_messages(lines):
+        content = decode_message(port, message)
+        names = [content.get(tag) for tag in (49, 56)] if isinstance(content, fix.Message) else []
+        firm = next((each for each in names if each and each != EXCHANGE_COMP_ID and each.isprintable()), "")
+        yield Entry(content, line, login=firm.upper(), port=port, series=fix_series(content))
 
 
 def _row(line: str) -> tuple[int, bytes]:
@@ -146,7 +159,9 @@ def _unframed(data: bytes) -> list[Part]:
 
 
 def _protocols(data: bytes) -> list[str]:
-    return [name for name in PORTS if isinstance(decode_message(name, data), Message)]
+    is_fix = data.startswith((b"8=FIX", b"35="))
+    names = [name for name, port in PORTS.items() if port.is_fix == is_fix]
+    return [name for name in names if not isinstance(decode_message(name, data), Unreadable)]
 
 
 def _session_packet(kind: bytes, payload: bytes) -> msgspec.Struct:

@@ -73,10 +73,14 @@ def _entries(path: Path, protocol: str | None, progress: Progress | None) -> Ite
         elif head[:1] < b" " and not head[:1].isspace():
             yield from captures.entries(captures.soup_parts(_blocks(head, file, progress), None), protocol)
         else:
+            text = head + file.read()
             try:
-                rows = captures.read_hex((head + file.read()).decode("utf-8-sig", "replace"))
+                rows = captures.read_hex(text.decode("utf-8-sig", "replace"))
             except ValueError as error:
-                fail(f"{path} is not a journal, a stream or a hex dump: {error}")
+                if b"8=FIX" not in text:
+                    fail(f"{path} is not a journal, a stream, a FIX log or a hex dump: {error}")
+                yield from captures.log_entries(text.split(b"\n"), "drop" if protocol == "drop" else "fix")
+                return
             yield from captures.entries(captures.dump_parts(rows), protocol)
 
 

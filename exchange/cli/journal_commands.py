@@ -21,7 +21,8 @@ def decode(
     path: Annotated[
         Path,
         typer.Argument(
-            allow_dash=True, help="A journal, a stream, a data folder, or a hex dump; - for standard input."
+            allow_dash=True,
+            help="A journal, a stream, a data folder, a FIX log or a hex dump; - for standard input.",
         ),
     ],
     form: Annotated[Literal["text", "json"], typer.Option("--format", help="One entry a line.")] = "text",
@@ -39,7 +40,7 @@ def decode(
         ),
     ] = None,
 ) -> None:
-    """Print a journal, a stream or a hex dump as text or JSON lines."""
+    """Print a journal, a stream, a FIX log or a hex dump as text or JSON lines."""
     from bxsim.exchange.cli import logs
     from bxsim.exchange.cli.decode import print_entries, selection
 

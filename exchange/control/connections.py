@@ -13,6 +13,8 @@ from bxsim.exchange.network.faults import Faults
 
 routes = Routes()
 
+_OF_FIX = ("skip_every", "repeat_every", "garble_every")
+
 if TYPE_CHECKING:
     PortName = str
 else:  # so that requests are checked against the ports, and the API's description lists them
@@ -33,7 +35,12 @@ class Delivery(Body):
 
 
 class LoginFaults(Delivery):
+    """The last three are for FIX, and count its application messages."""
+
     port: PortName | None = None
+    skip_every: Annotated[int, Meta(ge=0, le=1_000_000)] = 0
+    repeat_every: Annotated[int, Meta(ge=0, le=1_000_000)] = 0
+    garble_every: Annotated[int, Meta(ge=0, le=1_000_000)] = 0
 
 
 class FeedFaults(Delivery):
@@ -98,10 +105,16 @@ def faults(call: Call) -> list[dict[str, Any]]:
 @routes("PUT", "/api/logins/{login}/faults")
 def login_faults(call: Call, body: LoginFaults) -> list[dict[str, Any]]:
     """Sets the faults on a login's connections, present and future. An empty object ends them."""
-    login, wanted = call.login(call.path["login"]).name, asdict(body)
+    login, wanted = call.login(call.path["login"]), asdict(body)
     del wanted["port"]
-    for port in PORTS if body.port is None else (body.port,):
-        call.server.set_faults(login, port, Faults(**wanted))
+    ports = [each for each in PORTS.values() if each.is_feed or each.name in login.accounts]
+    ports = ports if body.port is None else [PORTS[body.port]]
+    for name in _OF_FIX:
+        if wanted[name] and not any(each.is_fix and each.name in login.accounts for each in ports):
+            raise ApiError(409, "this fault is for the FIX ports of a login that has a `fix` table", name)
+    for port in ports:
+        own = wanted if port.is_fix else wanted | dict.fromkeys(_OF_FIX, 0)
+        call.server.set_faults(login.name, port.name, Faults(**own))
     return faults(call)
 
 

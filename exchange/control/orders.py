@@ -1,4 +1,4 @@
-"""Calls that enter and cancel orders. Each becomes an OTTO request, as if its login had sent it."""
+"""Calls that enter and cancel orders. Each becomes its login's OTTO request, except for a FIX order."""
 
 import heapq
 from decimal import Decimal
@@ -112,14 +112,30 @@ def cancel(call: Call) -> dict[str, Any]:
     ticket = call.day.venue.tickets.get(order_id)
     if ticket is None or not ticket.cl_ord_id:
         raise ApiError(404, f"there is no open order {order_id}", "order_id")
+    if ticket.account.port != OTTO.name:
+        return _cancel_for_the_firm(call, ticket)
     request = otto.CancelOrder(firm_id=ticket.participant.name, cl_ord_id=ticket.cl_ord_id.decode().rstrip())
     return {**_send(call, ticket.account.login, request, request.cl_ord_id), "order_id": order_id}
+
+
+def _cancel_for_the_firm(call: Call, ticket: Ticket) -> dict[str, Any]:
+    """The firm gets an unsolicited cancel, since its engine would not know the id of a request."""
+    login, cl_ord_id = ticket.account.login.name, ticket.cl_ord_id.decode()
+    venue = call.day.venue
+    call.sequencer.act(inputs.StaffCancel(login, ticket.account.port, cl_ord_id))
+    outcome = _outcome([]) | {"order_id": ticket.order_id, "pending": ticket.pending_cancels > 0}
+    if ticket.order_id not in venue.tickets:
+        outcome["cancelled"] = "user"
+    elif not ticket.pending_cancels:
+        raise ApiError(409, "the order's class is halted by an internal error", "order_id")
+    return {"login": login, "cl_ord_id": cl_ord_id, **outcome}
 
 
 def _open_order(ticket: Ticket, order: Interest) -> dict[str, Any]:
     return {
         "order_id": ticket.order_id,
         "cl_ord_id": ticket.cl_ord_id.decode().rstrip(),
+        "port": ticket.account.port,
         "participant": order.participant,
         "series": str(ticket.instrument.symbol),
         "side": "buy" if order.side.sign == BUY else "sell",

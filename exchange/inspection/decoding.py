@@ -17,7 +17,12 @@ from bxsim.exchange.storage.journal import JournalReader, Record
 from bxsim.exchange.storage.replay import Progress, steps, stretches
 from bxsim.protocol import fix
 from bxsim.protocol.fields import DecodeError
+from bxsim.protocol.fix.parsing import integer, scaled
 from bxsim.protocol.message import Message
+from bxsim.protocol.symbols import OptionSymbol
+
+_ORDER_FIELDS = ("order_id", "cl_ord_id", "orig_cl_ord_id")
+_RIGHTS = {"0": "P", "1": "C"}
 
 
 class SessionStart(msgspec.Struct):
@@ -48,7 +53,7 @@ class Entry:
 
     def text(self) -> str:
         content = self.content
-        if isinstance(content, Message):
+        if isinstance(content, Message | fix.Message):
             body = content.render()
         else:
             fields = (each for each in self._fields().items() if each[0] not in ("login", "port"))
@@ -71,13 +76,18 @@ class Entry:
             "login": self.login or None,
             "port": self.port or None,
             "series": self.series,
-            "order_id": self.order_id or getattr(self.content, "order_id", None),
-            "type": type(self.content).__name__,
+            "order_id": self.order_id or named_order(self.content)[0],
+            "type": self.content.name
+            if isinstance(self.content, fix.Message)
+            else type(self.content).__name__,
             "fields": self._fields(),
         }
         return msgspec.json.encode(line).decode()
 
     def _fields(self) -> dict[str, Any]:
+        if isinstance(self.content, fix.Message):
+            garbled = {"garbled": self.content.garbled} if self.content.garbled else {}
+            return {each.name: each.value for each in self.content.fields} | garbled
         fields = msgspec.structs.asdict(self.content).items()
         return {name: value.hex() if isinstance(value, bytes) else value for name, value in fields}
 
@@ -89,13 +99,40 @@ def decode_message(port: str, data: bytes) -> Message | fix.Message | Unreadable
         return Unreadable(str(error), data.hex())
 
 
+def named_order(content: object) -> tuple[int | None, str | None, str | None]:
+    """The exchange's id, the client's id and the client's earlier id, as far as a message has them."""
+    if not isinstance(content, fix.Message):
+        order_id, cl_ord_id, orig = (getattr(content, name, None) for name in _ORDER_FIELDS)
+        return order_id, cl_ord_id, orig
+    number = integer((content.get("OrderID") or "").encode()) if content.msg_type in ("8", "9") else 0
+    return max(number, 0) or None, content.get("ClOrdID"), content.get("OrigClOrdID")
+
+
+def fix_series(content: object) -> tuple[str, ...]:
+    """FIX names a series by its terms, and not by an id."""
+    if not isinstance(content, fix.Message):
+        return ()
+    root, right, strike = (content.get(name) or "" for name in ("Symbol", "PutOrCall", "StrikePrice"))
+    date = (
+        content.get("MaturityDate")
+        or f"{content.get('MaturityMonthYear')}{content.get('MaturityDay') or '':0>2}"
+    )
+    try:
+        thousandths = scaled(strike.encode(), 3) or 0
+        return (str(OptionSymbol.parse(f"{root}{date[2:]}{_RIGHTS[right]}{thousandths:08}")),)
+    except (KeyError, ValueError):
+        return ()
+
+
 def record_entries(record: Record, number: int | None = None) -> list[Entry]:
-    """One for the input, or one for each of its requests."""
+    """One for the input, or one for each of its messages."""
     sequenced = record.input
     login, port = getattr(sequenced, "login", ""), getattr(sequenced, "port", "")
     contents: list[msgspec.Struct] = [sequenced]
     if isinstance(sequenced, inputs.Requests):
         contents = [decode_message(port, each) for each in sequenced.messages]
+    elif isinstance(sequenced, inputs.SessionMessages):  # only what was received has a header
+        contents = [decode_message(port, each) for each in (*sequenced.received, *sequenced.sent)]
     return [Entry(each, number, record.time, login, port) for each in contents]
 
 
@@ -137,14 +174,15 @@ class Selection:
             self._of_order.clear()
         if self._login is not None and entry.login != self._login:
             return False
-        names = [getattr(content, name, "").rstrip() for name in ("cl_ord_id", "orig_cl_ord_id")]
-        ids = {(entry.login, name) for name in names if name}
+        order_id, *client_ids = named_order(content)
+        names = [(each or "").rstrip() for each in client_ids]
+        ids = {(f"{entry.port}-{entry.login}", name) for name in names if name}
         kept = True
         if self._series is not None:
             symbols = [*entry.series, *map(str, entry.instrument_ids()), *_symbols(content)]
             kept &= _follow(self._of_series, ids, self._series in symbols)
         if self._order is not None:
-            numbers = [entry.order_id, getattr(content, "order_id", 0), getattr(content, "orig_order_id", 0)]
+            numbers = [entry.order_id, order_id, getattr(content, "orig_order_id", 0)]
             kept &= _follow(self._of_order, ids, self._order in map(str, filter(None, names + numbers)))
         return kept
 
@@ -169,14 +207,16 @@ def _carried(order: CarriedOrder) -> Entry:
 def _add_names(entry: Entry, day: TradingDay) -> None:
     known = day.venue.all_instruments
     entry.series = tuple(str(known[each - 1].symbol) for each in entry.instrument_ids() if each <= len(known))
-    client_id = getattr(entry.content, "cl_ord_id", "")
+    entry.series += fix_series(entry.content)
+    client_id = named_order(entry.content)[1]
     if (
         client_id
         and entry.login in day.venue.logins
         and (reporter := day.gateways[entry.port].reporter) is not None
     ):
         account = day.venue.logins[entry.login].accounts[entry.port]
-        entry.order_id = account.ids.get(reporter.client_id(client_id), 0)
+        name = reporter.client_id(client_id)
+        entry.order_id = account.ending(name)[0] or account.ids.get(name, 0)
 
 
 def _word(value: object) -> str:

@@ -5,6 +5,7 @@ from typing import Final
 from msgspec import Struct
 
 from bxsim.exchange.gateways.ports import PORTS
+from bxsim.exchange.inspection.decoding import named_order
 from bxsim.exchange.network.connection import Connection
 from bxsim.protocol import soup
 from bxsim.protocol.layout import DecodeError
@@ -43,5 +44,5 @@ def _seen(port: str, direction: str, data: bytes) -> Seen:
         message = PORTS[port].decode(data)
     except DecodeError as error:
         return Seen(direction, f"malformed: {error}")
-    ids = (getattr(message, name, None) for name in ("order_id", "cl_ord_id"))
-    return Seen(direction, message.render()[:_LONGEST_TEXT], *ids)
+    order_id, cl_ord_id, _ = named_order(message)
+    return Seen(direction, message.render()[:_LONGEST_TEXT], order_id, cl_ord_id)

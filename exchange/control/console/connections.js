@@ -8,7 +8,7 @@ import { cut } from "./staff.js";
 import { choose } from "./state.js";
 import { badge, button, empty, link, list, table } from "./widgets.js";
 
-const PORTS = { otto: "OTTO", sqf: "SQF", top: "Top", depth: "Depth" };
+const PORTS = { otto: "OTTO", sqf: "SQF", top: "Top", depth: "Depth", fix: "FIX", drop: "Drop" };
 
 let all = [];
 let chosen = null; // it stays after its connection has ended, so that its last messages can be read
@@ -32,7 +32,7 @@ export function forget() {
 
 export async function refresh() {
   all = await get("connections");
-  chosen = all.find(isChosen) ?? chosen ?? all.find(({ port }) => port === "otto") ?? all[0];
+  chosen = all.find(isChosen) ?? chosen ?? all.find(({ port }) => port === "otto" || port === "fix") ?? all[0];
   if (!isOpen() || paused) return;
   const asked = chosen;
   const latest = await getIfThere(path`connections/${asked.connection}/messages`);
@@ -124,12 +124,12 @@ function conversation() {
 
 function message({ direction, text, order_id, cl_ord_id }) {
   const [name] = text.split(" ", 1);
-  const aboutAnOrder = chosen.port === "otto" && (order_id || cl_ord_id);
+  const aboutAnOrder = (chosen.port === "otto" || chosen.port === "fix") && (order_id || cl_ord_id);
   return h(
     "div.message",
     { key: text, class: direction },
     h("span.direction", { title: direction === "in" ? "From the client" : "To the client" }, direction),
     h("span.text", {}, h("b", {}, name), text.slice(name.length)),
-    aboutAnOrder && orderLink({ order_id: order_id || null, cl_ord_id, login: chosen.login }, "Explain"),
+    aboutAnOrder && orderLink({ order_id: order_id || null, cl_ord_id, login: chosen.login, port: chosen.port }, "Explain"),
   );
 }

@@ -15,9 +15,9 @@ export function orderLink(order, text = `#${order.order_id}`, props = {}) {
   return link(text, () => explainOrder(order), { title, ...props });
 }
 
-export function explainOrder({ order_id, cl_ord_id, login }) {
+export function explainOrder({ order_id, cl_ord_id, login, port }) {
   // Padded as it is on the wire, a client id cannot be taken for an exchange id.
-  follow("Explanation", storyPath(order_id ?? cl_ord_id.padEnd(16), login), orderStory);
+  follow("Explanation", storyPath(order_id ?? cl_ord_id.padEnd(16), login, port), orderStory);
 }
 
 export function askWhichOrder() {
@@ -44,7 +44,8 @@ export function explainQuotes(participant) {
   );
 }
 
-const storyPath = (name, login) => path`orders/${name}/explain` + (login ? path`?login=${login}` : "");
+const storyPath = (name, login, port) =>
+  path`orders/${name}/explain` + (login ? path`?login=${login}` + (port ? path`&port=${port}` : "") : "");
 
 function follow(title, where, draw) {
   const dialog = openSheet(title, "drawer");

@@ -167,6 +167,10 @@ class FixReports(Reporter):
         reason = CancelRejectText.BROKER_OPTION
         self.reject_change(account, REPLACE, pending.cl_ord_id, pending.orig_cl_ord_id, reason)
 
+    def client_id(self, text: str) -> bytes:
+        """The console pads a client id, so that it cannot be taken for an exchange id."""
+        return text.rstrip(" ").encode()
+
     def order_id_field(self, order_id: int) -> bytes:
         return b"\x0117=%d-" % order_id
 

@@ -57,6 +57,8 @@ async def locate(session: Session, logins: list[Login], name: str) -> list[tuple
         if (reporter := gateways[account.port].reporter) is not None
     }
     if name.isascii() and name.isdigit() and 0 < (order_id := int(name)) <= venue.last_order_id:
+        for each in session.day.start.carry.orders:  # FIX goes on naming a chain by its first id
+            order_id = each.order_id if each.first_order_id == order_id else order_id
         ticket = venue.tickets.get(order_id)
         if ticket is not None and ticket.account in reporters:
             return [(ticket.account, ticket.cl_ord_id)]

@@ -168,6 +168,7 @@ class Evidence:
                     name = (account.name, next(reversed(account.ids), b""))
                     if (order := wanted.pop(name, None)) is not None:
                         self._note_receipt(name, order.ticket.instrument_id, step.position)
+                        rerun.add_what_is_not_reported(day, order, name[1])
                 case inputs.ClassAdjusted():
                     self.adjusted_after.append(self._followed_to)
             for stream, report in rerun.reports_in(day, take_packets(day)):

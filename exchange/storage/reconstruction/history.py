@@ -35,6 +35,7 @@ class SentOrder(Struct, gc=False):
     reports: list[tuple[int, int]] = []  # the time of each, and a digest without its cross and match ids
     match_ids: list[int] = []
     cancel_pending: bool = False
+    value: int = 0  # of its executions, in cents
 
 
 class History:
@@ -57,11 +58,12 @@ class History:
                     ticket, each.quantity, each.executed, each.min_quantity, name, name, each.serial
                 )
                 self.orders[ticket.account, name] = self.open[ticket.account, name] = order
+                order.value = ticket.value
                 order.cancel_pending = waiting is not None and waiting.cancel is not None
                 if waiting is not None and waiting.replace is not None:
                     new = tickets[waiting.replace[0]]
                     self.pending_replaces[new.account, new.cl_ord_id] = SentReport(
-                        "pending", 0, new.cl_ord_id
+                        "pending", 0, new.cl_ord_id, orig_cl_ord_id=name
                     )
 
     def agrees(self, other: "History", name: Name) -> bool:
@@ -115,6 +117,8 @@ class History:
             report.clearing,
             report.price,
             b"",
+            first_order_id=report.order_id,
+            echo=report.echo or b"",
         )
         order = SentOrder(ticket, report.quantity, 0, report.min_quantity, name[1], name[1])
         order.entered = hash(
@@ -132,6 +136,7 @@ class History:
             raise Inconsistent(f"it reports on {name[1].decode().rstrip()}, which is no open order")
         if report.kind == "pending":
             order.cancel_pending = True
+            order.ticket = replace(order.ticket, cancels=(report.request_id,) if report.request_id else ())
             self._note(name, order, report, events.Pending(order.ticket.order_id, Request.CANCEL))
         elif report.kind == "replaced":
             self._replaced(name, order, report)
@@ -151,6 +156,7 @@ class History:
             clearing,
             now.price_protection,
         )
+        same |= report.echo is not None and old.price == report.price  # on FIX another account loses nothing
         new_name = (name[0], report.cl_ord_id)
         kept = same and total <= order.total
         self._note(name, order, report, events.Replaced(old.order_id, report.order_id, report.quantity, kept))
@@ -162,6 +168,7 @@ class History:
             terms=terms,
             clearing=clearing,
             price=report.price,
+            echo=report.echo or b"",
         )
         order.total = total
         if not kept:
@@ -172,6 +179,7 @@ class History:
     def _filled(self, account: Account, order: SentOrder, report: SentReport) -> None:
         ticket, terms = order.ticket, instructions(*order.ticket.terms)
         order.executed += report.quantity
+        order.value += report.quantity * report.price
         order.match_ids.append(report.match_id)
         through = ticket.price and (report.price - ticket.price) * terms.side > 0
         if through or order.executed > order.total or report.instrument_id != ticket.instrument_id:

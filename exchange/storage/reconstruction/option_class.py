@@ -148,7 +148,8 @@ class RebuiltClass:
         """No report repeats the routing strategy."""
         ticket = order.ticket
         routing = self._evidence.routings.get((ticket.account, order.first_id), ticket.terms[-1])
-        return replace(ticket, terms=(*ticket.terms[:-1], routing))
+        terms = (*ticket.terms[:-1], routing)
+        return replace(ticket, terms=terms, quantity=order.total, executed=order.executed, value=order.value)
 
     def _interest(self, order: SentOrder) -> InterestRecord:
         ticket, state = self._ticket(order), self.follower.state

@@ -11,11 +11,11 @@ from bxsim.exchange.day.inputs import Input
 from bxsim.exchange.day.trading_day import TradingDay
 from bxsim.exchange.day.used_ids import retire_ids
 from bxsim.exchange.gateways.codes import FRAME
-from bxsim.exchange.gateways.ports import port_of
+from bxsim.exchange.gateways.ports import PORTS, port_of
 from bxsim.exchange.gateways.sent_reports import SentReport
 from bxsim.exchange.matching.commands import NewOrder
 from bxsim.exchange.matching.terms import Refusal, Request
-from bxsim.exchange.storage.reconstruction.history import History
+from bxsim.exchange.storage.reconstruction.history import History, SentOrder
 from bxsim.exchange.storage.replay import take_packets
 
 # The class gives these, after the order has taken an id.
@@ -75,12 +75,25 @@ def withdraw_if_rejected(day: TradingDay, sent: History) -> None:
         return
     ticket = venue.tickets[job.command.order_id]
     reason = sent.rejected_orders.get((ticket.account.name, ticket.cl_ord_id))
-    if reason is not None and reason not in map(ticket.reporter.reject_text, _REFUSALS_OF_AN_ORDER):
+    if reason is not None and not any(
+        reason in ticket.reporter.reject_texts(each) for each in _REFUSALS_OF_AN_ORDER
+    ):
         venue.jobs.pop()
         job.product.inbox.pop()
         del venue.tickets[ticket.order_id]
         ticket.account.ids[ticket.cl_ord_id] = 0
-        venue.last_order_id -= 1
+        if not PORTS[ticket.account.port].is_fix:  # where a rejected order takes an id too
+            venue.last_order_id -= 1
+
+
+def add_what_is_not_reported(day: TradingDay, order: SentOrder, cl_ord_id: bytes) -> None:
+    """Takes from a request that has just been read the terms that no FIX report repeats."""
+    command = day.venue.jobs[-1].command if day.venue.jobs else None
+    if isinstance(command, NewOrder) and cl_ord_id == order.first_id:
+        ticket = day.venue.tickets[command.order_id]
+        clearing = ticket.clearing[:4] + order.ticket.clearing[4:]  # with the CMTA number
+        order.ticket = replace(order.ticket, clearing=clearing, supplementary_id=ticket.supplementary_id)
+        order.min_quantity = command.min_quantity
 
 
 def reports_in(day: TradingDay, packets: dict[str, list[bytes]]) -> Iterator[tuple[str, SentReport]]:
