@@ -12,14 +12,16 @@ from tests.storage.test_other_rules import play
 from tests.support import mixed_day
 from tests.support.commands import bxsim
 from tests.support.data_folders import latest
+from tests.support.fix_wire import Translator, fix_tables
 from tests.support.otto_messages import buy
 from tests.support.random_requests import Flow
 
 
-@pytest.mark.parametrize("seed", range(3))
-async def test_a_day_restored_at_any_input_goes_on_with_the_same_bytes(site, seed):
-    venue = await site.start(**mixed_day.TABLES)
-    await play(venue, Flow(random.Random(seed)), 25)
+@pytest.mark.parametrize(("seed", "over_fix"), [(0, False), (1, False), (2, False), (3, True), (4, True)])
+async def test_a_day_restored_at_any_input_goes_on_with_the_same_bytes(site, seed, over_fix):
+    venue = await site.start(**mixed_day.TABLES, **(fix_tables() if over_fix else {}))
+    flow = Flow(random.Random(seed))
+    await play(venue, flow, 25, Translator(flow) if over_fix else None)
     await venue.advance(to="16:20:00")
     reader = JournalReader(latest(site.data))
     whole, restored = TradingDay(reader.start), TradingDay(reader.start)

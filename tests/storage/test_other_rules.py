@@ -11,7 +11,7 @@ import pytest
 from bxsim.exchange.matching.settings import AwayMarket
 from bxsim.exchange.storage.journal import DataError
 from bxsim.protocol import otto, top
-from tests.support import mixed_day, told
+from tests.support import fix_wire, mixed_day, told
 from tests.support.commands import bxsim
 from tests.support.data_folders import contents, flip, latest, whole_stream
 from tests.support.otto_messages import amended, buy, cancel, cancelled, rejected, replace, sell
@@ -46,16 +46,20 @@ def alter(venue, rule):
         rule(each.engine.state)
 
 
-async def play(venue, flow, rounds):
+async def play(venue, flow, rounds, fix=None):
+    """With a Translator, the orders go over FIX."""
     chance = flow.random
     orders, quotes = await venue.connect("otto", "MAKER"), await venue.connect("sqf", "MAKER")
+    if fix is not None:
+        orders = await fix_wire.FixWire.connect(venue, comp_id="MAKR", rest="141=Y|")
     for _ in range(rounds):
         cents = chance.randint(290, 308)
         away = {"bid": f"{cents / 100:.2f}", "ask": f"{(cents + 3) / 100:.2f}", "bid_size": 5, "ask_size": 5}
         await venue.call("PUT", f"/api/away/{chance.choice(['CBOE', 'ISE'])}/{chance.choice(SERIES)}", away)
         await quotes.ask(flow.sqf_request(), flow.sqf_request())
         await venue.advance(chance.choice([0, 10, 100, 300]))
-        await orders.ask(*(flow.otto_request() for _ in range(8)))
+        requests = [flow.otto_request() for _ in range(8)]
+        await orders.ask(*(requests if fix is None else map(fix, requests)))
         if chance.random() < 0.15:
             await venue.call("POST", f"/api/classes/XYZ/{chance.choice(['halt', 'resume', 'resume'])}")
 
@@ -125,6 +129,51 @@ async def test_random_days_with_a_rule_altered_at_each_start(site, logged, seed)
     await check_against_what_was_told(venue)
     assert any("rules differ" in each["event"] for each in logged)
     assert [each for each in logged if each["log_level"] == "error"] == []
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("BXSIM_SEEDS", "3"))))
+async def test_random_fix_days_with_a_rule_altered_at_each_start(site, logged, seed):
+    flow = Flow(chance := random.Random(seed))
+    fix, site.crashes = fix_wire.Translator(flow), True
+    venue = await site.start(**mixed_day.TABLES, **fix_wire.fix_tables())
+    for rule in chance.sample([other_algorithm, other_trade_range, other_timers, other_increment], 3):
+        alter(venue, rule)
+        await play(venue, flow, 10, fix)
+        before = contents(site.data, "*.stream")
+        venue = await site.restart()
+        after = contents(site.data, "*.stream")
+        assert {name: after[name][: len(was)] for name, was in before.items()} == before
+        listed = (await venue.call("GET", "/api/orders?login=MAKER&limit=1000"))["orders"]
+        found = {each["cl_ord_id"]: (each["open"], each["executed"]) for each in listed}
+        assert found == told.open_fix_orders(venue, "MAKER")
+        tickets = venue.sequencer.day.venue.tickets.values()
+        assert [
+            each
+            for each in tickets
+            if each.supplementary_id[5:] not in each.echo or not each.supplementary_id
+        ] == []
+    await venue.advance(to="16:20:00")
+    told.open_fix_orders(venue, "MAKER")
+    assert any("rules differ" in each["event"] for each in logged)
+    assert [each for each in logged if each["log_level"] == "error"] == []
+
+
+async def test_fix_requests_that_wait_at_an_away_market_are_ended_with_a_message(site):
+    venue = await site.start(**fix_wire.fix_tables())
+    alter(venue, lambda state: state.away_markets.update(CBOE=AwayMarket("CBOE", delay_ms=1000)))
+    await venue.call("PUT", f"/api/away/CBOE/{CALL}", {"ask": "1.10", "ask_size": 10})
+    wire = await fix_wire.FixWire.connect(venue)
+    await wire.ask(*(fix_wire.order(each, "B", 4, "1.10", "76=FIND|") for each in "ab"))
+    await venue.advance(200)
+    await wire.ask(fix_wire.replace("c", "a", "B", 4, "1.00"), fix_wire.cancel("d", "b"))
+    site.crashes = True
+
+    wire = await fix_wire.FixWire.connect(await site.restart(), number=wire.number)
+    assert fix_wire.brief(await wire.ask(("2", "7=8|16=9|")), 35, 37, 11, 41, 39, 58) == [
+        "35=9 37=1 11=c 41=a 39=0 58=BROKER OPTION",
+        "35=8 37=2 11=d 41=b 39=4 58=USER REQUESTED",
+    ]
+    assert await bids(site.venue) == [(1, 4)]
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 import asyncio
 import itertools
 
+from bxsim.protocol import otto
 from bxsim.protocol.fix import checks
 from bxsim.protocol.fix.dialect import DROP, ORDERS
 from bxsim.protocol.fix.framing import Framer
@@ -14,6 +15,9 @@ TIMEOUT = 10  # only a failing test waits this long
 MARKS = itertools.count(1)
 COMP_IDS = {"MAKER": "MAKR", "BROKER": "BRKR", "OTHER": "OTHR"}
 XYZ_CALL = "55=XYZ|541=20270115|201=1|202=100|"
+SERIES = {1: XYZ_CALL, 2: "55=XYZ|541=20270115|201=0|202=100|", 3: "55=ABC|541=20270115|201=1|202=50|"}
+TIFS = {"D": 0, "G": 1, "I": 3, "F": 4}
+STRATEGIES = {"N": "DNR", "K": "FIND", "H": "SRCH"}
 SIDES = {"B": "1", "S": "2"}
 
 
@@ -39,6 +43,28 @@ def replace(cl_ord_id, original, side, quantity, price, rest="", series=XYZ_CALL
 
 def _price(price):
     return "40=1|" if price is None else f"40=2|44={price}|"
+
+
+class Translator:
+    """Gives the requests of a `Flow` as FIX's, which has no mass cancel."""
+
+    def __init__(self, flow):
+        self._flow = flow
+        self._cancels = itertools.count(1)
+
+    def __call__(self, request):
+        if isinstance(request, otto.MassCancel):
+            return "0", ""
+        entered = next(each for each in reversed(self._flow.orders) if each.cl_ord_id == request.cl_ord_id)
+        name, side, series = entered.cl_ord_id, entered.side, SERIES[entered.instrument_id]
+        if isinstance(request, otto.CancelOrder):
+            return cancel(f"C{next(self._cancels)}", name, side, series)
+        terms = (side, entered.quantity, None if entered.order_type == "M" else entered.price)
+        if isinstance(request, otto.ReplaceOrder):
+            return replace(name, request.orig_cl_ord_id, *terms, series=series)
+        rest = f"109={entered.firm_id}|47={entered.capacity}|440=MM|59={TIFS[entered.tif]}|58=note {name}|"
+        rest += f"1=account {name}|76={STRATEGIES[entered.routing]}|{'18=f|' * (entered.iso == 'I')}"
+        return order(name, *terms, rest, series)
 
 
 def brief(messages, *tags):
