@@ -13,6 +13,10 @@ from bxsim.exchange.cli.usage import fail
 def explain(
     order: Annotated[str | None, typer.Argument(help="An exchange order id, or a client order id.")] = None,
     login: Annotated[str | None, typer.Option(help="Whose order, if two logins used the client id.")] = None,
+    protocol: Annotated[
+        Literal["otto", "fix"] | None,
+        typer.Option(help="Which order, if a login used the client id on both."),
+    ] = None,
     participant: Annotated[
         str | None, typer.Option(help="Explain this market maker's purges and re-priced quotes instead.")
     ] = None,
@@ -26,5 +30,5 @@ def explain(
     if bool(order) == bool(participant):
         fail("give an order's id, or --participant")
     kind, name = ("orders", order) if order else ("participants", participant)
-    query = {"format": form, "login": login if order else None}
+    query = {"format": form, "login": login if order else None, "protocol": protocol if order else None}
     print_answer(f"/api/{kind}/{quote(name or '', safe='')}/explain", query, host, port, ready_file, token)

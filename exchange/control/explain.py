@@ -14,7 +14,7 @@ class Told(Body):
 
 class OrderQuery(Told):
     login: str | None = None  # needed only if two logins have used the client id
-    port: Literal["otto", "fix"] | None = None  # and this if one login has used it on both ports
+    protocol: Literal["otto", "fix"] | None = None  # and this if one login has used it on both ports
 
 
 @routes("GET", "/api/orders/{order_id}/explain")
@@ -23,10 +23,12 @@ async def explain_order(call: Call, query: OrderQuery) -> Story | Text:
     session, name = call.sequencer.session, call.path["order_id"][:40]
     logins = list(call.day.venue.logins.values()) if query.login is None else [call.login(query.login)]
     found = await locate(session, logins, name)
-    found = [each for each in found if query.port in (None, each[0].port)]
+    found = [each for each in found if query.protocol in (None, each[0].port)]
     if len(found) > 1 and found[0][0].login is found[-1][0].login:
         raise ApiError(
-            409, f"{found[0][0].login.name} has used the id {name!r} on both ports: name the port", "port"
+            409,
+            f"{found[0][0].login.name} has used the id {name!r} on both ports: name the protocol",
+            "protocol",
         )
     if len(found) > 1:
         users = ", ".join(dict.fromkeys(account.login.name for account, _ in found))

@@ -24,7 +24,6 @@ from bxsim.protocol.fix.states import State
 
 _DIALECTS: Final = {"fix": dialect.ORDERS, "drop": dialect.DROP}
 _HEARTBEAT: Final = b"35=0\x01"
-_MOST_LOGGED: Final = 100  # ignored and rejected messages of one connection, in a minute
 
 log = structlog.get_logger()
 
@@ -37,7 +36,6 @@ class FixConnection(Connection):
         self._numbered_in: Session | None = None  # from the Logon on, even one that gets a Logout
         self._next_expected, self._base = 1, 0
         self._resend_turn: asyncio.Handle | None = None
-        self._logged, self._logged_since = 0, monotonic()
         # What has yet to go to the sequencer.
         self._received: list[bytes] = []
         self._bodies: list[bytes] = []
@@ -179,7 +177,7 @@ class FixConnection(Connection):
         self._sequencer.publish()
         if not event.orderly:
             what = "logon rejected" if self._session is None else "protocol fault"
-            log.warning(what, **self._whose(), reason=self._masked(event.reason))
+            self._log_fault(what, event.reason)
         if not self.closing:
             self._close(b"")
 
@@ -247,13 +245,7 @@ class FixConnection(Connection):
             self._go_on()
 
     def _log_fault(self, what: str, reason: str) -> None:
-        if monotonic() - self._logged_since > 60:
-            self._logged, self._logged_since = 0, monotonic()
-        self._logged += 1
-        if self._logged <= _MOST_LOGGED:
-            log.warning(what, **self._whose(), reason=self._masked(reason))
-        if self._logged == _MOST_LOGGED:
-            log.warning("no more of this connection's bad messages are logged for a minute", **self._whose())
+        log.warning(what, **self._whose(), reason=self._masked(reason))
 
     def _whose(self) -> dict[str, object]:
         return {

@@ -254,7 +254,7 @@ async def test_explain_and_decode(venue, tmp_path):
     await wire.ask(order("d", "B", 1, "9"))
     assert (await venue.request("GET", "/api/orders/a/explain"))[0] == 409
     for name in ("3", "4", "b", "a"):
-        steps = (await venue.call("GET", f"/api/orders/{name}/explain?port=fix"))["steps"]
+        steps = (await venue.call("GET", f"/api/orders/{name}/explain?protocol=fix"))["steps"]
         assert [each["text"].split()[0] for each in steps] == ["accepted", "bought", "replaced", "cancelled:"]
     assert len((await venue.call("GET", "/api/orders/d/explain"))["steps"]) == 1
 

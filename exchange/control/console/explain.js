@@ -45,7 +45,7 @@ export function explainQuotes(participant) {
 }
 
 const storyPath = (name, login, port) =>
-  path`orders/${name}/explain` + (login ? path`?login=${login}` + (port ? path`&port=${port}` : "") : "");
+  path`orders/${name}/explain` + (login ? path`?login=${login}` + (port ? path`&protocol=${port}` : "") : "");
 
 function follow(title, where, draw) {
   const dialog = openSheet(title, "drawer");
