@@ -117,10 +117,11 @@ ${otto.MAX_PRICE:,} and a quantity at most {otto.MAX_QUANTITY:,}.
 | `position_effect_mask` | bit 0 is set to open a position and clear to close one; no other bit is read |
 | `flash_inst` | a space, or `D` to opt out of a flash auction |
 | `price_protection` | `L` local, `N` national |
+| `alo_inst` | `N`; or for a post-only order `R` to be re-priced, `C` to be cancelled |
 | `persist_inst` | `N`, or `P` to persist |
 | `tradable`, `closing_only` | `Y` or `N` |
 
-The defaults of `alo_inst`, `flash_inst`, `preferred_party` and the `display_` and `stock_` fields are the
+The defaults of `flash_inst`, `preferred_party` and the `display_` and `stock_` fields are the
 values that ask for nothing. The cross (`X`), complex instrument (`S`) and modify trade (`M`) requests have
 no layout here. **Ours:** each gets a Reject.
 """

@@ -36,7 +36,12 @@ _Handler = Callable[[Product, Any], None]
 
 _ROUTED: Final = Liquidity.ROUTED
 # These share their code with another reason, or have figures, so an explanation needs a note of them.
-_NOTED_CANCELS: Final = (CancelReason.NO_MARKET, CancelReason.DELISTED, CancelReason.REMOVED)
+_NOTED_CANCELS: Final = (
+    CancelReason.NO_MARKET,
+    CancelReason.DELISTED,
+    CancelReason.REMOVED,
+    CancelReason.HALT,
+)
 _PLAIN_REFUSALS: Final = (Refusal.NOT_FOUND, Refusal.INVALID_TERMS)
 
 
@@ -69,6 +74,7 @@ class Publisher:
             events.Pending: self._pending,
             events.Cancelled: self._cancelled,
             events.Repriced: self._repriced,
+            events.PostOnlyRepriced: self._post_only_repriced,
             events.Routed: self._routing,
             events.Returned: self._routing,
             events.Withdrawn: self._routing,
@@ -175,6 +181,11 @@ class Publisher:
             self._note_order(self._venue.tickets[event.order_id], event)
         else:
             self._note(event.participant, product, event)
+
+    def _post_only_repriced(self, _: Product, event: events.PostOnlyRepriced) -> None:
+        ticket = self._venue.tickets[event.order_id]
+        ticket.price, ticket.repriced = event.price, True
+        self._note_order(ticket, event)
 
     def _routing(self, _: Product, event: events.Routed | events.Returned | events.Withdrawn) -> None:
         self._note_order(self._venue.tickets[event.order_id], event)

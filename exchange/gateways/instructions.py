@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import Final
 
 from bxsim.exchange.gateways.codes import CAPACITIES
-from bxsim.exchange.matching.terms import BUY, SELL, Routing, TimeInForce
+from bxsim.exchange.matching.terms import BUY, SELL, PostOnly, Routing, TimeInForce
 from bxsim.protocol.otto import RejectCode
 
 _TIMES_IN_FORCE: Final = {
@@ -14,6 +14,7 @@ _TIMES_IN_FORCE: Final = {
     b"G": TimeInForce.GTC,
 }
 _ROUTINGS: Final = {b"": Routing.DNR, b"N": Routing.DNR, b"K": Routing.SEEK, b"H": Routing.SRCH}
+POST_ONLY: Final = {b"R": PostOnly.REPRICE, b"C": PostOnly.CANCEL}
 
 Terms = tuple[bytes, bytes, bytes, bytes, bytes, bytes, bytes, int, bytes]  # the arguments of Instructions
 
@@ -23,7 +24,10 @@ class Invalid(Exception):
 
 
 class Instructions:
-    """The arguments are OTTO's fields. `routing` is empty unless the order came in the routable request."""
+    """The arguments are OTTO's fields. `routing` is empty unless the order came in the routable request.
+
+    A post-only order never routes, so it has its `alo_inst` there, as FIX has POST among its strategies.
+    """
 
     def __init__(
         self,
@@ -44,7 +48,11 @@ class Instructions:
         require(capacity in CAPACITIES, RejectCode.INVALID_CAPACITY)
         require(auction_type == b"N" or (auction_type, tif) == (b"O", b"I"), RejectCode.INVALID_AUCTION_TYPE)
         require(price_protection in (b"L", b"N"), RejectCode.INVALID_PRICE_PROTECTION)
-        require(routing in _ROUTINGS, RejectCode.INVALID_FORMAT)
+        require(routing in _ROUTINGS or routing in POST_ONLY, RejectCode.INVALID_FORMAT)
+        if routing in POST_ONLY:  # OTTO 3.3.1
+            require(tif == b"D", RejectCode.INVALID_TIF)
+            require(order_type == b"L", RejectCode.INVALID_ORDER_TYPE)
+            require(iso == b"N", RejectCode.INVALID_ISO)
 
         self.iso_code = iso
         self.side_code = side
@@ -61,7 +69,8 @@ class Instructions:
         self.market = order_type == b"M"
         self.tif = TimeInForce.OPENING_ONLY if auction_type == b"O" else _TIMES_IN_FORCE[tif]
         self.capacity = CAPACITIES[capacity]
-        self.routing = _ROUTINGS[routing]
+        self.routing = _ROUTINGS.get(routing, Routing.DNR)
+        self.post_only = POST_ONLY.get(routing)
 
     def arguments(self) -> Terms:
         return (

@@ -186,6 +186,7 @@ class Ticket:
         self.request = request
         self.fault = 0  # the reject code of a replace with invalid terms
         self.auction_id = 0
+        self.repriced = False  # a post-only order, whose `price` is then no longer its request's
         # Of the chain of replaces, as far as it has been published.
         self.first_order_id = order_id
         self.quantity = 0
@@ -225,6 +226,8 @@ class Ticket:
             terms.iso,
             terms.routing,
             self.account.name,
+            False,
+            terms.post_only,
         )
 
     def fill(self, execution: Execution) -> None:

@@ -2,7 +2,16 @@
 
 from __future__ import annotations
 
-from bxsim.exchange.matching.terms import BUY, NO_LIMIT, NOTHING, SELL, Capacity, Routing, TimeInForce
+from bxsim.exchange.matching.terms import (
+    BUY,
+    NO_LIMIT,
+    NOTHING,
+    SELL,
+    Capacity,
+    PostOnly,
+    Routing,
+    TimeInForce,
+)
 from bxsim.exchange.matching.tiers import Tiers
 
 
@@ -12,9 +21,9 @@ class Interest:
     __slots__ = (
         "added_price", "ahead", "away", "behind", "best_at_receipt", "capacity", "customer", "display",
         "displayed_since", "executed", "exposed_at", "immediate", "instances", "iso", "level", "limit",
-        "login", "min_quantity", "open", "order_id", "owner", "participant", "posted_at_limit",
-        "posting_period", "price", "quantity", "quote", "rank", "reference_price", "route_timer",
-        "routing", "serial", "shown_price", "shown_size", "side", "threshold", "tif",
+        "login", "min_quantity", "open", "order_id", "owner", "participant", "post_only",
+        "posted_at_limit", "posting_period", "price", "quantity", "quote", "rank", "reference_price",
+        "route_timer", "routing", "serial", "shown_price", "shown_size", "side", "threshold", "tif",
     )  # fmt: skip
 
     def __init__(
@@ -38,6 +47,7 @@ class Interest:
         self.min_quantity = 0
         self.iso = False
         self.routing: Routing | None = None  # None if it never routes
+        self.post_only: PostOnly | None = None
         self.executed = 0
         self.away = 0  # contracts at away markets
 

@@ -14,6 +14,7 @@ from bxsim.exchange.matching.terms import (
     CancelReason,
     Capacity,
     Phase,
+    PostOnly,
     Refusal,
     Routing,
     TimeInForce,
@@ -60,6 +61,7 @@ class InterestRecord(Struct, array_like=True, gc=False):
     exposed_at: int
     posted_at_limit: bool
     added_price: int
+    post_only: PostOnly | None = None
 
 
 _ATTRIBUTES: Final = InterestRecord.__struct_fields__[5:]
@@ -97,6 +99,7 @@ class WaitingRecord(Struct):
     cancel: CancelReason | None
     cancels: list[int]  # the id that each pending cancel names
     replace: tuple[int, int, int, TimeInForce, bool] | None  # ReplaceOrder's, from the new id on
+    original_stands: bool = False
 
 
 class ClassRecord(Struct):
@@ -243,12 +246,13 @@ def _save_timer(timer: Timer) -> TimerRecord:
 def _save_waiting(waiting: Waiting) -> WaitingRecord:
     new = waiting.replace
     terms = None if new is None else (new.new_order_id, new.price, new.quantity, new.tif, new.amended)
-    return WaitingRecord(waiting.cancel, list(waiting.cancels), terms)
+    stands = new is not None and new.original_stands
+    return WaitingRecord(waiting.cancel, list(waiting.cancels), terms, stands)
 
 
 def _restore_waiting(order_id: int, record: WaitingRecord) -> Waiting:
     waiting = Waiting()
     waiting.cancel, waiting.cancels = record.cancel, list(record.cancels)
     if record.replace is not None:
-        waiting.replace = ReplaceOrder(order_id, *record.replace)
+        waiting.replace = ReplaceOrder(order_id, *record.replace, original_stands=record.original_stands)
     return waiting

@@ -1,7 +1,15 @@
 """Everything that can be asked of a class."""
 
 from bxsim.exchange.matching.settings import AwayMarket, Registration, Risk
-from bxsim.exchange.matching.terms import CancelReason, Capacity, Phase, PurgeReason, Routing, TimeInForce
+from bxsim.exchange.matching.terms import (
+    CancelReason,
+    Capacity,
+    Phase,
+    PostOnly,
+    PurgeReason,
+    Routing,
+    TimeInForce,
+)
 from bxsim.exchange.matching.values import Value
 
 
@@ -25,6 +33,7 @@ class NewOrder(Command):
         routing: Routing = Routing.DNR,
         login: str = "",
         sweep: bool = False,
+        post_only: PostOnly | None = None,
     ) -> None:
         self.order_id = order_id
         self.series = series
@@ -39,6 +48,7 @@ class NewOrder(Command):
         self.routing = routing
         self.login = login
         self.sweep = sweep  # a market maker's IOC, which is never held for an opening
+        self.post_only = post_only
 
 
 class CarryOrder(Command):
@@ -59,6 +69,7 @@ class ReplaceOrder(Command):
         tif: TimeInForce = TimeInForce.DAY,
         amended: bool = False,
         invalid: bool = False,
+        original_stands: bool = False,
     ) -> None:
         self.order_id = order_id
         self.new_order_id = new_order_id
@@ -67,6 +78,7 @@ class ReplaceOrder(Command):
         self.tif = tif
         self.amended = amended  # a term changed that matching does not see
         self.invalid = invalid  # the gateway found fault with the new terms
+        self.original_stands = original_stands  # if it is refused, other than by Order Price Protection
 
 
 class CancelOrder(Command):

@@ -97,6 +97,16 @@ class Repriced(Event):
         self.reference = reference  # the away price, or the Acceptable Trade Range's reference price
 
 
+class PostOnlyRepriced(Event):
+    """It comes just before the order's Accepted or Replaced."""
+
+    def __init__(self, order_id: int, limit: int, price: int, reference: int) -> None:
+        self.order_id = order_id
+        self.limit = limit  # as entered
+        self.price = price  # its limit from now on
+        self.reference = reference  # the price that it would have locked or crossed
+
+
 class Exposed(Event):
     def __init__(
         self,

@@ -6,6 +6,7 @@ from bxsim.exchange.matching.book import BookSide, Interest, oldest_first
 from bxsim.exchange.matching.commands import CancelOrder, CarryOrder, MassCancel, NewOrder, ReplaceOrder
 from bxsim.exchange.matching.display import show
 from bxsim.exchange.matching.events import Accepted, Pending, Reduced, Rejected, Replaced
+from bxsim.exchange.matching.post_only import locks_or_crosses, reprice
 from bxsim.exchange.matching.protections import check_price
 from bxsim.exchange.matching.removal import (
     cancel,
@@ -48,6 +49,8 @@ def new_order(state: ClassState, command: NewOrder) -> None:
     if rejected is not None:
         state.emit(rejected)
         return
+    if order.post_only is not None:
+        reprice(state, order)
     state.emit(Accepted(order.order_id))
     enter(state, order, None)
 
@@ -109,8 +112,12 @@ def replace_order(state: ClassState, command: ReplaceOrder) -> None:
 
     if rejected is not None:
         state.emit(rejected)
-        cancel(state, order, CancelReason.FAILED_REPLACE)
-    elif order.away:
+        if not command.original_stands or rejected.reason is Refusal.ORDER_PRICE_PROTECTION:
+            cancel(state, order, CancelReason.FAILED_REPLACE)
+        return
+    if order.post_only is not None and not _keeps_priority(state, order, replacement, command.amended):
+        reprice(state, replacement)
+    if order.away:
         state.emit(Pending(command.new_order_id, Request.REPLACE, order.order_id))
         wait_for_answers(state, order).replace = command
     elif _keeps_priority(state, order, replacement, command.amended):
@@ -131,7 +138,13 @@ def finish_waiting(state: ClassState, order: Interest) -> None:
         del waiting.cancels[:1]
     elif replace.quantity <= order.executed:
         refuse_pending_replace(state, waiting, Refusal.ALREADY_TRADED)
-        cancel(state, order, CancelReason.FAILED_REPLACE)
+        if not replace.original_stands:
+            cancel(state, order, CancelReason.FAILED_REPLACE)
+        elif state.closed() is not None and order.tif is not TimeInForce.GTC:
+            cancel(state, order, CancelReason.CLOSE)  # only its replacement would have outlasted the day
+        else:
+            order.display = NOTHING
+            work_again(state, order)
     else:
         _finish_replace(state, order, replace, bool(waiting.cancels))
         del waiting.cancels[:1]
@@ -168,12 +181,16 @@ def build(state: ClassState, side: BookSide, command: NewOrder) -> Interest:
     if command.routing is not _DNR and not order.iso:
         order.routing = command.routing
     order.min_quantity = command.min_quantity
+    order.post_only = command.post_only
     _set_time_in_force(order, command.tif)
     return order
 
 
 def enter(state: ClassState, order: Interest, replaced: Interest | None) -> None:
-    arrive(state, order, replaced)
+    if order.post_only is not None and locks_or_crosses(order):
+        cancel(state, order, CancelReason.POST_ONLY)
+    else:
+        arrive(state, order, replaced)
     if order.open:
         state.keep(order)
     show(state, order, replaced)
@@ -194,6 +211,8 @@ def _refusal(state: ClassState, order: Interest, sweep: bool) -> Refusal | None:
             return closed
         if sweep or order.tif is TimeInForce.FOK:
             return Refusal.NOT_TRADING
+        if order.post_only is not None:
+            return Refusal.POST_ONLY_NOT_TRADING
     elif order.immediate and order.tif is TimeInForce.OPENING_ONLY:
         return Refusal.OPENING_OVER
     if order.capacity is _MARKET_MAKER and not order.owner:
@@ -234,7 +253,7 @@ def _replacement(state: ClassState, order: Interest, command: ReplaceOrder) -> I
     new = Interest(state.next_serial(), side, order.participant, limit, command.quantity, order.capacity)
     new.order_id = command.new_order_id
     new.login, new.customer, new.owner = order.login, order.customer, order.owner
-    new.iso, new.routing = order.iso, order.routing
+    new.iso, new.routing, new.post_only = order.iso, order.routing, order.post_only
     new.executed = order.executed
     new.open = max(command.quantity - order.executed, 0)
     if order.tif is not TimeInForce.FOK:

@@ -34,6 +34,8 @@ def halt(state: ClassState, _: Halt) -> None:
     state.halted = True
     state.emit(StateChanged(TradingState.HALTED))
     _stop_trading(state)
+    for order in oldest_first([each for each in state.orders.values() if each.post_only is not None]):
+        cancel(state, order, CancelReason.HALT)  # OTTO 3.3.1
     for maker in state.market_makers.values():
         if maker.quotes:
             purge(state, maker, PurgeReason.HALT)

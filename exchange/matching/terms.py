@@ -37,6 +37,13 @@ class Routing(StrEnum):
     SRCH = auto()
 
 
+class PostOnly(StrEnum):
+    """What becomes of a post-only order that would lock or cross."""
+
+    REPRICE = auto()
+    CANCEL = auto()
+
+
 class Phase(StrEnum):
     """The part of the day. A halt is apart from it, and can begin in one phase and end in the next."""
 
@@ -66,6 +73,7 @@ class Refusal(StrEnum):
     CLASS_CLOSED = auto()
     CLASS_FAILED = auto()
     NOT_TRADING = auto()
+    POST_ONLY_NOT_TRADING = auto()
     OPENING_OVER = auto()
     NOT_LISTED = auto()
     NOT_REGISTERED = auto()
@@ -93,6 +101,8 @@ class CancelReason(StrEnum):
     DISCONNECT = auto()
     ACCEPTABLE_TRADE_RANGE = auto()
     FAILED_REPLACE = auto()
+    POST_ONLY = auto()
+    HALT = auto()  # only a post-only order does not outlast one
     REMOVED = auto()  # the config no longer has its login, participant, class or series
 
 

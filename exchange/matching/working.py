@@ -42,6 +42,9 @@ def work(state: ClassState, interest: Interest, may_join: bool) -> None:
 
     away = NO_LIMIT if interest.iso else -side.contra.away
     reach = min(min(interest.limit, interest.threshold), away)
+    if interest.post_only is not None and reach + side.contra.best >= 0:  # an away market had held it back
+        cancel(state, interest, CancelReason.POST_ONLY)
+        return
     if not interest.min_quantity or can_trade_minimum(state, interest, reach):
         trade(state, interest, reach)
 

@@ -80,7 +80,7 @@ class PendingReason(StrEnum):
 
 
 class CancelReason(StrEnum):
-    """OTTO 2.1.4 has `P` where 2.2 has `R`. Ours: `S` is also the reason at the close."""
+    """OTTO 2.1.4 has `P` where 2.2 has `R`. Ours: `S` is also for the close, and a post-only order's halt."""
 
     USER = "U"
     IMMEDIATE_OR_CANCEL = "I"
@@ -92,6 +92,7 @@ class CancelReason(StrEnum):
     OPENING_DELAYED = "O"
     ACCEPTABLE_TRADE_RANGE = "R"
     FAILED_REPLACE = "Z"
+    POST_ONLY = "B"
 
 
 class RejectCode(IntEnum):

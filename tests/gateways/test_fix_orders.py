@@ -297,3 +297,41 @@ async def test_the_close_and_a_gtc_orders_next_day(venue, wire, other):
     ]
     assert brief(await drop.heard(), 37, 6, 58) == ["37=2 6=1.083333 58=note", "37=2 6=1.083333 58=note#USR"]
     assert (await venue.call("GET", "/api/orders/2/explain"))["cl_ord_id"] == "b"
+
+
+async def test_a_refused_replace_leaves_the_order_unless_its_price_is_far_through(wire, other):
+    await wire.ask(order("a", "B", 10, "1.10"))
+    await other.ask(sell(1, 4, "1.10", "BRK2"))
+    await wire.heard()
+    answers = await wire.ask(replace("b", "a", "B", 4, "1.10"), replace("c", "a", "B", 10, None))
+    await other.ask(sell(2, 1, "1.20", "BRK2"))
+    answers += await wire.ask(replace("d", "a", "B", 10, "5.00"))
+    assert brief(answers, 35, 11, 41, 39, 58) == [
+        "35=9 11=b 41=a 39=1 58=CANCEL BAD LEAVES VOLUME",
+        "35=9 11=c 41=a 39=1 58=MARKET TOO WIDE",
+        "35=9 11=d 41=a 39=1 58=LIMIT TOO FAR ABOVE ASK",
+        "35=8 11=a 41=a 39=4 58=REPLACE REJECTED",
+    ]
+
+
+async def test_an_order_returns_to_the_book_if_away_fills_overtake_its_replace(venue, wire, routed):
+    await wire.ask(replace("b", "a", "B", 3, "1.10"), cancel("c", "b"))
+    await venue.advance(100)
+    assert brief(await wire.heard(), 35, 11, 151, 58) == [
+        "35=8 11=a 151=6",
+        "35=9 11=b 58=CANCEL BAD LEAVES VOLUME",
+        "35=9 11=c 58=TARGET NOT FOUND",
+    ]
+    assert [each["size"] for each in (await venue.call("GET", f"/api/books/{CALL}"))["bids"]] == [6]
+
+
+async def test_a_cancel_may_name_a_pending_replacement(venue, wire, routed):
+    answers = await wire.ask(replace("b", "a", "B", 8, "1.00"), cancel("c", "b"))
+    await venue.advance(100)
+    assert brief(answers + await wire.heard(), *STATE) == [
+        "11=b 41=a 150=E 39=6 38=10 14=0 151=10",
+        "11=c 41=b 150=6 39=6 38=10 14=0 151=10",
+        "11=a 150=1 39=1 38=10 14=4 151=6",
+        "11=b 41=a 150=5 39=1 38=8 14=4 151=4",
+        "11=c 41=b 150=4 39=4 38=8 14=4 151=0",
+    ]

@@ -4,7 +4,16 @@ from random import Random
 
 from bxsim.exchange.matching import commands
 from bxsim.exchange.matching.settings import NICKEL, PENNY, PENNY_ALL, Registration, Risk
-from bxsim.exchange.matching.terms import BUY, SELL, CancelReason, Phase, PurgeReason, Routing, TimeInForce
+from bxsim.exchange.matching.terms import (
+    BUY,
+    SELL,
+    CancelReason,
+    Phase,
+    PostOnly,
+    PurgeReason,
+    Routing,
+    TimeInForce,
+)
 from tests.matching.harness import CALL, EMPTY, MARKET, NO_RISK, PUT, Market
 
 MAKERS = ("L", "M", "M1", "M2")
@@ -79,6 +88,9 @@ class Flow:
             routing=random.choice(list(Routing)),
             login=random.choice("ab"),
         )
+        if random.random() < 0.2 and order.price and order.tif is TimeInForce.DAY:
+            order.post_only = random.choice(list(PostOnly))
+            order.min_quantity, order.iso, order.routing = 0, False, Routing.DNR
         self.market.send(order)
 
     def crowd(self):
@@ -114,6 +126,9 @@ class Flow:
             self.market.replace(name, self.name("R"), 5, self.centre)
             return
         same = self.random.random() < 0.5 and abs(order.limit) < 1000
+        if order.post_only:  # it stays a day order with a limit
+            self.market.replace(name, self.name("R"), self.size(), abs(order.limit) if same else self.price())
+            return
         self.market.replace(
             name,
             self.name("R"),
@@ -121,6 +136,7 @@ class Flow:
             abs(order.limit) if same else self.limit(order.side),
             tif=self.random.choices(list(TimeInForce), [12, 4, 1, 1, 0])[0],
             invalid=self.random.random() < 0.05,
+            original_stands=self.random.random() < 0.5,
         )
 
     def cancel(self):

@@ -100,6 +100,8 @@ class Wording:
             case ev.Repriced(display=display, bound=bound, reference=reference):
                 cause = f"{bound} {self.price(reference)}" if reference else bound
                 return f"{who} rests at {price}, shows {self.price(display)}: {cause}"
+            case ev.PostOnlyRepriced(limit=limit, reference=reference):
+                return f"{who} re-priced from {self.price(limit)} to {price}: {self.price(reference)}"
             case ev.Exposed(size=size, update=update):
                 return f"{who} {'alert updated' if update else 'alert'}: {size} at {price}"
             case ev.Routed(market=market, quantity=quantity):

@@ -36,7 +36,7 @@ async def depth_book(venue):
 
 
 def open_fix_orders(venue, login):
-    """Each order's client id, with its open and executed contracts. Every report must follow from the last."""
+    """Each order's client id, with its open and executed contracts. Each report must follow the last."""
     stream, chains, exec_ids = venue.sequencer.session.streams[f"fix-{login}"], {}, []
     for each in (parse(packet[3:]) for packet in stream.packets(0, stream.count)):
         if each[35] == b"8":

@@ -27,6 +27,7 @@ _DONE_FOR_DAY: Final = 3
 _CANCELLED: Final = 4
 _NEW: Final = b"20=0\x01150=0\x0139=0\x0132=0\x0131=0\x01"
 _NO_FILL: Final = b"32=0\x0131=0\x01"
+_REPRICED: Final = field(58, OrderText.POST_ONLY_REPRICE.text)
 _CANCEL_TEXTS: Final = {reason: field(58, texts[0].text) for reason, texts in CANCEL_TEXTS.items()}
 _REPEATED_IN_A_REJECT: Final = (11, 55, 201, 202, 54, 38, 40, 44, 59, 47, 77, 18, 1, 440)
 _LONGEST_ECHO: Final = 64  # of a value in a rejected request
@@ -41,7 +42,8 @@ class FixReports(Reporter):
 
     def accepted(self, ticket: Ticket) -> None:
         what = b"0-" + ticket.participant.badge.rstrip()
-        self._report(ticket, ticket.order_id, what, ticket.cl_ord_id, _NEW, ticket.quantity)
+        news = _NEW + _REPRICED if ticket.repriced else _NEW
+        self._report(ticket, ticket.order_id, what, ticket.cl_ord_id, news, ticket.quantity)
 
     def executed(self, ticket: Ticket, event: Executed, execution: Execution) -> None:
         leaves = ticket.quantity - ticket.executed
@@ -61,7 +63,7 @@ class FixReports(Reporter):
         news = b"41=%b\x0120=0\x01150=5\x0139=%b\x01%b" % (
             old.cl_ord_id,
             b"1" if new.executed else b"5",
-            _NO_FILL,
+            _NO_FILL + _REPRICED if new.repriced else _NO_FILL,
         )
         self._report(new, new.order_id, b"5", new.cl_ord_id, news, event.open)
 

@@ -136,7 +136,9 @@ class FixRequests:
         account.ids[cl_ord_id] = order_id
         self._venue.tickets[order_id] = ticket
         # Only a new price or a larger quantity loses time priority, so another account is no amendment.
-        command = ReplaceOrder(old.order_id, order_id, cents, quantity, instructions.tif)
+        command = ReplaceOrder(
+            old.order_id, order_id, cents, quantity, instructions.tif, original_stands=True
+        )
         self._venue.submit(old.instrument.product, command)
 
 

@@ -116,7 +116,11 @@ def order_terms(fields: Fields, has_minimum: bool, login: FixLoginConfig) -> Ins
     code = fields.get(59, b"0")
     tif = b"I" if has_minimum and code != b"4" else TIFS[code]
     strategy = _STRATEGIES.get(fields.get(76, b"")) or _DEFAULT_STRATEGIES[login.routing]
-    if tif not in b"DG":
+    if fields.get(76) == b"POST":
+        if tif != b"D" or fields[40] != b"2" or 18 in fields:
+            raise refused(OurText.INVALID_POST_ONLY)
+        strategy = b"R" if login.post_only == "reprice" else b"C"
+    elif tif not in b"DG":
         strategy = b"N"
     return instructions(
         b"I" if fields.get(18) == b"f" else b"N",
@@ -139,6 +143,8 @@ def replace_terms(fields: Fields, old: Instructions) -> Instructions:
         may_change = old.tif_code in (b"D", b"G") and tif != b"F"
         if (code == b"2") != (old.auction_type == b"O") or (tif != old.tif_code and not may_change):
             raise refused(CancelRejectText.CANCEL_TIF_MISMATCH)
+    if old.post_only is not None and (tif != b"D" or fields[40] != b"2"):
+        raise refused(OurText.INVALID_POST_ONLY)
     return old.replaced(ORDER_TYPES[fields[40]], tif, old.price_protection)
 
 

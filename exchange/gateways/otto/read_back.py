@@ -67,7 +67,9 @@ def _instructions(
         sent.iso, sent.side, sent.order_type, sent.tif, sent.capacity, sent.auction_type,
         sent.price_protection,
     )  # fmt: skip
-    return instructions(*(each.encode() for each in letters), sent.position_effect_mask, b"N")
+    return instructions(
+        *(each.encode() for each in letters), sent.position_effect_mask, sent.alo_inst.encode()
+    )
 
 
 def _id(text: str) -> bytes:

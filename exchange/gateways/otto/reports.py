@@ -17,6 +17,8 @@ _accepted_short: Final = packer(otto.OrderAcceptedShort, *_HEAD, ("cl_ord_id", "
 _accepted_long: Final = packer(otto.OrderAcceptedLong, *_HEAD, ("cl_ord_id", "persist_inst"))
 _REQUEST_HEAD: Final = span(otto.NewOrderLong, "firm_id", "instrument_id")
 _REQUEST_TERMS: Final = span(otto.NewOrderLong, "cl_ord_id", "persist_inst")
+_SHORT_PRICE: Final = span(otto.NewOrderShort, "price")
+_LONG_PRICE: Final = span(otto.NewOrderLong, "price")
 _TRADE_DETAILS: Final = ord("T")
 _SHORT_SIZE: Final = otto.NewOrderShort.size
 
@@ -51,6 +53,8 @@ CANCEL_REASONS: Final = {
     CancelReason.DISCONNECT: b"C",
     CancelReason.ACCEPTABLE_TRADE_RANGE: b"R",
     CancelReason.FAILED_REPLACE: b"Z",
+    CancelReason.POST_ONLY: b"B",
+    CancelReason.HALT: b"S",
 }
 
 REJECT_CODES: Final = {
@@ -58,6 +62,7 @@ REJECT_CODES: Final = {
     Refusal.CLASS_CLOSED: RejectCode.INSTRUMENT_CLOSED,
     Refusal.CLASS_FAILED: RejectCode.HALTED,
     Refusal.NOT_TRADING: RejectCode.NOT_FREELY_TRADING,
+    Refusal.POST_ONLY_NOT_TRADING: RejectCode.NOT_FREELY_TRADING,
     Refusal.OPENING_OVER: RejectCode.INSTRUMENT_STATE,
     Refusal.NOT_LISTED: RejectCode.INVALID_INSTRUMENT,
     Refusal.NOT_REGISTERED: RejectCode.INVALID_CAPACITY,
@@ -77,6 +82,9 @@ class OttoReports(Reporter):
     def accepted(self, ticket: Ticket) -> None:
         request = ticket.request
         pack = _accepted_short if len(request) == _SHORT_SIZE else _accepted_long
+        if ticket.repriced:
+            at = _SHORT_PRICE if len(request) == _SHORT_SIZE else _LONG_PRICE
+            request = request[: at.start] + (ticket.price * CENT_IN_P6).to_bytes(8) + request[at.stop :]
         ticket.account.outlet.send(
             pack(self._venue.timestamp, request[_REQUEST_HEAD], ticket.order_id, request[_REQUEST_TERMS])
         )
@@ -100,7 +108,7 @@ class OttoReports(Reporter):
                 new.order_id,
                 old.cl_ord_id,
                 new.cl_ord_id,
-                b"N",
+                b"N" if terms.post_only is None else terms.routing_code,
                 terms.iso_code,
                 terms.side_code,
                 terms.order_type,

@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 from typing import Final
 
 from bxsim.exchange.gateways.codes import CENT_IN_P6, MAX_QUANTITY, NO_CLEARING, printable, to_cents
-from bxsim.exchange.gateways.instructions import Instructions, Invalid, instructions, require
+from bxsim.exchange.gateways.instructions import POST_ONLY, Instructions, Invalid, instructions, require
 from bxsim.exchange.gateways.otto.reports import OttoReports
 from bxsim.exchange.gateways.venue import Account, Job, Participant, Product, ProtocolFault, Ticket, Venue
 from bxsim.exchange.matching.commands import CancelOrder, MassCancel, ReplaceOrder
@@ -278,7 +278,10 @@ def _read_instructions(
     head: bytes, tail: bytes, protection: bytes, mask: int, routing: bytes
 ) -> Instructions:
     """`head` runs from alo_inst to order_type, and `tail` from tif to auction_id."""
-    require(head[:1] == b"N", RejectCode.INVALID_ALO)
+    require(routing not in POST_ONLY, RejectCode.INVALID_FORMAT)
+    if head[:1] != b"N":
+        require(head[:1] in POST_ONLY and routing in b"N", RejectCode.INVALID_ALO)
+        routing = head[:1]
     terms = instructions(
         head[1:2], head[2:3], head[3:], tail[:1], tail[1:2], tail[2:3], protection, mask, routing
     )

@@ -11,6 +11,7 @@ from bxsim.exchange.matching.multi_trigger import MultiTrigger
 from bxsim.exchange.matching.terms import BUY, Bound, CancelReason, Paragraph, PurgeReason, Refusal, TimerKind
 
 ROUTING: Final = "Sec. 11(a)(1)"
+POST_ONLY: Final = "OTTO 3.3.1"
 TRADE_RANGE: Final = "Sec. 18(b)(1)(A)"
 ANTI_INTERNALIZATION: Final = "Sec. 18(c)(1)"
 
@@ -38,6 +39,10 @@ CANCELS: Final = {
     CancelReason.DISCONNECT: Sentence("the login lost its last connection, and cancels on disconnect"),
     CancelReason.ACCEPTABLE_TRADE_RANGE: Sentence("its last Posting Period ended", TRADE_RANGE),
     CancelReason.FAILED_REPLACE: Sentence("the replace was rejected, which cancels the original"),
+    CancelReason.POST_ONLY: Sentence(
+        "it is post only, and would have locked or crossed the market", POST_ONLY
+    ),
+    CancelReason.HALT: Sentence("a post-only order does not outlast a halt", POST_ONLY),
 }
 
 _REFUSALS: Final = {
@@ -45,6 +50,7 @@ _REFUSALS: Final = {
     Refusal.CLASS_CLOSED: "the class has closed for the day",
     Refusal.CLASS_FAILED: "an internal error has halted the class",
     Refusal.NOT_TRADING: "a fill-or-kill order is taken only while the class is trading",
+    Refusal.POST_ONLY_NOT_TRADING: "a post-only order is taken only while the class is trading",
     Refusal.OPENING_OVER: "it is for the opening only, and the class is open",
     Refusal.NOT_LISTED: "the series is not listed",
     Refusal.NOT_REGISTERED: "capacity M is for a market maker that is registered in the class",
@@ -128,6 +134,12 @@ def about_order(event: Event, side: int) -> Sentence:
             return Sentence(f"the {event.request} is pending, while contracts are at an away market")
         case events.Repriced():
             return _repriced(event, contra)
+        case events.PostOnlyRepriced():
+            return Sentence(
+                f"re-priced to {dollars(event.price)}: it is post only, and {dollars(event.limit)} "
+                f"would have locked or crossed the {contra} of {dollars(event.reference)}",
+                POST_ONLY,
+            )
         case events.Exposed():
             return Sentence(
                 f"{event.size} exposed at {dollars(event.price)}, the national best {contra}", ROUTING

@@ -157,7 +157,7 @@ class RebuiltClass:
         command = commands.NewOrder(
             ticket.order_id, ticket.instrument_id, ticket.participant, terms.side, ticket.price, order.total,
             terms.capacity, terms.tif, min(order.min_quantity, left), terms.iso, terms.routing,
-            ticket.account,
+            ticket.account, post_only=terms.post_only,
         )  # fmt: skip
         interest = build(state, Book(ticket.instrument_id, True).side(terms.side), command)
         interest.executed, interest.open = order.executed, left

@@ -22,7 +22,7 @@ from bxsim.exchange.storage.replay import take_packets
 _REFUSALS_OF_AN_ORDER: Final = (
     Refusal.SYSTEM_CLOSED, Refusal.CLASS_CLOSED, Refusal.CLASS_FAILED, Refusal.NOT_TRADING,
     Refusal.OPENING_OVER, Refusal.NOT_REGISTERED, Refusal.TOO_MANY_ORDERS, Refusal.ORDER_PRICE_PROTECTION,
-    Refusal.MARKET_ORDER_SPREAD_PROTECTION,
+    Refusal.MARKET_ORDER_SPREAD_PROTECTION, Refusal.POST_ONLY_NOT_TRADING,
 )  # fmt: skip
 
 

@@ -39,6 +39,7 @@ class Entry:
     cancelled: int = 0
     threshold: int | None = None  # None while the events do not tell
     fill_or_kill: bool = False
+    post_only: bool = False
     customer: bool = False
     received: int = 0
     repriced: int | None = None  # the book price that it was last told of
@@ -81,6 +82,8 @@ class Ledger:
 
     def apply(self, command, event):
         match event:
+            case ev.PostOnlyRepriced(price=price):
+                command.price = price  # it is worked as if it had come with that limit
             case ev.Accepted():
                 self._enter(command)
             case ev.Executed():
@@ -160,6 +163,7 @@ class Ledger:
             routable=order.routing is not Routing.DNR and not order.iso,
             immediate=immediate,
             min_quantity=order.quantity if order.tif is TimeInForce.FOK else order.min_quantity,
+            post_only=order.post_only is not None,
             customer=order.capacity is Capacity.PUBLIC_CUSTOMER,
             received=next(self.receipts),
         )
@@ -170,6 +174,7 @@ class Ledger:
         if entry is None:
             return
         assert event.quantity > 0
+        assert not entry.post_only or event.liquidity in (Liquidity.MAKER, Liquidity.EXPOSED)
         entry.executed += event.quantity
         if event.liquidity is Liquidity.ROUTED:
             entry.away -= event.quantity
