@@ -25,6 +25,7 @@ from bxsim.exchange.runtime.sequencer import Sequencer
 from bxsim.exchange.storage.folder import DataFolder, write_file
 from bxsim.exchange.storage.journal import DataError
 from bxsim.exchange.storage.replay import Progress
+from bxsim.protocol.fix.dialect import EXCHANGE_COMP_ID
 
 _SIGNALS = (signal.SIGTERM, signal.SIGINT)
 _LOOPBACK_OF = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}  # of each way to say "every address"
@@ -150,6 +151,8 @@ def _banner(hosted: Hosted, options: Options) -> str:
         for each in logins
         if each.username not in bots.quote_logins + bots.order_logins
     ]
+    has_fix = any(PORTS[name].is_fix for name in PORTS.keys() & ports.keys())
+    comp_ids = [each.fix.comp_id for each in logins if has_fix and each.fix is not None]
     return "\n".join(
         [
             f"bxsim is ready on {hosted.host} with {len(venue.instruments):,} series",
@@ -164,6 +167,11 @@ def _banner(hosted: Hosted, options: Options) -> str:
             *([] if pace == bots.pace == "off" else [f"  bots         {pace}"]),
             *(f"  playing      {file}" for file in [sequencer.config.playback.file] if file),
             f"  log in as    {_some(names)}" + ("" if builtin else " (passwords as in the config)"),
+            *(
+                [f"  over FIX as  {_some(comp_ids)}, with TargetCompID {EXCHANGE_COMP_ID}"]
+                if comp_ids
+                else []
+            ),
         ]
     )
 

@@ -1,5 +1,6 @@
 """From a session to its checkpoint, and back."""
 
+from collections import deque
 from collections.abc import Iterable
 
 from msgspec.structs import replace
@@ -163,7 +164,7 @@ def _save_ticket(ticket: Ticket) -> TicketRecord:
         ticket.echo,
         ticket.supplementary_id,
         ticket.orig_cl_ord_id,
-        ticket.cancels,
+        tuple(ticket.cancels or ()),
     )
 
 
@@ -209,4 +210,5 @@ def _restore_members(day: TradingDay, checkpoint: Checkpoint) -> None:
         ticket.quantity, ticket.executed, ticket.value = each.quantity, each.executed, each.value
         ticket.echo, ticket.supplementary_id = each.echo, each.supplementary_id
         ticket.orig_cl_ord_id = each.orig_cl_ord_id
-        ticket.cancels, ticket.pending_cancels = each.cancels, len(each.cancels)
+        if each.cancels:
+            ticket.cancels, ticket.pending_cancels = deque(each.cancels), len(each.cancels)

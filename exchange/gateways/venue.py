@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Container
 from functools import partial
 from typing import Final
@@ -98,6 +98,9 @@ class Account:
         self.next_expected = 1  # on a FIX port: the client's next MsgSeqNum
         self.base = 0  # and the messages in the stream before the one that has MsgSeqNum 1
         self.notices = 0  # and the risk notices so far
+        self.parsed: list[
+            dict[int, bytes]
+        ] = []  # the fields of the requests in hand, if a connection has them
 
     def has_used(self, client_id: bytes) -> bool:
         return client_id in self.ids or (self.old_ids is not None and client_id in self.old_ids)
@@ -196,12 +199,14 @@ class Ticket:
         self.echo = b""  # the fields that every report repeats as they came: 1, 440 and 18
         self.supplementary_id = b""
         self.orig_cl_ord_id = b""  # until a replacement has taken the place of that order
-        self.cancels: tuple[bytes, ...] = ()  # the ids of the cancel requests that have had no final answer
+        self.cancels: deque[bytes] | None = None  # the ids of the cancel requests with no final answer yet
         self.pending_cancels = 0  # how many of those have been told to wait
 
     def cancel(self, request_id: bytes) -> CancelOrder:
         """A request with the order's own id is not the firm's."""
-        self.cancels += (request_id,)
+        if self.cancels is None:
+            self.cancels = deque()
+        self.cancels.append(request_id)
         return CancelOrder(self.order_id)
 
     def succeed(self, old: Ticket, left: int) -> None:

@@ -72,20 +72,18 @@ class FixConnection(Connection):
         return b""
 
     def _act(self, happened: list[events.Event]) -> None:
-        requests: list[bytes] = []
-        last: events.Application | None = None
+        requests: list[events.Application] = []
         for event in happened:
             if type(event) is events.Application:
                 if not requests:
                     self._sequence_messages()
-                requests.append(event.raw)
-                last = event
+                requests.append(event)
                 continue
-            self._sequence_requests(requests, last)
+            self._sequence_requests(requests)
             requests = []
             if not self.closing:
                 self._on_event(event)
-        self._sequence_requests(requests, last)
+        self._sequence_requests(requests)
         self._sequence_messages()
 
     def _on_event(self, event: events.Event) -> None:
@@ -181,10 +179,15 @@ class FixConnection(Connection):
         if not self.closing:
             self._close(b"")
 
-    def _sequence_requests(self, requests: list[bytes], last: events.Application | None) -> None:
-        if requests and last is not None and not self.closing:
-            self._next_expected = last.number + 1
-            self._submit(requests)
+    def _sequence_requests(self, requests: list[events.Application]) -> None:
+        if requests and self._session is not None and not self.closing:
+            self._next_expected = requests[-1].number + 1
+            account = self._session.day.venue.logins[self.login].accounts[self.port.name]
+            account.parsed = [each.fields for each in requests]
+            try:
+                self._submit([each.raw for each in requests])
+            finally:
+                account.parsed = []
 
     def _sequence_messages(self) -> None:
         session = self._numbered_in

@@ -81,13 +81,14 @@ class FixReports(Reporter):
         if event.request is Request.REPLACE:
             self._pending(ticket, b"E", ticket.cl_ord_id, ticket.orig_cl_ord_id)
             return
+        assert ticket.cancels is not None
         place, own_id = ticket.pending_cancels, ticket.cl_ord_id
         request_id = ticket.cancels[place]
         ticket.pending_cancels += 1
         if not place:
             self._pending(ticket, b"6", request_id, own_id)
         elif request_id != own_id:  # it is refused now, so the engine's final answer is for nobody
-            ticket.cancels = (*ticket.cancels[:place], own_id, *ticket.cancels[place + 1 :])
+            ticket.cancels[place] = own_id
             self.reject_change(
                 ticket.account, CANCEL, request_id, own_id, CancelRejectText.TARGET_CANCEL_PENDING
             )
@@ -219,6 +220,5 @@ def _answer_cancel(ticket: Ticket) -> bytes:
     """The id of the oldest cancel request, which now gets its final answer."""
     if not ticket.cancels:
         return ticket.cl_ord_id
-    request_id, ticket.cancels = ticket.cancels[0], ticket.cancels[1:]
     ticket.pending_cancels = max(ticket.pending_cancels - 1, 0)
-    return request_id
+    return ticket.cancels.popleft()

@@ -27,14 +27,15 @@ class FixRequests:
         self._reports = reports
 
     def read(self, account: Account, requests: list[bytes]) -> None:
-        for request in requests:
-            fields = parse(request)
+        for fields in account.parsed or [parse(each) for each in requests]:
             account.next_expected = integer(fields[34]) + 1
             msg_type, cl_ord_id = fields[35], fields[11]
             if msg_type == b"q":
                 self._venue.then(partial(self._reports.purge_unsupported, account, fields))
                 continue
-            usable = len(cl_ord_id) <= _LONGEST_ID and terms.is_printable(cl_ord_id)
+            usable = (
+                len(cl_ord_id) <= _LONGEST_ID and terms.is_printable(cl_ord_id) and not cl_ord_id.isspace()
+            )
             if usable:
                 if account.has_used(cl_ord_id):  # taken for a resend, whatever PossResend (97) says
                     continue
