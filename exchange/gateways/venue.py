@@ -198,6 +198,7 @@ class Ticket:
         # Only FIX has the rest.
         self.echo = b""  # the fields that every report repeats as they came: 1, 440 and 18
         self.supplementary_id = b""
+        self.terms_fields = b""  # as its first report wrote them
         self.orig_cl_ord_id = b""  # until a replacement has taken the place of that order
         self.cancels: deque[bytes] | None = None  # the ids of the cancel requests with no final answer yet
         self.pending_cancels = 0  # how many of those have been told to wait

@@ -80,9 +80,12 @@ def _second(seconds: int) -> bytes:
 
 def wrap(content: bytes) -> bytes:
     """Puts BeginString, BodyLength and CheckSum around everything else, from `35=` on."""
-    length = len(content)
-    message = (_HEADS[length] if length < len(_HEADS) else b"8=FIX.4.2\x019=%d\x01" % length) + content
+    message = _head(len(content)) + content
     return message + TRAILERS[checksum(message)]
+
+
+def _head(length: int) -> bytes:
+    return _HEADS[length] if length < len(_HEADS) else b"8=FIX.4.2\x019=%d\x01" % length
 
 
 def conceal(raw: bytes, fields: Fields) -> bytes:
@@ -148,5 +151,8 @@ class Envelope:
         while body[at] != 1:
             at += 1
         digits = str(number).encode()
-        parts = [body[:at], b"\x0134=", digits, self._sender, sending_time, rest_of_header, body[at + 1 :]]
-        return wrap(b"".join(parts))
+        length = len(body) + 3 + len(digits) + len(self._sender) + len(sending_time) + len(rest_of_header)
+        message = b"%b%b\x0134=%b%b%b%b%b" % (
+            _head(length), body[:at], digits, self._sender, sending_time, rest_of_header, body[at + 1 :],
+        )  # fmt: skip
+        return message + TRAILERS[checksum(message)]

@@ -5,7 +5,7 @@ from typing import Final
 
 from bxsim.exchange.config import AwayMarketConfig
 from bxsim.exchange.gateways.instructions import Instructions
-from bxsim.exchange.gateways.venue import Account, Instrument, Venue
+from bxsim.exchange.gateways.venue import Account, Instrument, Ticket, Venue
 from bxsim.exchange.matching.terms import BUY, SELL, TimeInForce
 from bxsim.protocol import soup
 from bxsim.protocol.fix.encoding import decimal_text, field, timestamp
@@ -21,6 +21,7 @@ TIF_CODES: Final = {
 }
 
 _HEADS: Final = [(length + 1).to_bytes(2) + soup.SEQUENCED for length in range(512)]
+_SMALL_NUMBERS: Final = [b"%d" % number for number in range(4096)]
 _OTHER_NAMES: Final = {
     "AMEX": b"A", "ARCA": b"N", "BZX": b"Z", "EMERALD": b"D", "NOM": b"Q", "PEARL": b"P", "SAPPHIRE": b"S",
 }  # fmt: skip
@@ -29,6 +30,11 @@ _OTHER_NAMES: Final = {
 def send(account: Account, body: bytes) -> None:
     length = len(body)
     account.outlet.send(_HEADS[length] + body if length < 512 else soup.packet(soup.SEQUENCED, body))
+
+
+def digits(number: int) -> bytes:
+    """For the reports' formats: mypyc compiles one only if it has nothing but `%b`."""
+    return _SMALL_NUMBERS[number] if number < 4096 else str(number).encode()
 
 
 def _price(cents: int) -> bytes:
@@ -48,7 +54,13 @@ def _terms(terms: Instructions, cents: int) -> bytes:
 
 
 price: Final = lru_cache(maxsize=8192)(_price)
-terms_fields: Final = lru_cache(maxsize=8192)(_terms)
+_shared_terms: Final = lru_cache(maxsize=8192)(_terms)
+
+
+def terms_fields(ticket: Ticket) -> bytes:
+    if not ticket.terms_fields:
+        ticket.terms_fields = _shared_terms(ticket.instructions, ticket.price)
+    return ticket.terms_fields
 
 
 def capacity(letter: bytes) -> bytes:

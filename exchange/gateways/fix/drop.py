@@ -4,7 +4,15 @@ from typing import Final
 
 from bxsim.exchange.gateways.codes import NO_CLEARING
 from bxsim.exchange.gateways.executions import Execution
-from bxsim.exchange.gateways.fix.bodies import SIDE_CODES, CommonFields, capacity, price, send, terms_fields
+from bxsim.exchange.gateways.fix.bodies import (
+    SIDE_CODES,
+    CommonFields,
+    capacity,
+    digits,
+    price,
+    send,
+    terms_fields,
+)
 from bxsim.exchange.gateways.fix.gateway import PURGE, RESET, SessionGateway
 from bxsim.exchange.gateways.fix.texts import CANCEL_TEXTS
 from bxsim.exchange.gateways.gateway import Port
@@ -62,7 +70,7 @@ class DropGateway(SessionGateway):
         ticket = self.venue.tickets[event.order_id]
         accounts = self.accounts_of.get(ticket.participant.name)
         if accounts is not None and ticket.cl_ord_id:
-            self._copy(accounts, ticket, b"%d-0" % ticket.order_id, _NEW, ticket.quantity, b"")
+            self._copy(accounts, ticket, digits(ticket.order_id) + b"-0", _NEW, ticket.quantity, b"")
 
     def _replaced(self, _: Product, event: events.Replaced) -> None:
         ticket = self.venue.tickets[event.new_order_id]
@@ -70,7 +78,7 @@ class DropGateway(SessionGateway):
         if accounts is not None:
             old_id = self.venue.tickets[event.order_id].cl_ord_id.rstrip()
             news = b"41=%b\x01150=5\x0139=%b\x01%b" % (old_id, b"1" if ticket.executed else b"5", _NO_FILL)
-            self._copy(accounts, ticket, b"%d-5" % ticket.order_id, news, event.open, b"")
+            self._copy(accounts, ticket, digits(ticket.order_id) + b"-5", news, event.open, b"")
 
     def _cancelled(self, _: Product, event: events.Cancelled) -> None:
         ticket = self.venue.tickets.get(event.order_id)
@@ -78,7 +86,7 @@ class DropGateway(SessionGateway):
             accounts = self.accounts_of.get(ticket.participant.name)
             if accounts is not None:
                 reason = _CANCEL_TEXTS[event.reason]
-                self._copy(accounts, ticket, b"%d-4" % ticket.order_id, _CANCELLED, 0, reason)
+                self._copy(accounts, ticket, digits(ticket.order_id) + b"-4", _CANCELLED, 0, reason)
 
     def _executed(self, _: Product, event: events.Executed, execution: Execution) -> None:
         accounts = self.accounts_of.get(event.participant)
@@ -90,7 +98,7 @@ class DropGateway(SessionGateway):
         leaves = event.open + event.away
         news = (b"150=1\x0139=1\x01" if leaves else b"150=2\x0139=2\x01") + self._fill(execution)
         if ticket is not None and ticket.cl_ord_id:
-            self._copy(accounts, ticket, b"%d" % execution.match_id, news, leaves, b"")
+            self._copy(accounts, ticket, digits(execution.match_id), news, leaves, b"")
             return
         # A quote has no chain, so its figures are those of this execution alone.
         executed = event.quantity if ticket is None else ticket.executed
@@ -112,29 +120,29 @@ class DropGateway(SessionGateway):
         self, accounts: list[Account], ticket: Ticket, exec_id: bytes, news: bytes, leaves: int, reason: bytes
     ) -> None:
         text = ticket.supplementary_id + reason
-        body = b"%b17=%b\x0120=0\x01%b%b%b76=%b\x01%b%b38=%d\x0114=%d\x01151=%d\x016=%b\x01%b" % (
-            _head(ticket.cl_ord_id, ticket.first_order_id, ticket.participant.badge.rstrip()),
+        body = b"%b17=%b\x0120=0\x01%b%b%b76=%b\x01%b%b38=%b\x0114=%b\x01151=%b\x016=%b\x01%b" % (
+            _head(ticket.cl_ord_id, ticket.first_order_id, ticket.participant.name.encode()),
             exec_id,
             news,
             self._common.series(ticket.instrument),
-            terms_fields(ticket.instructions, ticket.price),
+            terms_fields(ticket),
             _STRATEGIES[ticket.instructions.routing],
             _clearing(ticket.clearing, ticket.echo),
             b"58=%b\x01" % text if text else b"",
-            ticket.quantity,
-            ticket.executed,
-            leaves,
+            digits(ticket.quantity),
+            digits(ticket.executed),
+            digits(leaves),
             _average_price(ticket),
             self._common.time(),
         )
         _send_to_all(accounts, body)
 
     def _fill(self, execution: Execution) -> bytes:
-        return b"32=%d\x0131=%b\x019730=%d\x0170=%d\x01%b" % (
-            execution.quantity,
+        return b"32=%b\x0131=%b\x019730=%b\x0170=%b\x01%b" % (
+            digits(execution.quantity),
             price(execution.price),
-            execution.liquidity,
-            execution.cross_id,
+            digits(execution.liquidity),
+            digits(execution.cross_id),
             self._common.market(execution.market),
         )
 
@@ -176,10 +184,10 @@ def _head(cl_ord_id: bytes, order_id: int, participant: bytes) -> bytes:
     """50 and 57 belong to the header, so they come first."""
     if not cl_ord_id:
         return b"35=8\x0150=INET\x0137=%d\x01109=%b\x01" % (order_id, participant)
-    name = cl_ord_id.rstrip() or cl_ord_id  # OTTO pads its ids
-    return b"35=8\x0150=INET\x0157=%b\x0137=%d\x01109=%b\x0111=%b\x01" % (
+    name = cl_ord_id.rstrip() if cl_ord_id[-1] == 32 else cl_ord_id  # OTTO pads its ids
+    return b"35=8\x0150=INET\x0157=%b\x0137=%b\x01109=%b\x0111=%b\x01" % (
         name[:4],
-        order_id,
+        digits(order_id),
         participant,
         name,
     )

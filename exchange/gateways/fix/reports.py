@@ -8,7 +8,7 @@ acknowledgement adds the participant.
 from typing import Final
 
 from bxsim.exchange.gateways.executions import Execution
-from bxsim.exchange.gateways.fix.bodies import CommonFields, price, send, terms_fields
+from bxsim.exchange.gateways.fix.bodies import CommonFields, digits, price, send, terms_fields
 from bxsim.exchange.gateways.fix.terms import text_of
 from bxsim.exchange.gateways.fix.texts import CANCEL_TEXTS, REJECT_TEXTS
 from bxsim.exchange.gateways.sent_reports import SentReport
@@ -41,20 +41,20 @@ class FixReports(Reporter):
         self._common = CommonFields(venue, True)
 
     def accepted(self, ticket: Ticket) -> None:
-        what = b"0-" + ticket.participant.badge.rstrip()
+        what = b"0-" + ticket.participant.name.encode()
         news = _NEW + _REPRICED if ticket.repriced else _NEW
         self._report(ticket, ticket.order_id, what, ticket.cl_ord_id, news, ticket.quantity)
 
     def executed(self, ticket: Ticket, event: Executed, execution: Execution) -> None:
         leaves = ticket.quantity - ticket.executed
-        news = b"20=0\x01%b32=%d\x0131=%b\x019730=%d\x01%b" % (
+        news = b"20=0\x01%b32=%b\x0131=%b\x019730=%b\x01%b" % (
             b"150=1\x0139=1\x01" if leaves else b"150=2\x0139=2\x01",
-            event.quantity,
+            digits(event.quantity),
             price(event.price),
-            execution.liquidity,
+            digits(execution.liquidity),
             self._common.market(event.market),
         )
-        what = b"%d-%d" % (execution.cross_id, execution.match_id)
+        what = b"%b-%b" % (digits(execution.cross_id), digits(execution.match_id))
         self._report(ticket, ticket.order_id, what, ticket.cl_ord_id, news, leaves)
         if not leaves:
             ticket.account.end(ticket, _FILLED)
@@ -106,7 +106,7 @@ class FixReports(Reporter):
             account.ids[ticket.cl_ord_id] = 0
             self.reject_change(account, REPLACE, ticket.cl_ord_id, ticket.orig_cl_ord_id, reason)
         else:
-            terms = terms_fields(ticket.instructions, ticket.price)
+            terms = terms_fields(ticket)
             fields = parse(self._common.series(ticket.instrument) + terms + ticket.echo)
             fields[11], fields[38] = ticket.cl_ord_id, b"%d" % ticket.quantity
             account.ids[ticket.cl_ord_id] = 0
@@ -194,20 +194,20 @@ class FixReports(Reporter):
     def _report(
         self, ticket: Ticket, order_id: int, what: bytes, cl_ord_id: bytes, news: bytes, leaves: int
     ) -> None:
-        instrument = ticket.instrument
-        body = b"35=8\x0137=%d\x0117=%d-%d-%b\x0111=%b\x01%b%b%b%b38=%d\x0114=%d\x01151=%d\x016=0\x01%b" % (
-            ticket.first_order_id,
-            order_id,
-            instrument.instrument_id,
+        instrument, chain = ticket.instrument, digits(ticket.first_order_id)
+        body = b"35=8\x0137=%b\x0117=%b-%b-%b\x0111=%b\x01%b%b%b%b38=%b\x0114=%b\x01151=%b\x016=0\x01%b" % (
+            chain,
+            chain if order_id == ticket.first_order_id else digits(order_id),
+            digits(instrument.instrument_id),
             what,
             cl_ord_id,
             news,
             self._common.series(instrument),
-            terms_fields(ticket.instructions, ticket.price),
+            terms_fields(ticket),
             ticket.echo,
-            ticket.quantity,
-            ticket.executed,
-            leaves,
+            digits(ticket.quantity),
+            digits(ticket.executed),
+            digits(leaves),
             self._common.time(),
         )
         send(ticket.account, body)

@@ -6,7 +6,7 @@ from typing import Final
 from bxsim.exchange.gateways.fix import terms
 from bxsim.exchange.gateways.fix.reports import CANCEL, REPLACE, FixReports
 from bxsim.exchange.gateways.fix.terms import Refused, refused
-from bxsim.exchange.gateways.venue import Account, Participant, Ticket, Venue
+from bxsim.exchange.gateways.venue import Account, Instrument, Participant, Ticket, Venue
 from bxsim.exchange.matching.commands import ReplaceOrder
 from bxsim.protocol.fix import checks
 from bxsim.protocol.fix.dialect import ORDERS
@@ -19,12 +19,14 @@ _ORDER_RULES: Final = _RULES[b"D"]
 _CANCEL_RULES: Final = _RULES[b"F"]
 _REPLACE_RULES: Final = _RULES[b"G"]
 _LONGEST_ID: Final = FIELDS[11].length
+_MOST_SPELLINGS: Final = 100_000
 
 
 class FixRequests:
     def __init__(self, venue: Venue, reports: FixReports) -> None:
         self._venue = venue
         self._reports = reports
+        self._instruments: dict[bytes, Instrument] = {}  # by the ways in which requests have named them
 
     def read(self, account: Account, requests: list[bytes]) -> None:
         for fields in account.parsed or [parse(each) for each in requests]:
@@ -59,8 +61,7 @@ class FixRequests:
         assert login is not None
         terms.check_values(_ORDER_RULES, fields)
         participant = _participant(account, fields.get(109))
-        symbol = terms.series(fields)
-        instrument = None if symbol is None else venue.instrument_named.get(symbol)
+        instrument = self._instrument(fields)
         if instrument is None or instrument.instrument_id not in venue.instruments:
             raise refused(OrderText.UNKNOWN_SYMBOL)
         quantity = terms.quantity(fields)
@@ -89,6 +90,19 @@ class FixRequests:
         venue.tickets[order_id] = ticket
         venue.submit(instrument.product, ticket.new_order(quantity, least))
 
+    def _instrument(self, fields: Fields) -> Instrument | None:
+        """It may have been delisted."""
+        key = terms.series_key(fields)
+        instrument = self._instruments.get(key)
+        if instrument is None:
+            symbol = terms.series(fields)
+            instrument = None if symbol is None else self._venue.instrument_named.get(symbol)
+            if instrument is not None:
+                if len(self._instruments) >= _MOST_SPELLINGS:
+                    self._instruments.clear()
+                self._instruments[key] = instrument
+        return instrument
+
     def _change(self, account: Account, fields: Fields, usable_id: bool, is_replace: bool) -> None:
         """An order whose end is not yet published passes here, and gets the same reject as if it had been."""
         venue = self._venue
@@ -100,7 +114,7 @@ class FixRequests:
             if old is None:
                 raise refused(CancelRejectText.TARGET_NOT_FOUND)
             _check_id(usable_id)
-            _check_target(fields, old, is_replace)
+            _check_target(fields, old, self._instrument(fields), is_replace)
             if is_replace:
                 self._replace(old, fields, order_id)
             else:
@@ -156,12 +170,12 @@ def _participant(account: Account, client_id: bytes | None) -> Participant:
     return participant
 
 
-def _check_target(fields: Fields, old: Ticket, is_replace: bool) -> None:
+def _check_target(fields: Fields, old: Ticket, instrument: Instrument | None, is_replace: bool) -> None:
     if 109 in fields and fields[109].ljust(4) != old.participant.badge:
         raise refused(OurText.INVALID_FIRM)
     if terms.SIDES.get(fields[54]) != old.instructions.side_code:
         raise refused(CancelRejectText.CANCEL_BUY_SELL_MISMATCH)
-    if terms.series(fields) != old.instrument.symbol:
+    if instrument is not old.instrument:
         raise refused(
             CancelRejectText.DONT_REPLACE_SYMBOL if is_replace else CancelRejectText.CANCEL_SYMBOL_MISMATCH
         )

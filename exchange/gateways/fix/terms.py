@@ -2,7 +2,6 @@
 
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
 from typing import Final
 
 from bxsim.exchange.config import FixLoginConfig
@@ -22,7 +21,7 @@ SIDES: Final = {b"1": b"B", b"2": b"S"}
 _STRATEGIES: Final = {b"DNR": b"N", b"FIND": b"K", b"SEEK": b"K", b"SRCH": b"H"}
 _DEFAULT_STRATEGIES: Final = {name.decode().lower(): letter for name, letter in _STRATEGIES.items()}
 
-_AUCTION_TAGS: Final = frozenset([9203, 9204, 9210, 9211, 9370, 9371, 9372, 9373])
+_AUCTION_TAGS: Final = [9203, 9204, 9210, 9211, 9370, 9371, 9372, 9373]
 _TEXTS: Final[dict[int, Reason]] = {
     55: OrderText.UNKNOWN_SYMBOL,
     167: OrderText.UNKNOWN_SYMBOL,
@@ -48,8 +47,9 @@ def check_values(rules: Rules, fields: Fields) -> None:
     tag = rules.unacceptable(fields)
     if tag:
         raise refused(_TEXTS[tag]) if tag in _TEXTS else refused(OrderText.FEATURE_NOT_SUPPORTED, tag)
-    if not _AUCTION_TAGS.isdisjoint(fields):
-        raise refused(OrderText.FEATURE_NOT_SUPPORTED, min(_AUCTION_TAGS.intersection(fields)))
+    for each in _AUCTION_TAGS:
+        if each in fields:
+            raise refused(OrderText.FEATURE_NOT_SUPPORTED, each)
 
 
 def is_printable(text: bytes) -> bool:
@@ -59,14 +59,18 @@ def is_printable(text: bytes) -> bool:
     return True
 
 
+def series_key(fields: Fields) -> bytes:
+    """Requests with the same key name the same series."""
+    return b"%b|%b|%b|%b|%b|%b" % (
+        fields.get(541, b""), fields.get(200, b""), fields.get(205, b""),
+        fields[201], fields[202], fields[55],
+    )  # fmt: skip
+
+
 def series(fields: Fields) -> OptionSymbol | None:
     """None if the fields can name no series."""
-    return _series(fields[55], fields.get(541), fields.get(200), fields.get(205), fields[201], fields[202])
-
-
-def _read_series(
-    root: bytes, maturity: bytes | None, month: bytes | None, day: bytes | None, right: bytes, strike: bytes
-) -> OptionSymbol | None:
+    root, right, strike = fields[55], fields[201], fields[202]
+    maturity, month, day = fields.get(541), fields.get(200), fields.get(205)
     digits = maturity or (month or b"") + (day or b"").zfill(2)
     if (month is not None and month != digits[:6]) or (day is not None and day.zfill(2) != digits[6:]):
         return None
@@ -79,9 +83,6 @@ def _read_series(
         return None
     dollars = Decimal(thousandths).scaleb(-3)
     return OptionSymbol(root.decode("latin-1"), expiration, dollars, "C" if right == b"1" else "P")
-
-
-_series: Final = lru_cache(maxsize=16384)(_read_series)
 
 
 def quantity(fields: Fields) -> int:
@@ -120,7 +121,7 @@ def order_terms(fields: Fields, has_minimum: bool, login: FixLoginConfig) -> Ins
         if tif != b"D" or fields[40] != b"2" or 18 in fields:
             raise refused(OurText.INVALID_POST_ONLY)
         strategy = b"R" if login.post_only == "reprice" else b"C"
-    elif tif not in b"DG":
+    elif tif not in (b"D", b"G"):
         strategy = b"N"
     return instructions(
         b"I" if fields.get(18) == b"f" else b"N",
@@ -152,7 +153,7 @@ def check_clearing(fields: Fields, terms: Instructions) -> None:
     if 440 in fields:
         if not fields[440].isalnum():
             raise refused(OrderText.FEATURE_NOT_SUPPORTED, 440)
-    elif terms.capacity_code in b"MO":
+    elif terms.capacity_code in (b"M", b"O"):
         raise refused(OrderText.MISSING_ACCOUNT_ID)
     if 439 in fields and not fields[439].isdigit():
         raise refused(OrderText.INVALID_CMTA_NUMBER)
