@@ -14,8 +14,8 @@ import pytest
 from bxsim.exchange.config import ConfigError, load_config
 from bxsim.exchange.control.app import MAX_BODY
 from bxsim.exchange.day import used_ids
+from bxsim.exchange.gateways.gateway import SHORT_PACKET
 from bxsim.exchange.network import cursor, descriptors, logins, receive_queue
-from bxsim.exchange.storage.stream import LONGEST_PACKET
 from bxsim.protocol import depth, otto, soup, sqf, top
 from tests.support.data_folders import whole_stream
 from tests.support.otto_messages import accepted, buy, cancel, cancelled, mass_cancel, rejected, sell
@@ -238,7 +238,7 @@ def test_old_ids_overflow_into_further_tables(monkeypatch):
 
 def test_every_sequenced_packet_fits_what_a_stream_reads_for_one():
     sequenced = [each for module in (otto, sqf, top, depth) for each in module.MESSAGES if each.sequenced]
-    assert max(each.size for each in sequenced) + 3 <= LONGEST_PACKET
+    assert max(each.size for each in sequenced) + 3 <= SHORT_PACKET
 
 
 async def test_nothing_keeps_a_past_session_in_memory(start_venue):
