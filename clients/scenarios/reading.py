@@ -1,5 +1,6 @@
 """From a file's text to a Scenario, or to all of its mistakes."""
 
+import re
 from collections.abc import Collection
 from typing import Any, Final, Protocol
 
@@ -21,6 +22,7 @@ from bxsim.clients.scenarios.source import (
 from bxsim.protocol.symbols import OptionSymbol
 
 _KEYS: Final = ("format", "title", "cites", "reading", "venue", "series", "steps")
+_UNIT: Final = re.compile(r"(?<=[0-9])(?=[A-Za-z]+$)")  # the place before the unit in 200ms
 _ABSENT: Final = Node(1, None)
 
 
@@ -131,9 +133,10 @@ class _StepReader:
         extra = ("expect", "body", "status", "reply") if kind == "call" else ("expect",)
         self._mistakes += unknown_keys({key: keys[key] for key in keys if key != kind}, extra)
         step.text = keys[kind].text(forms.STEPS[kind][0].pattern)
+        text = _UNIT.sub(" ", step.text) if kind == "advance" else step.text
         if kind == "watch":
             self._watched = forms.TOPICS.values()  # if this step is wrong, the messages after it are not
-        step.fields = fields = parse(step.text, forms.STEPS[kind], self._names.slots).fields
+        step.fields = fields = parse(text, forms.STEPS[kind], self._names.slots).fields
         if kind in forms.PORTS:
             self._request(step)
         elif kind in ("disconnect", "connect"):

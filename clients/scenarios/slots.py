@@ -89,7 +89,8 @@ def _one_of(words: Iterable[str], noun: str = "", **synonyms: str) -> Slot:
 
 
 def _coded(noun: str, *tables: type[Enum]) -> Slot:
-    return _one_of((value.name.lower() for values in tables for value in values), noun)
+    words = list(dict.fromkeys(value.name.lower() for values in tables for value in values))
+    return _one_of(words, noun and f"{noun} ({', '.join(words)})")
 
 
 def _whole(most: int) -> Slot:

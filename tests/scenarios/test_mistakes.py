@@ -160,3 +160,21 @@ CHAIN = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}]\n" for n in rang
 def test_wrong_yaml(stage, text, mistake):
     (reported,) = stage(text).mistakes
     assert mistake in reported
+
+
+def test_a_unit_may_follow_its_number_at_once(stage):
+    steps = stage("steps: [advance: 200ms, advance: 2s, advance: 1day, advance: 5 ms]").scenario.steps
+    assert [step.call.body for step in steps] == [{"ms": 200}, {"ms": 2000}, {"days": 1}, {"ms": 5}]
+
+
+@pytest.mark.parametrize(
+    ("message", "listed"),
+    [
+        ("B cancelled", "a cancel's reason (user, immediate_or_cancel, "),
+        ("B rejected", "a reject's reason (invalid_firm, invalid_instrument, "),
+        ("MM1 purged XYZ", "a purge's reason ("),
+    ],
+)
+def test_a_wrong_reason_lists_the_right_ones(stage, message, listed):
+    (mistake,) = stage(f"steps: [{{{ORDER}, expect: {message} whim}}]").mistakes
+    assert listed in mistake
