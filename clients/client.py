@@ -1,6 +1,8 @@
 """The SoupBinTCP session under every client: catching up, resuming, requests and messages."""
 
 import asyncio
+import inspect
+import logging
 import random
 from abc import abstractmethod
 from collections.abc import AsyncIterator, Callable
@@ -10,7 +12,9 @@ from bxsim.clients.address import Address
 from bxsim.clients.connection import Connection
 from bxsim.clients.directory import Directory
 from bxsim.clients.errors import ConnectionFailed, LoginRejected, NoReply, ProtocolError, SessionEnded
+from bxsim.clients.handlers import HandlerQueue
 from bxsim.clients.inbox import Inbox, Received, Reconnected
+from bxsim.clients.inquiries import ADVANCE, Inquiries
 from bxsim.clients.mold_connection import MoldConnection
 from bxsim.clients.requests import Request, Requests
 from bxsim.protocol import soup
@@ -18,7 +22,7 @@ from bxsim.protocol.message import Message
 
 _FIRST_RETRY, _LONGEST_RETRY = 0.02, 1.0  # seconds
 _M = TypeVar("_M", bound=Received)
-_Link = Connection | MoldConnection
+Link = Connection | MoldConnection
 
 
 class Options(TypedDict, total=False):
@@ -49,7 +53,7 @@ class Client:
     reconnect_for: seconds to keep trying after the connection or the session ends; 0 not to try.
     replay: also pass on the day's messages from before `connect`. They build the client's state either way.
     backlog: how many unread messages to keep; None for all.
-    on_message: called with each message as soon as the client's state reflects it.
+    on_message: called with each message as soon as the client's state reflects it. It may be `async def`.
     seed: makes generated ids repeatable. Two clients of one login must not share a seed on one day.
     heartbeat, silence: seconds between our heartbeats, and without the server's before it counts as dead.
     """
@@ -89,10 +93,12 @@ class Client:
         self._passing_on = replay
         self._inbox = Inbox(backlog)
         self._requests = Requests()
+        self._handlers = HandlerQueue(self._handler_failed)
+        self._inquiries = Inquiries(self.address, timeout)
         self._usable = asyncio.Event()  # caught up, or failed for good
         self._error: Exception | None = None
         self._started = False
-        self._connection: _Link | None = None
+        self._connection: Link | None = None
         self._reader: asyncio.Task[None] | None = None
 
     async def __aenter__(self) -> Self:
@@ -130,6 +136,7 @@ class Client:
         connection, self._connection = self._connection, None
         if connection:
             await connection.log_out()
+        await self._handlers.finish(self._timeout)
 
     async def send(self, message: Message | bytes) -> None:
         """Sends any message, or any bytes, as Unsequenced Data. It is not waited for and never resent."""
@@ -157,7 +164,10 @@ class Client:
                     pass
                 return message
         except TimeoutError:
-            raise NoReply(f"no {kind.__name__ if kind else 'message'} came in {self._timeout:g} s") from None
+            text = f"no {kind.__name__ if kind else 'message'} came in {self._timeout:g} s"
+        if await self._inquiries.clock_is_manual():
+            text += f"; the manual clock stands still, so no timer can fire: {ADVANCE}"
+        raise NoReply(text)
 
     def take(self) -> list[Received]:
         """All the unread messages, without waiting."""
@@ -195,13 +205,21 @@ class Client:
     def _start_session(self) -> None:
         """Drops the state of the last session."""
 
+    async def _join_session(self) -> None:
+        """Runs once a session is joined, before its first message is read."""
+
     # Requests.
+
+    def _check_current(self) -> None:
+        """What the client knew when the program closed it may still be read."""
+        if self._error and not isinstance(self._error, _Closed):
+            raise self._error
 
     def _check_started(self) -> None:
         if not self._started:
             raise RuntimeError("the client is not connected: use `async with`, or await connect()")
 
-    async def _ready(self) -> _Link:
+    async def _ready(self) -> Link:
         """Waits out a reconnect. Look up instrument ids only after this, as the session may have changed."""
         self._check_started()
         while not self._usable.is_set():
@@ -225,7 +243,7 @@ class Client:
         self._submit(request)
         try:
             async with asyncio.timeout(self._timeout) as request.timer:
-                outcome = await request.outcome
+                outcome = await self._outcome(request)
         except TimeoutError:
             name = type(request.message).__name__ if request.message else "sync"
             raise NoReply(f"no reply to {name} in {self._timeout:g} s{hint}") from None
@@ -235,14 +253,20 @@ class Client:
             raise outcome
         return outcome
 
+    async def _outcome(self, request: Request) -> object:
+        return await request.outcome
+
+    def _fail_requests(self, error: Exception) -> None:
+        self._requests.fail(error)
+
     # The session.
 
-    async def _open(self, session: str, sequence: int) -> _Link:
+    async def _open(self, session: str, sequence: int) -> Link:
         login = soup.LoginRequest(self.user, self._password, session, sequence)
         host, port = self.address.host, getattr(self.address, self._PORT)
         return await Connection.open(host, port, login, self._timeout, self._heartbeat, self._silence)
 
-    async def _resume(self) -> _Link | None:
+    async def _resume(self) -> Link | None:
         """A connection at our next sequence number, or None if the server no longer has our session."""
         try:
             connection = await self._open(self.session, self.next_sequence)
@@ -259,13 +283,14 @@ class Client:
         resumed = await self._resume() if self.session else None
         if not resumed and self.session:
             ended = SessionEnded(f"session {self.session} has ended")
-            self._requests.fail(ended)
+            self._fail_requests(ended)
             self._forget(ended)
         connection = self._connection = resumed or await self._open("", 1)
         if not resumed:
             self.session, self.next_sequence = connection.accepted.session, connection.accepted.sequence
             self.series.clear()
             self._start_session()
+            await self._join_session()
         if cause:
             self._pass_on(Reconnected(str(cause), new_session=not resumed))
         for request in self._requests.all():
@@ -276,7 +301,7 @@ class Client:
             request.allow(None if request.pending else self._timeout)
         self._usable.set()
 
-    async def _catch_up(self, connection: _Link) -> None:
+    async def _catch_up(self, connection: Link) -> None:
         if barrier := await self._barrier():
             self._submit(barrier)
             try:
@@ -287,7 +312,7 @@ class Client:
             if isinstance(outcome := barrier.outcome.result(), Exception):
                 raise outcome
 
-    def _handle(self, connection: _Link, kind: bytes, payload: bytes) -> None:
+    def _handle(self, connection: Link, kind: bytes, payload: bytes) -> None:
         try:
             if kind not in (soup.SEQUENCED, soup.UNSEQUENCED):
                 raise ValueError(f"a packet of type {kind.decode('latin-1')!a}")
@@ -304,7 +329,19 @@ class Client:
     def _pass_on(self, message: Received) -> None:
         self._inbox.put(message)
         if self.on_message:
-            self.on_message(message)
+            try:
+                result = self.on_message(message)
+            except Exception as error:
+                self._handler_failed(error)
+                raise
+            if inspect.iscoroutine(result):
+                self._handlers.add(result)
+
+    def _handler_failed(self, error: Exception) -> None:
+        if error is not self._error:
+            logging.getLogger("bxsim.clients").error("on_message raised, so the client stops", exc_info=error)
+            self._fail(error)
+            self._disconnect()
 
     async def _read(self) -> None:
         try:
@@ -319,7 +356,7 @@ class Client:
             self._disconnect()
 
     async def _reconnect(self, cause: ConnectionFailed) -> None:
-        if not self._reconnect_for:
+        if not self._reconnect_for or self._error:
             raise cause
         loop = asyncio.get_running_loop()
         deadline, delay = loop.time() + self._reconnect_for, _FIRST_RETRY
@@ -343,7 +380,7 @@ class Client:
         self._disconnect()
         # A request that the server found faulty would only cut the next connection too.
         if isinstance(cause, ProtocolError | SessionEnded):
-            self._requests.fail(cause)
+            self._fail_requests(cause)
         elif not self._RESENDS:
             self._requests.fail(ConnectionFailed(f"{cause} before it replied; the request was not resent"))
         for request in self._requests.all():

@@ -1,6 +1,9 @@
 """The control API: the clock, away markets and staff actions."""
 
+import operator
 import os
+from functools import partial
+from json import dumps
 from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import quote
 
@@ -13,6 +16,14 @@ if TYPE_CHECKING:
     import aiohttp
 
 
+def token_for(address: Address, given: str | None = None) -> str:
+    """A token that was read from a file often ends in a newline, which the server leaves out too."""
+    token = (given or address.token or os.environ.get("BXSIM_TOKEN", "")).strip()
+    if not token.isprintable():
+        raise ValueError("the token holds a line break or another control character")
+    return token
+
+
 class ControlClient:
     """Each call returns the reply's JSON once its effects have been published, or raises ControlError.
 
@@ -23,7 +34,7 @@ class ControlClient:
         self, address: Address | None = None, token: str | None = None, *, timeout: float = 30.0
     ) -> None:
         self.address = address or Address()
-        self._token = token or self.address.token or os.environ.get("BXSIM_TOKEN", "")
+        self._token = token_for(self.address, token)
         self._timeout = timeout
         self._http: aiohttp.ClientSession | None = None
 
@@ -34,6 +45,7 @@ class ControlClient:
         await self.close()
 
     async def close(self) -> None:
+        """Closes its connections."""
         http, self._http = self._http, None
         if http:
             await http.close()
@@ -49,6 +61,7 @@ class ControlClient:
         self._http = self._http or aiohttp.ClientSession(
             headers={"Authorization": f"Bearer {self._token}"} if self._token else None,
             timeout=aiohttp.ClientTimeout(total=self._timeout),
+            json_serialize=partial(dumps, default=operator.index),  # for integers such as NumPy's
         )
         try:
             async with self._http.request(method, f"http://{where}{path}", json=json) as response:
@@ -91,9 +104,11 @@ class ControlClient:
         return await self.call("PUT", _path("away", market, symbol), body)
 
     async def halt(self, underlying: str) -> Any:
+        """Halts a class."""
         return await self.call("POST", _path("classes", underlying, "halt"))
 
     async def resume(self, underlying: str) -> Any:
+        """Reopens a halted class."""
         return await self.call("POST", _path("classes", underlying, "resume"))
 
     async def reenter(self, participant: str) -> Any:
@@ -117,6 +132,7 @@ class ControlClient:
         return await self.call("POST", "/api/reset")
 
     async def health(self) -> Any:
+        """Whether the exchange takes input."""
         return await self.call("GET", "/healthz")
 
     async def metrics(self) -> str:

@@ -61,6 +61,8 @@ class FeedClient(_Feed):
         self._best: dict[int, BestBidAndOffer] = {}
 
     def best(self, symbol: str) -> BestBidAndOffer:
+        """Raises the error that stopped the client, if one has, since the prices are then old."""
+        self._check_current()
         return self._best.get(self.series[symbol].instrument_id, _EMPTY)
 
     def _start_session(self) -> None:
@@ -116,10 +118,13 @@ class DepthClient(_Feed):
         self.book = DepthBook()
 
     def bids(self, symbol: str) -> list[Level]:
-        """The total size at each price, best first."""
+        """The total size at each price, best first. Like `best`, it raises once the client has failed."""
+        self._check_current()
         return self.book.bids(self.series[symbol].instrument_id)
 
     def asks(self, symbol: str) -> list[Level]:
+        """The same for offers."""
+        self._check_current()
         return self.book.asks(self.series[symbol].instrument_id)
 
     def _start_session(self) -> None:

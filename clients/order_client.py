@@ -1,17 +1,17 @@
 """Orders, over OTTO."""
 
-import string
-from collections.abc import Hashable, Iterator, Mapping
-from typing import Any, Unpack
+from collections.abc import Hashable
+from typing import Unpack
 
 from bxsim.clients.address import Address
-from bxsim.clients.client import Client, Options
+from bxsim.clients.client import Options
 from bxsim.clients.errors import ClientError, Rejected
-from bxsim.clients.order import Fill, OpenOrders, Order
-from bxsim.clients.order_terms import TIFS, OrderTerms, Tif, limit, new_order, price_fields
+from bxsim.clients.order import Fill, Order
+from bxsim.clients.order_entry import Change, OrderEntry, Replacement
+from bxsim.clients.order_terms import OrderTerms, new_order, price_fields
 from bxsim.clients.quote_client import QuoteClient
 from bxsim.clients.requests import Request
-from bxsim.clients.terms import Price, Side, choose, in_words
+from bxsim.clients.terms import Price, Side, in_words
 from bxsim.protocol import otto
 from bxsim.protocol.message import Message
 
@@ -22,7 +22,7 @@ _HINTS: dict[int, str] = {
 }
 
 
-class OrderClient(Client):
+class OrderClient(OrderEntry):
     """Enters and follows orders. Each request returns with its reply, or raises Rejected.
 
     `participant` is the firm id of requests that name none. Without it the client logs in to SQF for a
@@ -40,66 +40,14 @@ class OrderClient(Client):
         participant: str | None = None,
         **options: Unpack[Options],
     ) -> None:
-        super().__init__(address, user, password, **options)
-        self.participant = participant or ""
-        self._orders = OpenOrders()
-        self._ending: dict[
-            str, tuple[Order, Request]
-        ] = {}  # replaces down to what has traded, by the order's id
+        super().__init__(address, user, password, participant=participant, **options)
         self._subscription = "SHT"
-        self._ids = self._generate_ids()
-
-    @property
-    def open_orders(self) -> Mapping[str, Order]:
-        """The login's open orders by id, whichever connection entered them."""
-        return dict(self._orders.by_id)
-
-    async def buy(self, symbol: str, quantity: int, price: Price, **terms: Unpack[OrderTerms]) -> Order:
-        return await self.order("buy", symbol, quantity, price, **terms)
-
-    async def sell(self, symbol: str, quantity: int, price: Price, **terms: Unpack[OrderTerms]) -> Order:
-        return await self.order("sell", symbol, quantity, price, **terms)
-
-    async def order(
-        self, side: Side, symbol: str, quantity: int, price: Price, **terms: Unpack[OrderTerms]
-    ) -> Order:
-        """Returns once accepted; `sync` then brings in the immediate fills. `price` may be "market"."""
-        await self._ready()
-        firm_id, id = terms.get("participant", self.participant), self._new_id(terms.get("id"))
-        message = new_order(firm_id, self.series[symbol].instrument_id, id, side, quantity, price, terms)
-        order: Order = await self._ask_once(id, message, chosen="id" in terms)
-        return order
-
-    async def replace(
-        self,
-        order: Order,
-        *,
-        quantity: int | None = None,
-        price: Price | None = None,
-        tif: Tif | None = None,
-        id: str | None = None,
-    ) -> Order:
-        """Changes what is given. `quantity` is the total, fills included; at or below them it cancels."""
-        await self._ready()
-        message = otto.ReplaceOrder(
-            firm_id=order.participant,
-            orig_cl_ord_id=order.id,
-            cl_ord_id=self._new_id(id),
-            quantity=order.quantity if quantity is None else quantity,
-            tif=order.tif if tif is None else choose("tif", tif, TIFS),
-            cust_acct=order.account,
-            **price_fields(order.price if price is None else limit(price)),
-        )
-        replaced: Order = await self._ask_once(message.cl_ord_id, message, chosen=id is not None)
-        return replaced
+        self._ending: dict[str, tuple[Order, Request]] = {}  # replaces that wait for their order's end
+        self._last_date = ""
 
     async def cancel(self, order: Order | str) -> otto.OrderCanceled:
         """Cancels an order, given itself or its id."""
-        await self._ready()
-        id = order if isinstance(order, str) else order.id
-        known = self._orders.by_id.get(order) if isinstance(order, str) else order
-        message = otto.CancelOrder(firm_id=known.participant if known else self.participant, cl_ord_id=id)
-        reply: otto.OrderCanceled = await self._ask(Request(_key("C", id), message))
+        reply: otto.OrderCanceled = await self._change(order, self._cancel_request)
         return reply
 
     async def mass_cancel(
@@ -137,23 +85,27 @@ class OrderClient(Client):
         self._subscription = "S" * directory + "H" * trading_actions + "T" * trade_details
         await self._ask(self._subscription_request(barrier=False))
 
-    def _generate_ids(self) -> Iterator[str]:
-        # The random part keeps a login's runs and connections apart: a reused id is dropped silently.
-        while True:
-            prefix = "".join(self._random.choices(string.ascii_uppercase + string.digits, k=9))
-            yield from (f"{prefix}-{number}" for number in range(1, 10**6))
+    def _order_message(
+        self, id: str, side: Side, symbol: str, quantity: int, price: Price, terms: OrderTerms
+    ) -> Message:
+        firm_id = terms.get("participant", self.participant)
+        return new_order(firm_id, self.series[symbol].instrument_id, id, side, quantity, price, terms)
 
-    def _new_id(self, chosen: str | None) -> str:
-        if chosen is None:
-            return next(self._ids)
-        id = chosen.rstrip()  # as it will come back
-        if id in self._orders.by_id or self._requests.find(id):
-            raise ValueError(f"the id {id!r} is in use")
-        return id
+    def _replace_message(self, order: Order, terms: Replacement) -> Message:
+        return otto.ReplaceOrder(
+            firm_id=order.participant,
+            orig_cl_ord_id=order.id,
+            cl_ord_id=terms.id,
+            quantity=terms.quantity,
+            tif=terms.tif,
+            cust_acct=order.account,
+            **price_fields(terms.price),
+        )
 
-    async def _ask_once(self, id: str, message: Message, chosen: bool) -> Any:
-        hint = f"; the exchange drops a request whose id, {id!r}, the login has used today"
-        return await self._ask(Request(id, message), hint if chosen else "")
+    def _cancel_request(self, target: Order | str) -> Change:
+        order, id = (None, target) if isinstance(target, str) else (target, target.id)
+        message = otto.CancelOrder(firm_id=order.participant if order else self.participant, cl_ord_id=id)
+        return Change(_key("C", id), message, order)
 
     def _subscription_request(self, barrier: bool) -> Request:
         message = otto.SubscriptionRequest(
@@ -174,12 +126,18 @@ class OrderClient(Client):
                 raise ClientError(f"the login {self.user} has no participant, so it cannot send orders")
             self.participant = quotes.participants[0]
 
-    def _forget(self, error: Exception) -> None:
-        self._orders.abandon(error)
-
     def _start_session(self) -> None:
         self._ending.clear()
-        self._orders = OpenOrders()
+
+    async def _carried_orders(self, candidates: list[Order]) -> list[Order]:
+        # A session's name is its date and its count. A reset, which carries nothing, goes to no later date.
+        date, count = self.session[:6], self.session[6:]
+        last_date, self._last_date = self._last_date, date
+        if count.isdigit() and int(count) != 1:
+            listed = await self._inquiries.carried_orders(self.user, self._PORT)
+            if listed and listed[0] == self.session:
+                return listed[1]
+        return [order for order in candidates if last_date < date <= order.symbol[-15:-9]]
 
     def _decode(self, data: bytes) -> Message:
         return otto.decode(data)
@@ -187,7 +145,7 @@ class OrderClient(Client):
     def _apply(self, message: Message) -> Request | None:
         match message:
             case otto.OrderAcceptedShort() | otto.OrderAcceptedLong():
-                return self._requests.settle(message.cl_ord_id, self._accepted(message))
+                return self._requests.settle(message.cl_ord_id, self._orders.add(self._terms(message)))
             case otto.OrderExecuted():
                 fill = Fill(
                     message.quantity, message.price, message.liquidity, message.cross_id, message.match_id
@@ -195,21 +153,21 @@ class OrderClient(Client):
                 self._orders.fill(message.cl_ord_id, fill)
                 return self._ended(message.cl_ord_id)
             case otto.OrderReplaced():
-                return self._requests.settle(message.cl_ord_id, self._replaced(message))
+                terms = self._terms(message)
+                terms._total_known = False
+                return self._requests.settle(terms.id, self._replaced(message.orig_cl_ord_id, terms))
             case otto.OrderCanceled():
                 return self._canceled(message)
             case otto.Pending():
-                self._pending(message)
+                self._hold(_key(message.pending_msg_type, message.cl_ord_id), message.cl_ord_id)
             case otto.MassCancelResponse() | otto.KillSwitchNotification() | otto.SubscriptionResponse():
                 return self._requests.settle(message.cl_request_id, message)
             case otto.Reject():
                 return self._rejected(message)
         return None
 
-    def _accepted(
-        self, message: otto.OrderAcceptedShort | otto.OrderAcceptedLong | otto.OrderReplaced
-    ) -> Order:
-        order = self._orders.by_id[message.cl_ord_id] = Order(
+    def _terms(self, message: otto.OrderAcceptedShort | otto.OrderAcceptedLong | otto.OrderReplaced) -> Order:
+        return Order(
             id=message.cl_ord_id,
             order_id=message.order_id,
             participant=message.firm_id,
@@ -221,24 +179,12 @@ class OrderClient(Client):
             tif=message.tif,
             account="" if isinstance(message, otto.OrderAcceptedShort) else message.cust_acct,
         )
-        return order
 
     def _symbol(self, instrument_id: int) -> str:
         try:
             return self.series.by_id(instrument_id).symbol
         except LookupError:
             return ""  # listed while the login was not subscribed to the directory
-
-    def _replaced(self, message: otto.OrderReplaced) -> Order:
-        terms = self._accepted(message)
-        order = self._orders.by_id[terms.id] = self._orders.by_id.pop(message.orig_cl_ord_id, terms)
-        order.id, order.order_id, order.price, order.tif = terms.id, terms.order_id, terms.price, terms.tif
-        order.account, order.quantity, order.pending = terms.account, order.filled + terms.open, False
-        request = self._requests.find(terms.id)
-        if request and isinstance(request.message, otto.ReplaceOrder):
-            order.quantity = request.message.quantity  # a GTC order may have fills from an earlier day
-        self._orders.leave(order, terms.open)
-        return order
 
     def _canceled(self, message: otto.OrderCanceled) -> Request | None:
         self._orders.cancel(message.cl_ord_id, message.cancel_reason)
@@ -250,17 +196,6 @@ class OrderClient(Client):
             return None
         order, request = self._ending.pop(id)
         return self._requests.settle(request.key, order)
-
-    def _pending(self, message: otto.Pending) -> None:
-        id = message.cl_ord_id
-        waiting = self._requests.find_all(_key(message.pending_msg_type, id))
-        if request := next((each for each in waiting if not each.pending), None):
-            request.pending = True
-            request.allow(None)
-            if isinstance(request.message, otto.ReplaceOrder):
-                id = request.message.orig_cl_ord_id
-        if order := self._orders.by_id.get(id):
-            order.pending = True
 
     def _rejected(self, message: otto.Reject) -> Request | None:
         key, code = _key(message.reject_msg_type, message.cl_ord_id), message.reject_code
@@ -284,8 +219,8 @@ class OrderClient(Client):
         if order is None:
             return False
         self._ending[order.id] = (order, request)
-        order.pending = request.pending = True  # its end may wait for an away market
-        request.allow(None)
+        order.pending = True  # its end may wait for an away market
+        request.hold()
         return True
 
 

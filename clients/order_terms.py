@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Any, Literal, TypedDict
 
-from bxsim.clients.terms import Price, choose, dollars
+from bxsim.clients.terms import Price, choose, dollars, whole
 from bxsim.protocol import otto
 from bxsim.protocol.fields import ZERO
 
@@ -49,8 +49,7 @@ def new_order(
         raise TypeError(
             f"an order has no term {unknown[0]!r}; it has {', '.join(OrderTerms.__annotations__)}"
         )
-    if not isinstance(quantity, int):
-        raise TypeError(f"quantity must be a whole number of contracts, not {quantity!r}")
+    quantity = whole(quantity)
     opening_only = terms.get("opening_only", False)
     tif = choose("tif", terms.get("tif", "ioc" if opening_only else "day"), TIFS)
     if opening_only and tif != "I":

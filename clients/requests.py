@@ -3,20 +3,29 @@
 import asyncio
 from collections import deque
 from collections.abc import Hashable
+from typing import Protocol
 
-from bxsim.protocol.message import Message
+
+class Outgoing(Protocol):
+    def encode(self) -> bytes: ...
 
 
 class Request:
     """`key` is what the reply will be known by. A request with no message only waits."""
 
-    def __init__(self, key: Hashable, message: Message | None, *, barrier: bool = False) -> None:
+    def __init__(self, key: Hashable, message: Outgoing | None, *, barrier: bool = False) -> None:
         self.key = key
         self.message = message
         self.barrier = barrier  # the client's own: its reply is not passed on
         self.pending = False  # answered with Pending, so the final reply may take any time
+        self.answered = asyncio.Event()  # with Pending too; or it is no longer waited for
         self.timer: asyncio.Timeout | None = None
         self.outcome: asyncio.Future[object] = asyncio.get_running_loop().create_future()
+
+    def hold(self) -> None:
+        self.pending = True
+        self.answered.set()
+        self.allow(None)
 
     def allow(self, seconds: float | None) -> None:
         if self.timer and not self.timer.expired():
@@ -47,6 +56,7 @@ class Requests:
     def remove(self, request: Request) -> None:
         if request in self._sent:
             del self._sent[request]
+            request.answered.set()
             self._by_key[request.key].remove(request)
             if not self._by_key[request.key]:
                 del self._by_key[request.key]

@@ -1,10 +1,11 @@
 """Turns a caller's dollars and words into wire values, and coded values back into words."""
 
+import operator
 import re
 from collections.abc import Mapping
 from decimal import Decimal
 from enum import Enum
-from typing import Literal, TypeVar
+from typing import Literal, SupportsIndex, TypeVar
 
 from bxsim.protocol.fields import ZERO
 
@@ -15,9 +16,18 @@ _DOLLARS = re.compile(r"\$?(-?(?:\d+\.?\d*|\.\d+))", re.ASCII)
 _T = TypeVar("_T")
 
 
+def whole(quantity: object) -> int:
+    """Takes any kind of integer, such as NumPy's."""
+    if not isinstance(quantity, SupportsIndex):
+        raise TypeError(f"quantity must be a whole number of contracts, not {quantity!r}")
+    return operator.index(quantity)
+
+
 def dollars(price: object, name: str = "price") -> Decimal:
     if isinstance(price, float):
         raise TypeError(f'{name} is a float, which cannot hold a price exactly: write "{price}" or a Decimal')
+    if isinstance(price, SupportsIndex) and not isinstance(price, int):
+        price = operator.index(price)
     if isinstance(price, bool) or not isinstance(price, str | Decimal | int):
         raise TypeError(f'{name} must be dollars as a str or Decimal, such as "1.10", not {price!r}')
     if isinstance(price, str):

@@ -40,6 +40,8 @@ class Integer(FieldType):
         return _UNSIGNED[self.size]
 
     def to_raw(self, value: Any) -> int:
+        if not isinstance(value, int) and hasattr(value, "__index__"):  # such as NumPy's integers
+            value = value.__index__()
         if not isinstance(value, int) or not 0 <= value < 256**self.size:
             raise ValueError(f"must be a whole number from 0 to {256**self.size - 1}")
         return value

@@ -28,12 +28,14 @@ def print_answer(
     from http.client import HTTPConnection, HTTPException
 
     from bxsim.clients import Address
+    from bxsim.clients.control import token_for
 
     try:
         address = Address(host=host) if ready_file is None else Address.from_ready_file(ready_file, host)
+        token = token_for(address, address.token or token)
     except (OSError, ValueError) as error:
         fail(error)
-    token, port = address.token or token, port or address.http
+    port = port or address.http
     if not token:
         fail("give the token that `bxsim serve` printed: --token, BXSIM_TOKEN or --ready-file")
     given = urlencode({name: value for name, value in query.items() if value is not None})

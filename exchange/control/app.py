@@ -14,6 +14,7 @@ from aiohttp import web
 
 from bxsim.exchange.control import (
     books,
+    carried,
     chains,
     connections,
     explain,
@@ -53,6 +54,7 @@ ROUTES: Final[list[Route]] = [
     *listing.routes,
     *chains.routes,
     *orders.routes,
+    *carried.routes,
     *connections.routes,
 ]
 MAX_BODY: Final = 4 << 20

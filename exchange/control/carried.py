@@ -1,0 +1,35 @@
+"""The call that lists the orders with which a session began. No order port acknowledges them again."""
+
+from typing import Any
+
+from bxsim.exchange.control.calls import Call, Routes
+from bxsim.exchange.day.prices import dollars
+from bxsim.protocol.symbols import OptionSymbol
+
+routes = Routes()
+
+
+@routes("GET", "/api/logins/{login}/carried-orders")
+def carried_orders(call: Call) -> dict[str, Any]:
+    """A login's orders from earlier sessions, as they stood when this session began."""
+    login, listed = call.login(call.path["login"]).name, call.day.venue.instrument_named
+    return {
+        "session": call.sequencer.session.name,
+        "orders": [
+            {
+                "port": order.port,
+                "order_id": order.order_id,
+                "cl_ord_id": order.cl_ord_id.rstrip(),
+                "participant": order.participant,
+                "series": order.series,
+                "side": "buy" if order.side == "B" else "sell",
+                "price": dollars(order.price_cents) if order.price_cents else "market",
+                "quantity": order.quantity,
+                "executed": order.executed,
+                "tif": "gtc" if order.tif == "G" else "day",
+                "account": order.clearing[-10:].decode("latin-1").rstrip(),
+            }
+            for order in call.day.start.carry.orders
+            if order.login == login and OptionSymbol.parse(order.series) in listed
+        ],
+    }
