@@ -5,11 +5,10 @@ PYTEST_DONT_REWRITE: it has no asserts, and pytest would warn if it had been imp
 
 import asyncio
 import datetime as dt
-import inspect
 import logging
 import sys
 import threading
-from collections.abc import Awaitable, Callable, Iterator, Mapping
+from collections.abc import Awaitable, Iterator, Mapping
 from contextlib import AbstractAsyncContextManager, AsyncExitStack, contextmanager
 from os import PathLike
 from pathlib import Path
@@ -20,7 +19,9 @@ import pytest
 import structlog
 
 from bxsim.clients import Address, Client, ControlClient, DepthClient, FeedClient, OrderClient, QuoteClient
+from bxsim.clients.blocking import Blocking, Bridge
 from bxsim.exchange.cli.hosting import host_venue
+from bxsim.exchange.cli.real_time import RealTimeLoop, ignore_freezegun
 from bxsim.exchange.config import Config, ConfigError, load_config, parse_config
 
 __all__ = ["Venue", "bxsim", "bxsim_config"]
@@ -42,7 +43,7 @@ class Venue:
 
     def __init__(self, config: Config, loop: asyncio.AbstractEventLoop) -> None:
         self._config = config
-        self._loop = loop
+        self._bridge = Bridge(loop, self._standstill)
         self._stack = AsyncExitStack()
 
     def orders(self, user: str | None = None, **options: Any) -> Any:
@@ -71,21 +72,28 @@ class Venue:
 
     def run(self, awaitable: Awaitable[_T], timeout: float = _TIMEOUT) -> _T:
         """Waits for something of these clients', such as `order.wait()`. Raises TimeoutError."""
-        return self._call(lambda: asyncio.wait_for(awaitable, timeout))  # type: ignore[no-any-return]
+        try:
+            return self._bridge.call(lambda: asyncio.wait_for(awaitable, timeout))  # type: ignore[no-any-return]
+        except TimeoutError as error:
+            if error.args:
+                raise
+            raise TimeoutError(f"the wait did not end in {timeout:g} s; {self._standstill()}") from None
 
-    def _call(self, function: Callable[[], Any]) -> Any:
-        async def call() -> Any:
-            result = function()
-            return await result if inspect.isawaitable(result) else result
-
-        return asyncio.run_coroutine_threadsafe(call(), self._loop).result()
+    def _standstill(self) -> str:
+        return f"the manual clock stands still at {self.now():%H:%M:%S}, and only bxsim.advance(ms) moves it"
 
     def _enter(self, context: AbstractAsyncContextManager[_T]) -> _T:
         return self.run(self._stack.enter_async_context(context))
 
     def _start(self) -> None:
         self.address = msgspec.convert(self._enter(host_venue(self._config)).ready(), Address)
-        self.control = _Blocking(self._enter(ControlClient(self.address)), self)
+        self.control = Blocking(self._enter(ControlClient(self.address)), self._bridge)
+
+    def _stop(self) -> None:
+        try:
+            self.run(self._stack.aclose())
+        finally:
+            self._bridge.close()
 
     def _connect(self, kind: type[Client], user: str | None, options: dict[str, Any]) -> Any:
         for login in self._config.logins:
@@ -94,23 +102,12 @@ class Venue:
                     # Otherwise it would ask SQF, and its logout there would purge the login's quotes.
                     options.setdefault("participant", login.participants[0])
                 client = kind(self.address, login.username, login.password, **options)
-                return _Blocking(self._enter(client), self)
+                blocking = Blocking(client, self._bridge)
+                blocking.on_message = client.on_message
+                self._enter(client)
+                return blocking
         known = ", ".join(login.username for login in self._config.logins)
         raise LookupError(f"the venue has no login {user!r}; it has {known}")
-
-
-class _Blocking:
-    """A client whose methods run on the venue's thread."""
-
-    def __init__(self, client: object, venue: Venue) -> None:
-        self._client = client
-        self._venue = venue
-
-    def __getattr__(self, name: str) -> Any:
-        value = self._venue._call(lambda: getattr(self._client, name))
-        if not inspect.ismethod(value):
-            return value
-        return lambda *arguments, **keywords: self._venue._call(lambda: value(*arguments, **keywords))
 
 
 def pytest_addoption(pluginmanager: pytest.PytestPluginManager) -> None:
@@ -124,6 +121,10 @@ def pytest_addoption(pluginmanager: pytest.PytestPluginManager) -> None:
         return None if plugin is this and pluginmanager.is_registered(this) else register(plugin, name)
 
     pluginmanager.register = register_once  # type: ignore[method-assign]
+
+
+def pytest_configure() -> None:
+    ignore_freezegun()
 
 
 @pytest.fixture
@@ -158,7 +159,7 @@ def bxsim(bxsim_config: Mapping[str, Any] | str | PathLike[str]) -> Iterator[Ven
             venue._start()
             yield venue
         finally:
-            venue.run(venue._stack.aclose())
+            venue._stop()
 
 
 def _read(given: object) -> Config:
@@ -175,7 +176,7 @@ def _read(given: object) -> Config:
 
 @contextmanager
 def _loop_in_a_thread() -> Iterator[asyncio.AbstractEventLoop]:
-    runner = asyncio.Runner(loop_factory=asyncio.new_event_loop)  # a factory leaves the test's loop alone
+    runner = asyncio.Runner(loop_factory=RealTimeLoop)  # a factory leaves the test's loop alone
     loop, stop = runner.get_loop(), asyncio.Event()
 
     def serve() -> None:

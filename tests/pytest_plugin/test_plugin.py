@@ -149,3 +149,109 @@ def test_the_venues_log_stays_out_of_the_tests_output(run, monkeypatch):
             assert "logged in" in caplog.text
     """
     run(source, *PLUGIN).assert_outcomes(passed=1)
+
+
+def test_a_frozen_clock_leaves_the_venue_alone(pytester, monkeypatch):
+    source = """
+        import socket
+        import pytest
+        from freezegun import freeze_time
+        from bxsim.protocol import soup
+
+        @pytest.fixture
+        def frozen():
+            with freeze_time("2020-03-02"):
+                yield
+
+        def trade_for_two_days(bxsim):
+            broker = bxsim.orders()
+            order = broker.buy(CALL, 4, "1.00", tif="gtc")
+            bxsim.control.call("POST", "/api/clock/advance", {"to": "2026-12-22T10:00:00"})
+            bxsim.orders("other").sell(CALL, 4, "1.00")
+            assert bxsim.run(order.wait()).filled == 4
+            assert str(bxsim.now()) == "2026-12-22 10:00:00-05:00"
+            assert bxsim.control.call("GET", "/api/classes/XYZ/series")
+
+        def test_frozen_first(frozen, bxsim):
+            with socket.create_connection(("127.0.0.1", bxsim.address.sqf), timeout=5) as line:
+                login = soup.LoginRequest("demo", "demo", "", 0)
+                line.sendall(soup.packet(soup.LOGIN_REQUEST, login.encode()))
+                while not line.recv(4096).endswith(soup.packet(soup.SERVER_HEARTBEAT)):
+                    pass
+            trade_for_two_days(bxsim)
+
+        @freeze_time("2030-03-02")
+        def test_frozen_later(bxsim):
+            trade_for_two_days(bxsim)
+    """
+    pytester.makepyfile(source.replace("CALL", repr(CALL)))
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+    pytester.runpytest_subprocess(*PLUGIN, timeout=60).assert_outcomes(passed=2)
+
+
+def test_a_handler_can_send_orders_and_attributes_can_be_set(run):
+    source = """
+        import pytest
+        from bxsim.protocol import otto
+
+        @pytest.mark.parametrize("kind", ["def", "async def"])
+        def test_hedging(bxsim, kind):
+            broker, hedges = bxsim.orders(), []
+
+            def hedge(message):
+                if isinstance(message, otto.OrderExecuted):
+                    hedges.append(broker.sell(CALL, message.quantity, "1.20"))
+
+            async def hedge_async(message):
+                hedge(message)
+
+            broker.on_message = handler = hedge if kind == "def" else hedge_async
+            assert broker.on_message is handler
+            broker.buy(CALL, 9, "1.00")
+            for size in (1, 2):
+                bxsim.orders("other").sell(CALL, size, "1.00")
+            broker.sync()
+            assert [(order.side, order.open) for order in hedges] == [("sell", 1), ("sell", 2)]
+
+        def test_the_state_is_that_of_the_message(bxsim):
+            broker, seen = bxsim.orders(), []
+            order = broker.buy(CALL, 3, "1.00")
+            broker.on_message = lambda m: isinstance(m, otto.TradeDetails) and seen.append(order.open)
+            for _ in range(3):
+                bxsim.orders("other").sell(CALL, 1, "1.01")
+            broker.replace(order, price="1.01")
+            broker.sync()
+            assert seen == [2, 1, 0]
+
+        def test_a_handlers_error(bxsim):
+            broker = bxsim.orders(on_message=lambda message: 1 / 0)
+            with pytest.raises(ZeroDivisionError):
+                broker.buy(CALL, 1, "1.00")
+                broker.sync()
+
+        def test_setting(bxsim):
+            broker = bxsim.orders()
+            broker.participant = "MM1"
+            assert broker.buy(CALL, 1, "1.00").participant == "MM1"
+    """
+    run(source, *PLUGIN).assert_outcomes(passed=5)
+
+
+def test_a_wait_for_the_clock_says_so(run, monkeypatch):
+    monkeypatch.setattr("bxsim.clients.blocking.PATIENCE", 0.1)
+    source = """
+        import pytest
+
+        def test(bxsim):
+            bxsim.control.call("PATCH", "/api/away/CBOE", {"delay_ms": 50})
+            bxsim.control.away_quote("CBOE", CALL, ask="1.05", ask_size=5)
+            broker = bxsim.orders()
+            order = broker.buy(CALL, 5, "1.05", routing="seek")
+            with pytest.raises(TimeoutError, match="stands still at 09:30:00, and only bxsim.advance"):
+                bxsim.run(order.wait(), timeout=0.01)
+            bxsim.advance(200)
+            with pytest.raises(TimeoutError, match="until an away market answers, but the manual clock"):
+                broker.cancel(order)
+    """
+    run(source, *PLUGIN).assert_outcomes(passed=1)
