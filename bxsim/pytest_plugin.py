@@ -14,11 +14,20 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Final, TypeVar
 
-import msgspec
 import pytest
 import structlog
+from msgspec.structs import replace
 
-from bxsim.clients import Address, Client, ControlClient, DepthClient, FeedClient, OrderClient, QuoteClient
+from bxsim.clients import (
+    Address,
+    Client,
+    ControlClient,
+    DepthClient,
+    FeedClient,
+    FixClient,
+    OrderClient,
+    QuoteClient,
+)
 from bxsim.clients.blocking import Blocking, Bridge
 from bxsim.exchange.cli.hosting import host_venue
 from bxsim.exchange.cli.real_time import RealTimeLoop, ignore_freezegun
@@ -49,6 +58,14 @@ class Venue:
     def orders(self, user: str | None = None, **options: Any) -> Any:
         """A connected OrderClient for this login, by default the config's first."""
         return self._connect(OrderClient, user, options)
+
+    def fix(self, user: str | None = None, **options: Any) -> Any:
+        """A connected FixClient for this login, by default the first that has a `fix` table."""
+        with_fix = [login.username for login in self._config.logins if login.fix]
+        if not with_fix or (user and user.upper() not in map(str.upper, with_fix)):
+            known = f"those that have are {', '.join(with_fix)}" if with_fix else "no login has"
+            raise LookupError(f'FIX needs a login with a table such as fix = {{ comp_id = "FIRM" }}; {known}')
+        return self._connect(FixClient, user or with_fix[0], options)
 
     def quotes(self, user: str | None = None, **options: Any) -> Any:
         """A connected QuoteClient."""
@@ -86,7 +103,7 @@ class Venue:
         return self.run(self._stack.enter_async_context(context))
 
     def _start(self) -> None:
-        self.address = msgspec.convert(self._enter(host_venue(self._config)).ready(), Address)
+        self.address = Address._of(self._enter(host_venue(self._config)).ready())
         self.control = Blocking(self._enter(ControlClient(self.address)), self._bridge)
 
     def _stop(self) -> None:
@@ -98,8 +115,10 @@ class Venue:
     def _connect(self, kind: type[Client], user: str | None, options: dict[str, Any]) -> Any:
         for login in self._config.logins:
             if user is None or user.upper() == login.username.upper():
-                if kind is OrderClient and login.participants:
-                    # Otherwise it would ask SQF, and its logout there would purge the login's quotes.
+                if kind is FixClient and login.fix:
+                    options.setdefault("comp_id", login.fix.comp_id)
+                if kind in (OrderClient, FixClient) and login.participants:
+                    # Or OrderClient would ask SQF, and its logout there would purge the login's quotes.
                     options.setdefault("participant", login.participants[0])
                 client = kind(self.address, login.username, login.password, **options)
                 blocking = Blocking(client, self._bridge)
@@ -143,8 +162,18 @@ def bxsim_config() -> Mapping[str, Any] | str | PathLike[str]:
             *({"id": id, "market_maker": ["XYZ"], "risk": dict(risk)} for id in makers),
         ],
         "logins": [
-            {"username": "demo", "password": "demo", "participants": ["BRK1", "MM1"]},
-            {"username": "other", "password": "other", "participants": ["BRK2", "MM2"]},
+            {
+                "username": "demo",
+                "password": "demo",
+                "participants": ["BRK1", "MM1"],
+                "fix": {"comp_id": "DEMO"},
+            },
+            {
+                "username": "other",
+                "password": "other",
+                "participants": ["BRK2", "MM2"],
+                "fix": {"comp_id": "OTHER"},
+            },
         ],
     }
 
@@ -152,7 +181,7 @@ def bxsim_config() -> Mapping[str, Any] | str | PathLike[str]:
 @pytest.fixture
 def bxsim(bxsim_config: Mapping[str, Any] | str | PathLike[str]) -> Iterator[Venue]:
     """A fresh venue with the manual clock: its address, clients and clock."""
-    config = _read(bxsim_config)
+    config = _with_fix_ports(_read(bxsim_config))
     with _logs_to_pytest(), _loop_in_a_thread() as loop:
         venue = Venue(config, loop)
         try:
@@ -172,6 +201,14 @@ def _read(given: object) -> Config:
     except ConfigError as error:
         problem = str(error)
     pytest.fail(problem, pytrace=False)
+
+
+def _with_fix_ports(config: Config) -> Config:
+    """The fixture takes any free ports, so a login's `fix` table is enough to open the two for FIX."""
+    if not any(login.fix for login in config.logins):
+        return config
+    ports = config.ports
+    return replace(config, ports=replace(ports, fix=ports.fix or 9104, drop=ports.drop or 9105))
 
 
 @contextmanager

@@ -18,6 +18,7 @@ from bxsim.clients.errors import (
     UnknownSeries,
 )
 from bxsim.clients.feeds import BestBidAndOffer, DepthClient, FeedClient
+from bxsim.clients.fix_client import FixClient
 from bxsim.clients.inbox import Received, Reconnected
 from bxsim.clients.mold_feeds import MoldDepthClient, MoldFeedClient
 from bxsim.clients.order import Fill, Order
@@ -26,7 +27,8 @@ from bxsim.clients.quote_client import Quote, QuoteClient
 
 __all__ = [
     "Address", "BestBidAndOffer", "Client", "ClientError", "ConnectionFailed", "ControlClient",
-    "ControlError", "DepthBook", "DepthClient", "Directory", "FeedClient", "Fill", "Interest", "Level",
+    "ControlError", "DepthBook", "DepthClient", "Directory", "FeedClient", "Fill", "FixClient",
+    "Interest", "Level",
     "LoginRejected", "MessagesLost", "MoldDepthClient", "MoldFeedClient", "NoReply", "Order", "OrderClient",
     "ProtocolError", "Quote", "QuoteClient", "Received", "Reconnected", "Rejected", "Series", "SessionEnded",
     "UnknownSeries",

@@ -1,5 +1,6 @@
 """Where a venue listens."""
 
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Self
@@ -18,6 +19,8 @@ class Address(msgspec.Struct, frozen=True, kw_only=True):
     top: Port = 9102
     depth: Port = 9103
     http: Port = 9180
+    fix: Port | None = 9104  # None if the venue has no such port
+    drop: Port | None = 9105
     top_request: Port | None = None  # MoldUDP64's re-request servers, if the venue has them
     depth_request: Port | None = None
     token: str = ""
@@ -35,6 +38,10 @@ class Address(msgspec.Struct, frozen=True, kw_only=True):
             # A default port here could be another venue's.
             if missing := [name for name in ("otto", "sqf", "top", "depth", "http") if name not in written]:
                 raise ValueError(f"it has no {missing[0]} port")
-            return msgspec.convert(written | {"host": host}, cls)
+            return cls._of(written | {"host": host})
         except (msgspec.DecodeError, ValueError) as error:
             raise ValueError(f"{path} is not a ready file: {error}") from None
+
+    @classmethod
+    def _of(cls, ready: Mapping[str, object]) -> Self:
+        return msgspec.convert({"fix": None, "drop": None, **ready}, cls)

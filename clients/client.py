@@ -1,4 +1,4 @@
-"""The SoupBinTCP session under every client: catching up, resuming, requests and messages."""
+"""The session under every client: catching up, resuming, requests and messages."""
 
 import asyncio
 import inspect
@@ -12,17 +12,18 @@ from bxsim.clients.address import Address
 from bxsim.clients.connection import Connection
 from bxsim.clients.directory import Directory
 from bxsim.clients.errors import ConnectionFailed, LoginRejected, NoReply, ProtocolError, SessionEnded
+from bxsim.clients.fix_connection import FixConnection
 from bxsim.clients.handlers import HandlerQueue
 from bxsim.clients.inbox import Inbox, Received, Reconnected
 from bxsim.clients.inquiries import ADVANCE, Inquiries
 from bxsim.clients.mold_connection import MoldConnection
 from bxsim.clients.requests import Request, Requests
-from bxsim.protocol import soup
+from bxsim.protocol import fix, soup
 from bxsim.protocol.message import Message
 
 _FIRST_RETRY, _LONGEST_RETRY = 0.02, 1.0  # seconds
 _M = TypeVar("_M", bound=Received)
-Link = Connection | MoldConnection
+Link = Connection | MoldConnection | FixConnection
 
 
 class Options(TypedDict, total=False):
@@ -47,7 +48,7 @@ class _Unreadable(ProtocolError):
 
 
 class Client:
-    """What all the SoupBinTCP clients share. Use one in `async with`, or call `connect` and `close`.
+    """What all the clients of ports share. Use one in `async with`, or call `connect` and `close`.
 
     timeout: seconds to wait for a connection or a reply.
     reconnect_for: seconds to keep trying after the connection or the session ends; 0 not to try.
@@ -94,7 +95,7 @@ class Client:
         self._inbox = Inbox(backlog)
         self._requests = Requests()
         self._handlers = HandlerQueue(self._handler_failed)
-        self._inquiries = Inquiries(self.address, timeout)
+        self._inquiries = Inquiries(lambda: self.address, timeout)
         self._usable = asyncio.Event()  # caught up, or failed for good
         self._error: Exception | None = None
         self._started = False
@@ -139,10 +140,10 @@ class Client:
         await self._handlers.finish(self._timeout)
 
     async def send(self, message: Message | bytes) -> None:
-        """Sends any message, or any bytes, as Unsequenced Data. It is not waited for and never resent."""
+        """Sends any message, or any bytes, as Unsequenced Data or as a FIX body. No reply is waited for."""
         data = message if isinstance(message, bytes) else message.encode()
         connection = await self._ready()
-        connection.write(soup.packet(soup.UNSEQUENCED, data))
+        connection.write(self._frame(data))
         await connection.drain()
 
     async def sync(self) -> None:
@@ -186,15 +187,18 @@ class Client:
     # What a protocol fills in.
 
     @abstractmethod
-    def _decode(self, data: bytes) -> Message: ...
+    def _decode(self, data: bytes) -> Message | fix.Message: ...
 
     @abstractmethod
-    def _apply(self, message: Message) -> Request | None:
+    def _apply(self, message: Any) -> Request | None:
         """Updates the client's state, and returns the request that the message answered, if any."""
 
     @abstractmethod
     async def _barrier(self) -> Request | None:
         """A request that is answered behind all earlier messages; None if there are none to wait for."""
+
+    def _frame(self, data: bytes) -> bytes:
+        return soup.packet(soup.UNSEQUENCED, data)
 
     async def _prepare(self) -> None:
         """Runs before the first login."""
@@ -237,7 +241,7 @@ class Client:
 
     def _write(self, request: Request) -> None:
         if request.message and self._connection:
-            self._connection.write(soup.packet(soup.UNSEQUENCED, request.message.encode()))
+            self._connection.write(self._frame(request.message.encode()))
 
     async def _ask(self, request: Request, hint: str = "") -> Any:
         self._submit(request)
@@ -245,7 +249,11 @@ class Client:
             async with asyncio.timeout(self._timeout) as request.timer:
                 outcome = await self._outcome(request)
         except TimeoutError:
-            name = type(request.message).__name__ if request.message else "sync"
+            name = (
+                getattr(request.message, "name", type(request.message).__name__)
+                if request.message
+                else "sync"
+            )
             raise NoReply(f"no reply to {name} in {self._timeout:g} s{hint}") from None
         finally:
             self._requests.remove(request)

@@ -9,7 +9,6 @@ import msgspec
 
 from bxsim.clients.errors import UnknownSeries
 from bxsim.protocol import feed, otto, sqf
-from bxsim.protocol.message import Message
 from bxsim.protocol.symbols import OptionSymbol
 
 _SUGGESTIONS = 4
@@ -89,7 +88,7 @@ class Directory:
         self._by_symbol.clear()
         self._by_id.clear()
 
-    def apply(self, message: Message) -> None:
+    def apply(self, message: object) -> None:
         """Takes any protocol's directory and trading action messages, and ignores the rest."""
         match message:
             case otto.InstrumentDirectory():

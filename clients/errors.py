@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from bxsim.protocol import fix
 from bxsim.protocol.message import Message
 
 
@@ -14,7 +15,7 @@ class ConnectionFailed(ClientError):
 
 
 class LoginRejected(ConnectionFailed):
-    """`code` is SoupBinTCP's: `A` not authorized, `S` session not available."""
+    """`code` is SoupBinTCP's: `A` not authorized, `S` session not available. FIX has none."""
 
     def __init__(self, text: str, code: str) -> None:
         super().__init__(text)
@@ -34,9 +35,9 @@ class NoReply(ClientError, TimeoutError):
 
 
 class Rejected(ClientError):
-    """`code` is OTTO's reject code or SQF's status, and `reply` the message that carried it."""
+    """`code` is OTTO's or FIX's reject code or SQF's status, and `reply` the message that carried it."""
 
-    def __init__(self, text: str, code: int | str, reply: Message) -> None:
+    def __init__(self, text: str, code: int | str, reply: Message | fix.Message) -> None:
         super().__init__(text)
         self.code = code
         self.reply = reply

@@ -6,6 +6,7 @@ from collections import deque
 import msgspec
 
 from bxsim.clients.errors import MessagesLost
+from bxsim.protocol import fix
 from bxsim.protocol.message import Message
 
 
@@ -22,7 +23,7 @@ class Reconnected(msgspec.Struct, frozen=True):
         return f"Reconnected{' to a new session' * self.new_session} after: {self.cause}"
 
 
-Received = Message | Reconnected
+Received = Message | fix.Message | Reconnected
 
 
 class Inbox:

@@ -1,5 +1,6 @@
 """What no port tells a client, and so it asks the control API, if it has the token. No answer is no error."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
 from typing import Any, Final
@@ -15,7 +16,7 @@ ADVANCE: Final = "ControlClient.advance(ms) moves it"
 
 
 class Inquiries:
-    def __init__(self, address: Address, timeout: float) -> None:
+    def __init__(self, address: Callable[[], Address], timeout: float) -> None:
         self._address = address
         self._timeout = timeout
         self._clock: str | None = None
@@ -60,8 +61,8 @@ class Inquiries:
 
     async def _get(self, path: str) -> dict[str, Any] | None:
         with suppress(ClientError, ValueError):
-            if token_for(self._address):
-                async with ControlClient(self._address, timeout=self._timeout) as control:
+            if token_for(self._address()):
+                async with ControlClient(self._address(), timeout=self._timeout) as control:
                     reply = await control.call("GET", path)
                 return reply if isinstance(reply, dict) else None
         return None

@@ -11,6 +11,7 @@ Tif = Literal["day", "ioc", "fok", "gtc"]
 
 SIDES = {"buy": "B", "sell": "S"}
 TIFS = {"day": "D", "ioc": "I", "fok": "F", "gtc": "G"}
+POST_ONLY = {"reprice": "R", "cancel": "C"}
 ROUTINGS = {routing.name.lower(): routing.value for routing in otto.Routing}
 CAPACITIES = {"customer": "C"} | {capacity.name.lower(): capacity.value for capacity in otto.Capacity}
 
@@ -23,6 +24,7 @@ class OrderTerms(TypedDict, total=False):
     routing: Literal["dnr", "seek", "srch"]
     min_quantity: int
     iso: bool
+    post_only: bool | Literal["reprice", "cancel"]
     opening_only: bool
     to_close: bool
     account: str
@@ -58,6 +60,7 @@ def new_order(
     if capacity not in CAPACITIES.values():
         capacity = choose("capacity", capacity.replace("-", "_"), CAPACITIES)
     routing = choose("routing", terms.get("routing", "dnr"), ROUTINGS)
+    post_only = "reprice" if terms.get("post_only") is True else terms.get("post_only")
     short: dict[str, Any] = price_fields(limit(price)) | {
         "firm_id": firm_id,
         "instrument_id": instrument_id,
@@ -66,6 +69,7 @@ def new_order(
         "quantity": quantity,
         "tif": tif,
         "capacity": capacity,
+        "alo_inst": choose("post_only", str(post_only), POST_ONLY) if post_only else "N",
         "iso": "I" if terms.get("iso") else "N",
         "auction_type": "O" if opening_only else "N",
         "position_effect_mask": 0 if terms.get("to_close") else 1,

@@ -18,7 +18,7 @@ def carried_orders(call: Call) -> dict[str, Any]:
         "orders": [
             {
                 "port": order.port,
-                "order_id": order.order_id,
+                "order_id": order.first_order_id or order.order_id if order.port == "fix" else order.order_id,
                 "cl_ord_id": order.cl_ord_id.rstrip(),
                 "participant": order.participant,
                 "series": order.series,

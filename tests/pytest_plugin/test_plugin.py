@@ -255,3 +255,27 @@ def test_a_wait_for_the_clock_says_so(run, monkeypatch):
                 broker.cancel(order)
     """
     run(source, *PLUGIN).assert_outcomes(passed=1)
+
+
+def test_fix_is_there_for_each_login_that_has_a_comp_id(run):
+    source = """
+        import pytest
+
+        def test_default(bxsim):
+            bxsim.fix("other").sell(CALL, 4, "1.10")
+            assert bxsim.run(bxsim.fix().buy(CALL, 4, "1.10").wait()).filled == 4
+            assert bxsim.address.drop not in (None, 9105)
+
+        class TestWithOneCompId:
+            @pytest.fixture
+            def bxsim_config(self, bxsim_config):
+                del bxsim_config["logins"][0]["fix"]
+                bxsim_config["logins"][1]["fix"] = {"comp_id": "FIRM"}
+                return bxsim_config
+
+            def test(self, bxsim):
+                assert bxsim.fix().buy(CALL, 1, "1.00").participant == "BRK2"
+                with pytest.raises(LookupError, match="those that have are other"):
+                    bxsim.fix("demo")
+    """
+    run(source, *PLUGIN).assert_outcomes(passed=2)
