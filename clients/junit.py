@@ -23,6 +23,7 @@ class Case:
     seconds: float = 0.0
     failure: str | None = None
     detail: str = ""
+    skipped: str = ""  # why it was not run
 
 
 def junit_xml(suite: str, cases: Iterable[Case]) -> bytes:
@@ -36,7 +37,8 @@ def junit_xml(suite: str, cases: Iterable[Case]) -> bytes:
         "time": f"{sum(case.seconds for case in listed):.3f}",
     }
     root = ElementTree.Element("testsuites", totals)
-    ElementTree.SubElement(root, "testsuite", totals, skipped="0").extend([_element(c) for c in listed])
+    skipped = str(sum(bool(case.skipped) for case in listed))
+    ElementTree.SubElement(root, "testsuite", totals, skipped=skipped).extend([_element(c) for c in listed])
     ElementTree.indent(root)
     document: bytes = ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
     return document + b"\n"
@@ -48,6 +50,8 @@ def _element(case: Case) -> ElementTree.Element:
     )
     if case.failure is not None:
         ElementTree.SubElement(element, "failure", message=_text(case.failure)).text = _text(case.detail)
+    elif case.skipped:
+        ElementTree.SubElement(element, "skipped", message=_text(case.skipped))
     elif case.detail:
         ElementTree.SubElement(element, "system-out").text = _text(case.detail)
     return element

@@ -50,6 +50,8 @@ def _fits(expected: Sentence, actual: Sentence) -> bool:
     fields = actual.fields
     if "by_halt" in fields and expected.fields.get("purge_reason") == "staff":  # format 1 takes either word
         fields = {**fields, "purge_reason": "staff"}
+    if expected.fields.get("reject_reason") in fields.get("other_reasons", ()):  # one text of FIX has several
+        fields = {**fields, "reject_reason": expected.fields["reject_reason"]}
     return expected.form is actual.form and expected.fields.items() <= fields.items()
 
 

@@ -8,7 +8,8 @@ FORMAT: Final = "1"
 
 _STEPS: Final = {
     "order": [
-        "ID = PARTICIPANT SIDE QUANTITY SERIES at LIMIT [CAPACITY] [TIF] [ROUTING] [iso] [min MINIMUM]"
+        "ID = PARTICIPANT SIDE QUANTITY SERIES at LIMIT [CAPACITY] [TIF] [ROUTING] [iso] [min MINIMUM] "
+        "[post_only POST_ONLY]"
     ],
     "replace": ["ID = ORDER for QUANTITY at LIMIT [TIF]"],
     "cancel": ["ORDER"],
@@ -39,10 +40,10 @@ PORTS: Final = {
 }
 ACKNOWLEDGED: Final = ("order", "quote", "sweep", "purge", "reentry", "risk")  # `accepted` is implied
 
-ACCEPTED: Final = Form("SENDER accepted [to LOGIN]")
+ACCEPTED: Final = Form("SENDER accepted [at PRICE] [to LOGIN]")
 REJECTED: Final = Form("SENDER rejected [REJECT_REASON]")
 FILLED: Final = Form("ORDER BOUGHT_OR_SOLD QUANTITY at PRICE [LIQUIDITY] [to LOGIN]")
-REPLACED: Final = Form("ORDER replaces OLD_ORDER [leaving QUANTITY]")
+REPLACED: Final = Form("ORDER replaces OLD_ORDER [leaving QUANTITY] [at PRICE]")
 CANCELLED: Final = Form("ORDER cancelled [CANCEL_REASON] [to LOGIN]")
 PENDING: Final = Form("ORDER pending")
 BUSTED: Final = Form("ORDER busted QUANTITY at PRICE")

@@ -54,7 +54,7 @@ class Session:
     def _otto(self, message: Message) -> Sentence | None:
         match message:
             case otto.OrderAcceptedShort() | otto.OrderAcceptedLong():
-                return forms.ACCEPTED(sender=message.cl_ord_id)
+                return forms.ACCEPTED(sender=message.cl_ord_id, price=_post_only_price(message))
             case otto.Reject():
                 sender = self._senders.get(message.cl_ord_id, message.cl_ord_id)
                 reason = word_for(otto.RejectCode, message.reject_code)
@@ -63,8 +63,10 @@ class Session:
                 fill = _fill(message.side, message.quantity, message.price, message.liquidity)
                 return forms.FILLED(order=message.cl_ord_id, **fill)
             case otto.OrderReplaced():
-                old = message.orig_cl_ord_id
-                return forms.REPLACED(order=message.cl_ord_id, old_order=old, quantity=message.quantity)
+                old, price = message.orig_cl_ord_id, _post_only_price(message)
+                return forms.REPLACED(
+                    order=message.cl_ord_id, old_order=old, quantity=message.quantity, price=price
+                )
             case otto.OrderCanceled():
                 reason = word_for(otto.CancelReason, message.cancel_reason)
                 return forms.CANCELLED(order=message.cl_ord_id, cancel_reason=reason)
@@ -182,6 +184,12 @@ class Session:
 
     def _series(self, instrument_id: int) -> str:
         return self._names.name_of(self.directory.by_id(instrument_id).symbol)
+
+
+def _post_only_price(
+    reply: otto.OrderAcceptedShort | otto.OrderAcceptedLong | otto.OrderReplaced,
+) -> Decimal | None:
+    return None if reply.alo_inst == "N" else reply.price
 
 
 def _fill(side: str, quantity: int, price: Decimal, liquidity: int) -> dict[str, object]:

@@ -2,19 +2,21 @@
 
 import asyncio
 import json
-from collections.abc import Callable, Collection, Coroutine, Iterable
+from collections.abc import Callable, Collection, Coroutine, Iterable, Mapping
 from typing import Any, Final, NamedTuple
 
 from bxsim.clients.address import Address
 from bxsim.clients.control import ControlClient
 from bxsim.clients.errors import ClientError, ControlError
-from bxsim.clients.scenarios import forms, requests
+from bxsim.clients.scenarios import forms, over_fix, requests
 from bxsim.clients.scenarios.comparing import Row, compare_messages, compare_reply
 from bxsim.clients.scenarios.connections import FEEDS, Line
 from bxsim.clients.scenarios.messages import Session
 from bxsim.clients.scenarios.model import Call, Scenario, Step
+from bxsim.clients.scenarios.over_fix import FixLine, FixOrders
 from bxsim.clients.scenarios.sentences import Sentence
-from bxsim.protocol import feed, otto, sqf
+from bxsim.protocol import feed, fix, otto, sqf
+from bxsim.protocol.message import Message
 
 _NO_SUCH_INSTRUMENT: Final = 2**32 - 1
 _DIRECTORY: Final = (otto.InstrumentDirectory, sqf.InstrumentDirectory, feed.Directory)
@@ -27,10 +29,18 @@ class Failure(NamedTuple):
     rows: list[Row]
 
 
-async def play(scenario: Scenario, address: Address, trace: Trace | None = None) -> Failure | None:
-    """Stops at the first step that fails. `trace` is given each step, and what was sent and received."""
+async def play(
+    scenario: Scenario,
+    address: Address,
+    trace: Trace | None = None,
+    comp_ids: Mapping[str, str] | None = None,
+) -> Failure | None:
+    """Stops at the first step that fails. `trace` is given each step, and what was sent and received.
+
+    With `comp_ids`, by username in capitals, orders go over FIX.
+    """
     async with ControlClient(address) as control:
-        player = _Player(scenario, address, control, trace)
+        player = _Player(scenario, address, control, trace, comp_ids)
         step = scenario.steps[0]
         try:
             await player.begin()
@@ -46,7 +56,14 @@ async def play(scenario: Scenario, address: Address, trace: Trace | None = None)
 
 
 class _Player:
-    def __init__(self, scenario: Scenario, address: Address, control: ControlClient, trace: Trace | None):
+    def __init__(
+        self,
+        scenario: Scenario,
+        address: Address,
+        control: ControlClient,
+        trace: Trace | None,
+        comp_ids: Mapping[str, str] | None,
+    ):
         self._names = scenario.names
         self._control = control
         self._trace = trace
@@ -54,7 +71,14 @@ class _Player:
         self._senders: dict[str | int, str] = {}
         self._sessions: dict[str, Session] = {}
         logins = [(each["username"].strip(), each["password"]) for each in scenario.tables["logins"]]
-        self._lines = [Line(address, port, *login) for login in logins for port in ("otto", "sqf")]
+        self._fix = FixOrders(scenario.names) if comp_ids else None
+        self._lines: list[Line | FixLine] = []
+        for login in logins:
+            for port in _ports(scenario, over_fix=bool(comp_ids)):
+                if comp_ids and port in ("fix", "drop"):
+                    self._lines.append(FixLine(address, port, *login, comp_ids[login[0].upper()]))
+                else:
+                    self._lines.append(Line(address, port, *login))
         if trace or any(step.kind == "watch" for step in scenario.steps):
             self._lines += [Line(address, port, *logins[0]) for port in FEEDS]
 
@@ -84,10 +108,18 @@ class _Player:
         fields = step.fields
         self._senders[number] = fields.get("id", fields["participant"])
         self._senders[requests.request_id(number)] = fields["participant"]
-        (line,) = self._lines_of(fields["participant"], forms.PORTS[step.kind])
-        message = requests.message(step, number, self._instrument_id(line, fields.get("series")))
-        self._note(f"  {line.username} {line.port} > {message.render()}")
-        line.send(message)
+        port = "fix" if self._fix and step.kind in over_fix.STEPS else forms.PORTS[step.kind]
+        (line,) = (each for each in self._lines_of(fields["participant"], None) if each.port == port)
+        if isinstance(line, FixLine):
+            assert self._fix
+            line.send(body := self._fix.request(step, number))
+            sent = body.render()
+        else:
+            line.send(
+                message := requests.message(step, number, self._instrument_id(line, fields.get("series")))
+            )
+            sent = message.render()
+        self._note(f"  {line.username} {line.port} > {sent}")
         await line.sync()  # first, so that the others' marks are behind all that it causes
 
     def _instrument_id(self, line: Line, series: str | None) -> int:
@@ -118,21 +150,38 @@ class _Player:
         heard = []
         for line in self._lines:
             for name, message in line.take():
-                if name not in self._sessions:
-                    self._sessions[name] = Session(self._names, self._senders)
-                heard += self._sessions[name].hear(line.port, line.username, message)
+                heard += self._hear(line, name, message)
                 if trace and not isinstance(message, _DIRECTORY):
                     who = "" if line.port in FEEDS else f"{line.username} "
                     trace(f"  {who}{line.port} < {message.render()}")
         return [each for each in heard if forms.TOPICS.get(each.form) in (None, *self._watched)]
 
-    def _lines_of(self, login: str, port: str | None) -> list[Line]:
-        ports = [port] if port else ["otto", "sqf"]
+    def _hear(self, line: Line | FixLine, session: str, message: Message | fix.Message) -> list[Sentence]:
+        if isinstance(message, fix.Message):
+            assert self._fix
+            return self._fix.hear(line.port, line.username, message)
+        if self._fix and isinstance(message, otto.KillSwitchNotification):
+            return []  # FIX has its own notice
+        if session not in self._sessions:
+            self._sessions[session] = Session(self._names, self._senders)
+        return self._sessions[session].hear(line.port, line.username, message)
+
+    def _lines_of(self, login: str, port: str | None) -> list[Line | FixLine]:
+        """To a scenario, `otto` is whatever takes its orders and reports on them."""
+        ports = [*("otto", "fix", "drop") * (port != "sqf"), *("sqf",) * (port != "otto")]
         return [line for line in self._lines if line.username.upper() == login.upper() and line.port in ports]
 
     def _note(self, text: str) -> None:
         if self._trace:
             self._trace(text)
+
+
+def _ports(scenario: Scenario, over_fix: bool) -> list[str]:
+    if not over_fix:
+        return ["otto", "sqf"]
+    kills = any(step.kind == "kill_switch" for step in scenario.steps)  # FIX has no request for it
+    busts = any(step.call and step.call.path.endswith("/bust") for step in scenario.steps)
+    return ["fix", "sqf", *["otto"] * kills, *["drop"] * busts]
 
 
 async def _together(calls: Iterable[Coroutine[Any, Any, None]]) -> None:

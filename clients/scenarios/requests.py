@@ -25,7 +25,7 @@ def message(step: Step, number: int, instrument_id: int) -> Message:
     underlying = fields.get("class", "*")
     match step.kind:
         case "order":
-            terms = _terms(fields)
+            terms = order_terms(fields)
             return new_order(
                 who, instrument_id, fields["id"], fields["side"], fields["quantity"], fields["limit"], terms
             )
@@ -106,7 +106,7 @@ def call(step: Step, names: Names) -> Call | None:
     return None
 
 
-def _terms(fields: dict[str, Any]) -> OrderTerms:
+def order_terms(fields: dict[str, Any]) -> OrderTerms:
     opening_only = fields["tif"] == "opening_only"
     return OrderTerms(
         tif="ioc" if opening_only else fields["tif"],
@@ -114,6 +114,7 @@ def _terms(fields: dict[str, Any]) -> OrderTerms:
         capacity=fields.get("capacity", "customer"),
         routing=fields.get("routing", "dnr"),
         iso="iso" in fields,
+        post_only=fields.get("post_only", False),
         min_quantity=fields.get("minimum", 0),
     )
 

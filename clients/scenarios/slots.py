@@ -8,7 +8,7 @@ from decimal import Decimal
 from enum import Enum
 from typing import Final, NamedTuple
 
-from bxsim.clients.order_terms import CAPACITIES, ROUTINGS, SIDES, TIFS
+from bxsim.clients.order_terms import CAPACITIES, POST_ONLY, ROUTINGS, SIDES, TIFS
 from bxsim.clients.scenarios.default_venue import Listed, Tables, names_in
 from bxsim.clients.scenarios.sentences import Slot, spelling
 from bxsim.protocol import otto, sqf, top
@@ -146,6 +146,7 @@ _SLOTS: Final = {
     "CAPACITY": _one_of(CAPACITIES, "a capacity"),
     "TIF": _one_of([*TIFS, "opening_only"], "a time in force"),
     "ROUTING": _one_of(ROUTINGS),
+    "POST_ONLY": _one_of(POST_ONLY, re_price="reprice"),
     "YES_OR_NO": Slot('"yes", "no"', lambda word: FLAGS.get(word.lower())),
     "UNIT": _one_of(
         [*MILLISECONDS, "days"], s="seconds", second="seconds", minute="minutes", hour="hours", day="days"

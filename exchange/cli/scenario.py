@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TextIO
+from typing import TYPE_CHECKING, Annotated, Literal, TextIO
 
 import typer
 
@@ -28,6 +28,9 @@ def run(
     ] = None,
     only: Only = "",
     messages: Annotated[bool, typer.Option("--messages", help="Print every message, decoded.")] = False,
+    protocol: Annotated[
+        Literal["otto", "fix"], typer.Option(case_sensitive=False, help="What carries the orders.")
+    ] = "otto",
 ) -> None:
     """Play scenarios. The exit status is 1 if one fails, and 2 if a file has a mistake."""
     import uvloop
@@ -49,7 +52,10 @@ def run(
     async def play_all() -> list[Case]:
         cases = []
         for stage in stages:
-            cases.append(case := await stage.play(_say if messages else None))
+            cases.append(case := await stage.play(_say if messages else None, protocol))
+            if case.skipped:
+                _say(f"skip  {stage.file.name}, {case.skipped}")
+                continue
             _say(f"{'FAIL' if case.failure else 'pass'}  {stage.file.name}: {stage.scenario.title}")
             if case.failure:
                 _say("".join(f"      {line}\n" for line in case.detail.splitlines()))
@@ -62,7 +68,8 @@ def run(
         fail(error)
     _write_junit(junit, cases)
     failed = sum(case.failure is not None for case in cases)
-    _say(f"{len(cases) - failed} passed, {failed} failed")
+    skipped = sum(bool(case.skipped) for case in cases)
+    _say(f"{len(cases) - failed - skipped} passed, {failed} failed" + f", {skipped} skipped" * bool(skipped))
     raise typer.Exit(1 if failed else 0)
 
 

@@ -1,11 +1,13 @@
 """One scenario file with the exchange behind it, which checks its venue and its calls and then hosts it."""
 
+import dataclasses
 import re
 from time import perf_counter
 from typing import Any, get_args
 from urllib.parse import parse_qsl, urlsplit
 
 import msgspec
+from msgspec.structs import replace
 
 from bxsim.clients import Address
 from bxsim.clients.junit import Case
@@ -13,11 +15,12 @@ from bxsim.clients.scenarios.comparing import side_by_side
 from bxsim.clients.scenarios.default_venue import Listed, Tables
 from bxsim.clients.scenarios.files import File
 from bxsim.clients.scenarios.model import Call, Scenario
+from bxsim.clients.scenarios.over_fix import post_only_choices, unplayable
 from bxsim.clients.scenarios.playing import Trace, play
 from bxsim.clients.scenarios.reading import read
 from bxsim.clients.scenarios.source import Refused, did_you_mean
 from bxsim.exchange.cli.hosting import host_venue
-from bxsim.exchange.config import Config, ConfigError, parse_config, values
+from bxsim.exchange.config import Config, ConfigError, FixLoginConfig, parse_config, values
 from bxsim.exchange.config.checks import trading_day
 from bxsim.exchange.config.errors import Mistake
 from bxsim.exchange.config.listing import first_series
@@ -64,10 +67,16 @@ class Stage:
             return None
         return _converted({} if call.body is None else call.body, route.body, "body")
 
-    async def play(self, trace: Trace | None) -> Case:
+    async def play(self, trace: Trace | None, protocol: str = "otto") -> Case:
+        config, comp_ids = self._config, None
+        if protocol == "fix":
+            if why := unplayable(self.scenario):
+                return dataclasses.replace(case_of(self.file, 0, []), skipped=why)
+            config = _with_fix(config, self.scenario)
+            comp_ids = {each.username.upper(): each.fix.comp_id for each in config.logins if each.fix}
         began = perf_counter()
-        async with host_venue(self._config, clock="manual") as hosted:
-            failure = await play(self.scenario, msgspec.convert(hosted.ready(), Address), trace)
+        async with host_venue(config, clock="manual") as hosted:
+            failure = await play(self.scenario, Address._of(hosted.ready()), trace, comp_ids)
         lines = []
         if failure:
             lines = [
@@ -75,6 +84,15 @@ class Stage:
                 *side_by_side(failure.rows),
             ]
         return case_of(self.file, perf_counter() - began, lines)
+
+
+def _with_fix(config: Config, scenario: Scenario) -> Config:
+    choices, logins = post_only_choices(scenario), []
+    for number, login in enumerate(config.logins, 1):
+        fix = login.fix or FixLoginConfig(comp_id=f"#{number:03}")
+        fix = replace(fix, post_only=choices.get(login.username.upper(), fix.post_only))
+        logins.append(replace(login, fix=fix))
+    return replace(config, ports=replace(config.ports, fix=9104, drop=9105), logins=tuple(logins))
 
 
 def case_of(file: File, seconds: float, failure: list[str]) -> Case:

@@ -94,3 +94,17 @@ def test_messages_are_printed_decoded_under_their_step(bxsim_scenario):
         "  top < BestBidShort",
         "  depth < AddOrderShort",
     ]
+
+
+def test_over_fix_a_failure_is_shown_and_a_skip_is_explained(bxsim_scenario, tmp_path):
+    head = "format: 1\ntitle: T\nsteps:\n  - order: B = BRK1 buy 5 CALL at 1.10\n"
+    killed = "  - kill_switch: BRK1\n    expect: [BRK1 killed, B cancelled kill_switch]\n"
+    (tmp_path / "a.yaml").write_text(head + "  - mass_cancel: BRK1\n")
+    (tmp_path / "b.yaml").write_text(head + "  - cancel: B\n")
+    (tmp_path / "c.yaml").write_text(head + killed + "  - staff: release BRK1\n    expect: BRK1 released\n")
+    result = bxsim_scenario("run", "a.yaml", "b.yaml", "c.yaml", "--protocol", "fix", "--junit", "out.xml")
+    assert result.exit_code == 1
+    assert result.output.startswith("skip  a, line 5: FIX has no mass cancel\nFAIL  b")
+    assert "B cancelled user" in result.output
+    assert result.output.endswith("1 passed, 1 failed, 1 skipped\n")
+    assert '<skipped message="line 5: FIX has no mass cancel"' in (tmp_path / "out.xml").read_text()

@@ -26,6 +26,22 @@ async def test_it_cites_its_rule_and_passes_with_the_same_messages_twice(file):
     assert any(" < " in line for line in first)
 
 
+NOT_OVER_FIX = re.findall(r"(?m)^\| `([a-z-]+/[a-z-]+)` \|", (DOCS / "scenarios.md").read_text())
+
+
+@pytest.mark.parametrize("file", LIBRARY, ids=lambda file: file.name)
+async def test_it_passes_over_fix_unless_the_manual_says_why_not(file):
+    case = await Stage(file).play(None, "fix")
+    assert (case.detail, bool(case.skipped)) == ("", file.name in NOT_OVER_FIX)
+
+
+async def test_over_fix_the_orders_use_that_port_alone():
+    trace = []
+    await Stage(next(file for file in LIBRARY if file.name == "routing/seek")).play(trace.append, "fix")
+    assert any(" fix > NewOrderSingle" in line for line in trace)
+    assert [line for line in trace if " otto " in line] == []
+
+
 def test_it_uses_every_step_and_every_message():
     steps = [step for file in LIBRARY for step in Stage(file).scenario.steps]
     assert len(LIBRARY) >= 60

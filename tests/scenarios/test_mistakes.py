@@ -30,7 +30,7 @@ def test_every_mistake_is_reported_once_with_its_line(stage):
         'a.yaml, line 9: unknown key "cite" (did you mean "cites"?)',
         'a.yaml, line 11: order: expected a participant (LMM1, MM1, MM2, MM3, BRK1, BRK2) after "=", '
         'got "BRK9" (did you mean "BRK2"?); the form is ID = PARTICIPANT SIDE QUANTITY SERIES at LIMIT '
-        "[CAPACITY] [TIF] [ROUTING] [iso] [min MINIMUM]",
+        "[CAPACITY] [TIF] [ROUTING] [iso] [min MINIMUM] [post_only POST_ONLY]",
         'a.yaml, line 13: expect: expected a whole number after "bought", got "five"; '
         "the form is ORDER BOUGHT_OR_SOLD QUANTITY at PRICE [LIQUIDITY] [to LOGIN]",
         'a.yaml, line 16: unknown step "hold"; expected one of order, replace, cancel, mass_cancel, '
