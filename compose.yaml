@@ -12,6 +12,8 @@ services:
       - "127.0.0.1:9101:9101" # SQF
       - "127.0.0.1:9102:9102" # Top of Market
       - "127.0.0.1:9103:9103" # Depth of Market
+      - "127.0.0.1:9104:9104" # FIX
+      - "127.0.0.1:9105:9105" # the FIX drop copy
       - "127.0.0.1:9180:9180" # the control API
     volumes:
       - data:/data

@@ -13,6 +13,8 @@ spec:
     - { name: sqf, port: 9101 }
     - { name: top, port: 9102 }
     - { name: depth, port: 9103 }
+    - { name: fix, port: 9104 }
+    - { name: drop, port: 9105 }
     - { name: http, port: 9180 }
 ---
 apiVersion: apps/v1
@@ -52,6 +54,8 @@ spec:
             - { name: sqf, containerPort: 9101 }
             - { name: top, containerPort: 9102 }
             - { name: depth, containerPort: 9103 }
+            - { name: fix, containerPort: 9104 }
+            - { name: drop, containerPort: 9105 }
             - { name: http, containerPort: 9180 }
           # The ports open only when the day has been recovered, which may take ten minutes.
           startupProbe:
