@@ -7,15 +7,19 @@ PIP_INSTALL := $(PIP) --constraint constraints.txt
 INSTALL := $(BIN)/python $(PIP_INSTALL)
 SOURCES := bxsim exchange protocol clients benchmarks configs deploy docs examples tests \
 	pyproject.toml setup.py constraints.txt README.md LICENSE
+TEST_EXTRAS ?= test
 # These start servers, trade, and use the commands and the pytest plugin.
 LOWEST_TESTS := tests/docs tests/packaging
 
-.PHONY: run install test test-compiled test-lowest lint bench compiled
+.PHONY: run install quickfix test test-compiled test-lowest lint bench compiled
 
 run: install
 	$(BIN)/bxsim serve $(ARGS)
 
 install: .venv/.installed
+
+# With it, `make test` also runs QuickFIX against the exchange. Its wheels are not made for every platform.
+quickfix: .venv/.installed-quickfix
 
 test: .venv/.installed-test
 	$(BIN)/python -m pytest -n auto $(ARGS)
@@ -42,13 +46,13 @@ compiled: build/compiled/.installed
 build/compiled/.installed: $(shell find $(SOURCES) -type f ! -name '*.pyc')
 	rm -rf build/checkout && mkdir -p build/checkout && cp -R $(SOURCES) build/checkout
 	$(PYTHON) -m venv build/compiled
-	BXSIM_COMPILE=1 build/compiled/bin/python $(PIP_INSTALL) --editable 'build/checkout[test]'
+	BXSIM_COMPILE=1 build/compiled/bin/python $(PIP_INSTALL) --editable 'build/checkout[$(TEST_EXTRAS)]'
 	@touch $@
 
 build/lowest/.installed: pyproject.toml setup.py .ci/lowest_versions.py
 	$(PYTHON) -m venv --clear build/lowest
 	$(PYTHON) .ci/lowest_versions.py >build/lowest/constraints.txt
-	build/lowest/bin/python $(PIP) --constraint build/lowest/constraints.txt --editable '.[test]'
+	build/lowest/bin/python $(PIP) --constraint build/lowest/constraints.txt --editable '.[$(TEST_EXTRAS)]'
 	@touch $@
 
 # pip is the last thing that venv makes, so an attempt that failed half-way is made again.

@@ -1,5 +1,8 @@
 """Leaves out tests whose tools are missing, and says so in the summary, under pytest-xdist too."""
 
+import os
+from importlib.util import find_spec
+
 import pytest
 
 LINES = pytest.StashKey[set[str]]()
@@ -16,6 +19,14 @@ def leave_out(config, items, left_out, what):
 
 def pytest_configure(config):
     config.stash[LINES] = set()
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    """Tests in several folders need QuickFIX. CI installs it."""
+    if not find_spec("quickfix") and os.environ.get("BXSIM_REQUIRE_QUICKFIX") != "1":
+        left_out = [each for each in items if each.get_closest_marker("quickfix")]
+        leave_out(config, items, left_out, "the FIX tests, which need QuickFIX: `make quickfix` installs it")
 
 
 @pytest.hookimpl(optionalhook=True)

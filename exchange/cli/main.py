@@ -7,6 +7,7 @@ import typer
 from bxsim.exchange.cli import (
     certify,
     explain,
+    fix,
     importing,
     init,
     journal_commands,
@@ -29,6 +30,7 @@ app.command()(report.report)
 app.command()(journal_commands.replay)
 app.command()(journal_commands.decode)
 app.command()(certify.certify)
+app.add_typer(fix.app, name="fix")
 app.add_typer(scenario.app, name="scenario")
 app.add_typer(series.app, name="series")
 

@@ -5,6 +5,7 @@ import shlex
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from contextlib import suppress
 
@@ -66,7 +67,9 @@ class Terminal:
         self.folder, self.address, self._jobs, self._servers = folder, None, [], []
         curl = shutil.which("curl") or "false"
         (folder / "bin").mkdir()
-        for name, script in ("bxsim", SCRIPT), ("curl", f'#!/bin/sh\nexec {curl} -q -fsS --noproxy "*" "$@"'):
+        programs = {"curl": f'{curl} -q -fsS --noproxy "*"', "python": shlex.quote(sys.executable)}
+        scripts = {name: f'#!/bin/sh\nexec {program} "$@"' for name, program in programs.items()}
+        for name, script in ("bxsim", SCRIPT), *scripts.items():
             (folder / "bin" / name).write_text(script)
             (folder / "bin" / name).chmod(0o755)
         for name in "configs", "examples":

@@ -222,6 +222,16 @@ async def test_a_data_folder(terminal, blocks):
     assert "cl_ord_id=mine" in decoded
 
 
+@pytest.mark.curl
+@pytest.mark.quickfix
+@runs("quickfix.md", "bxsim serve", "bxsim fix dictionary", "curl", "$ python")
+def test_a_routed_fill_with_quickfix(terminal, blocks):
+    serve, files, away, trade = (block.commands() for block in blocks)
+    terminal.serve(serve[0][0])
+    terminal.run(files + away)
+    terminal.run(trade)
+
+
 @runs("scenarios.md", "format: 1", "FAIL")
 def test_a_scenario_that_fails(terminal, blocks):
     (terminal.folder / "seek.yaml").write_text(blocks[0].text.replace("bought 6", "bought 5"))
