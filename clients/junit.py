@@ -1,7 +1,7 @@
 """JUnit XML, the report that CI systems read."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from xml.etree import ElementTree
 
@@ -26,7 +26,7 @@ class Case:
     skipped: str = ""  # why it was not run
 
 
-def junit_xml(suite: str, cases: Iterable[Case]) -> bytes:
+def junit_xml(suite: str, cases: Iterable[Case], properties: Mapping[str, str] | None = None) -> bytes:
     """A UTF-8 document of one suite. Any text is safe: what XML cannot hold appears as `\\x00`."""
     listed = list(cases)
     totals = {
@@ -38,7 +38,12 @@ def junit_xml(suite: str, cases: Iterable[Case]) -> bytes:
     }
     root = ElementTree.Element("testsuites", totals)
     skipped = str(sum(bool(case.skipped) for case in listed))
-    ElementTree.SubElement(root, "testsuite", totals, skipped=skipped).extend([_element(c) for c in listed])
+    element = ElementTree.SubElement(root, "testsuite", totals, skipped=skipped)
+    if properties:
+        parent = ElementTree.SubElement(element, "properties")
+        for name, value in properties.items():
+            ElementTree.SubElement(parent, "property", name=_text(name), value=_text(value))
+    element.extend([_element(case) for case in listed])
     ElementTree.indent(root)
     document: bytes = ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
     return document + b"\n"

@@ -4,7 +4,7 @@ import html
 import re
 from importlib import resources
 
-from bxsim.clients.certification.results import Report, Result, printable
+from bxsim.clients.certification.results import Provenance, Report, Result, printable
 from bxsim.clients.certification.transcript import Line
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
@@ -16,6 +16,7 @@ def page(report: Report) -> bytes:
     style = resources.files("bxsim.clients.certification").joinpath("page.css").read_text(encoding="utf-8")
     verdict, outcome = ("Failed", "fail") if report.failed else ("Passed", "pass")
     output = f"<h2>The end of the program's output</h2>\n<pre>{_text(report.output)}</pre>"
+    failures = "\n".join(map(_failure, report.failures))
     checks = "\n".join(map(_check, report.results))
     return f"""<!doctype html>
 <html lang="en">
@@ -30,7 +31,8 @@ def page(report: Report) -> bytes:
 <body>
 <h1>bxsim certification: {report.suite}</h1>
 <p class="verdict {outcome}"><span class="badge">{verdict}</span> {report.summary()}</p>
-{_failure(report.failed) if report.failed else ""}
+{_provenance(report.provenance) if report.provenance else ""}
+{failures}
 <h2>Checks</h2>
 {checks}
 {output if report.output else ""}
@@ -45,18 +47,24 @@ def _text(text: str) -> str:
     return html.escape(printable(text))
 
 
+def _provenance(provenance: Provenance) -> str:
+    rows = [f"<dt>{name}</dt><dd>{_text(value)}</dd>" for name, value in provenance.fields().items()]
+    return f"<dl>{''.join(rows)}</dl>"
+
+
 def _failure(result: Result) -> str:
     return f'<p class="failure"><a href="#{result.name}">{result.name}</a>: {_text(result.failure)}</p>'
 
 
 def _check(result: Result) -> str:
     rows = "\n".join(map(_row, result.lines))
-    nothing = "An earlier check failed." if result.outcome == "not reached" else "No messages."
+    notes = "".join(f'<p class="note">{_text(each)}</p>' for each in (result.reason, *result.notes) if each)
+    nothing = "" if notes else '<p class="nothing">No messages.</p>'
     return f"""<details id="{result.name}" class="{result.outcome.replace(" ", "-")}"\
 {" open" if result.failure else ""}>
 <summary><span class="badge">{result.outcome}</span><b>{result.name}</b>\
-<span class="step">{_text(result.step)}</span></summary>
-{f"<table>{rows}</table>" if rows else f'<p class="nothing">{nothing}</p>'}
+<span class="step">{_text(result.step)}{" <i>With a note.</i>" if result.notes else ""}</span></summary>
+{notes}{f"<table>{rows}</table>" if rows else nothing}
 {f'<p class="failure">{_text(result.failure)}</p>' if result.failure else ""}
 </details>"""
 

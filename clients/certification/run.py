@@ -118,6 +118,9 @@ class Run:
                     seconds=monotonic() - began,
                     lines=lines[first:],
                 )
+            else:
+                failed = next(each for each in results if each.failure)
+                result = result._replace(reason=f"Not reached, because {failed.name} failed.")
             results.append(result)
             self._on_result(result.edited(self._transcript.without_passwords))
         return results
