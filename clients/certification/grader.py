@@ -1,43 +1,49 @@
-"""What the suites share: a check, the means to grade one, and the checks of a SoupBinTCP session."""
+"""What the suites share: the stage, and the means to wait for the program and to judge its requests."""
 
-from collections.abc import Awaitable, Callable
-from dataclasses import dataclass
-from functools import partial
-from typing import Any, Final, Generic, NamedTuple, TypeVar
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from random import Random
+from typing import Final, Generic, Protocol, TypeVar
 
 from bxsim.clients.address import Address
 from bxsim.clients.certification import graded_venue
-from bxsim.clients.certification.proxy import Link, Proxy, Request
+from bxsim.clients.certification.fix_bridge import FixBridge
+from bxsim.clients.certification.proxy import Proxy
 from bxsim.clients.certification.relay import Relay
+from bxsim.clients.certification.script import Check
 from bxsim.clients.certification.transcript import Failure, Transcript
 from bxsim.clients.control import ControlClient
 from bxsim.clients.order import Order
 from bxsim.clients.order_client import OrderClient
 from bxsim.clients.order_terms import Tif
 from bxsim.clients.terms import Side
-from bxsim.protocol.message import Message
 
-_HEARTBEAT_SECONDS: Final = 3  # the specification's one second, and room for a busy machine
-_QUIET_SECONDS: Final = 0.5
-_SETTLING_SECONDS: Final = 0.25
-_OTHER_CONNECTIONS_SECONDS: Final = 3
-
-_G = TypeVar("_G")
-_M = TypeVar("_M", bound=Message)
+_BRIEF_SECONDS: Final = 3  # for a step that the program may well leave out
+_DELIVERY_SECONDS: Final = 0.1  # for a cue to pass from the venue to the program
 
 
-class Check(NamedTuple):
-    """`when` and `then` are the check's row of the script."""
-
-    name: str
-    when: str
-    then: str
-    play: Callable[[Any], Awaitable[None]]
+class LeftOut(Failure):
+    """The program has gone on to a later step."""
 
 
-class Script(list[Check], Generic[_G]):
-    def __call__(self, name: str, when: str, then: str) -> Callable[[Callable[[_G], Awaitable[None]]], None]:
-        return lambda play: self.append(Check(name, when, then, play))
+class Unplayable(Exception):
+    """What the program did earlier has left nothing to play this step with."""
+
+
+class Held(Protocol):
+    """A request of the program's, which the venue has not seen yet."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def channel(self) -> str: ...
+    def render(self) -> str: ...
+    def release(self) -> None: ...
+
+
+R = TypeVar("R", bound=Held)
 
 
 @dataclass
@@ -49,40 +55,87 @@ class Stage:
     transcript: Transcript
     proxy: Proxy
     relay: Relay | None
+    bridge: FixBridge | None
     house: OrderClient
     control: ControlClient
     timeout: float
     first_timeout: float
+    seed: int
+    skipped: frozenset[str]
+    book: Path | None
 
 
-class Grader:
+@dataclass
+class Attempt:
+    """The playing of one check. A step goes on after a flaw, so that the program gets its next cue."""
+
+    name: str
+    graded: bool = True
+    later: Sequence[Check] = ()
+    flaws: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+class Grader(Generic[R]):
+    held: deque[R]
+    takes_cues = True  # so that a failed step can leave the program waiting
+    how_to_log_out = ""
+
     def __init__(self, stage: Stage) -> None:
         self.stage = stage
-        self.proxy = stage.proxy
         self.house = stage.house
         self.control = stage.control
         self.transcript = stage.transcript
         self.note = stage.transcript.note
-        self._last_used: Link | None = None
+        self.stalled = False  # a check has failed, and the program has done nothing since
+        self._taken: list[R] = []
+        self._shown: R | None = None
+        self._delivered_when_idle = -1
+        self.begin(Attempt("prepare"))
 
     async def prepare(self) -> None:
         """Runs before the program starts."""
 
     async def finish(self) -> None:
-        """Runs once the script's checks have passed."""
+        """Runs after the script's last step."""
+
+    def begin(self, attempt: Attempt) -> None:
+        self.attempt = attempt
+        # Each check draws its own numbers, so that skipping one changes no other.
+        self.random = Random(f"{self.stage.seed} {attempt.name}")
+
+    def end(self) -> None:
+        """No request that the step has taken may stay held, or its connection would be stuck."""
+        while self._taken:
+            self._taken.pop().release()
+
+    def flaw(self, text: str) -> None:
+        self.attempt.flaws.append(text.strip())
+
+    def skips(self, name: str) -> bool:
+        return name in self.stage.skipped
+
+    # What a protocol fills in.
 
     @property
-    def links(self) -> list[Link]:
-        return self.proxy.on(self.stage.port)
+    def disconnected(self) -> bool:
+        """The program has logged in, and has no connection now."""
+        raise NotImplementedError
 
-    def symbol(self, instrument_id: int) -> str:
-        try:
-            return self.house.series.by_id(instrument_id).symbol
-        except LookupError:
-            raise Failure(
-                f"No series has instrument id {instrument_id}. Read the ids from the directory, which a "
-                "login at sequence 1 replays."
-            ) from None
+    @property
+    def logged_out(self) -> bool:
+        raise NotImplementedError
+
+    @property
+    def hung_up(self) -> bool:
+        """The connection on which the Logout is due has ended."""
+        return self.disconnected
+
+    async def harmless(self, request: R) -> str:
+        """Why the request changes nothing, if the script does not ask for it and it does not."""
+        return ""
+
+    # The other side of the market.
 
     async def trade(self, side: Side, symbol: str, quantity: int, price: str, tif: Tif = "ioc") -> Order:
         self.note(f"{side}s {quantity} {symbol} at {price}, {'IOC' if tif == 'ioc' else tif}")
@@ -96,132 +149,80 @@ class Grader:
 
     # Waiting.
 
+    @property
+    def patience(self) -> float:
+        full = self.attempt.graded and not self.stalled
+        return self.stage.timeout if full else min(self.stage.timeout, _BRIEF_SECONDS)
+
     async def until(
         self, condition: Callable[[], object], missing: str | Callable[[], str], seconds: float = 0
     ) -> None:
         """`missing` says what did not happen."""
-        seconds = seconds or self.stage.timeout
-        if await self.transcript.within(seconds, condition):
-            return
-        if self.transcript.ended:
+        seconds = seconds or self.patience
+        if not await self.transcript.within(seconds, condition):
+            raise self.late(missing if isinstance(missing, str) else missing(), seconds)
+
+    def late(self, missing: str, seconds: float) -> Failure:
+        if self.logged_out:
+            cause = "The program logged out"
+        elif self.transcript.ended:
             cause = f"The program {self.transcript.ended}"
-        elif any(link.accepted for link in self.links) and not any(link.live for link in self.links):
+        elif self.disconnected:
             cause = f"The program had no connection after {seconds:g} s"
         else:
             cause = f"Timed out after {seconds:g} s"
-        raise Failure(f"{cause}: {missing if isinstance(missing, str) else missing()}")
+        return Failure(f"{cause}: {missing}".strip())
 
-    def take(self) -> Request:
-        request = self.proxy.requests.popleft()
-        self._last_used = request.link
-        self.transcript.add("program", request.link.name, request.message.render())
+    async def watch(self, seconds: float, done: Callable[[], object] = lambda: False) -> R | None:
+        """The next request that is not harmless, if one comes before `done` is true. It stays held."""
+        while await self.transcript.within(seconds, lambda: self.held or done()) and self.held:
+            request = self.held[0]
+            if request is not self._shown:
+                self._shown = request
+                self.transcript.add("program", request.channel, request.render())
+            if not (why := await self.harmless(request)):
+                self.stalled = False
+                return request
+            self.note(f"lets {request.name} through: {why}")
+            note = (
+                f"The program sent {request.name}, which the script does not ask for. It is harmless: {why}."
+            )
+            if note not in self.attempt.notes:
+                self.attempt.notes.append(note)
+            self.held.popleft().release()
+        return None
+
+    async def peek(self, missing: str) -> R:
+        """The program's next request, which stays held."""
+        seconds, request = self.patience, None
+        if self.stalled or not self.attempt.graded:
+            request = await self.watch(_DELIVERY_SECONDS, lambda: self.logged_out)
+            if self._delivered() == self._delivered_when_idle:
+                seconds = 0  # it was idle a step ago, and has been told nothing since
+        if request := request or await self.watch(seconds, lambda: self.logged_out):
+            return request
+        self._delivered_when_idle = self._delivered()
+        raise self.late(missing, seconds)
+
+    def take(self) -> R:
+        """The request that `peek` or `watch` gave. The step's end releases it, if nothing has before."""
+        self._taken.append(request := self.held.popleft())
         return request
 
-    async def request(self, missing: str) -> Request:
-        """The program's next request, which the venue has not seen yet."""
-        await self.until(lambda: self.proxy.requests, missing)
+    async def request(self, missing: str) -> R:
+        await self.peek(missing)
         return self.take()
 
-    async def forward(self, request: Request, *replies: type[_M]) -> _M:
-        """Lets the request through, and gives its reply."""
-        link, before = request.link, len(request.link.received)
-
-        def answers() -> list[_M]:
-            return [each for each in link.received[before:] if isinstance(each, replies)]
-
-        request.released.set()
-        await self.until(answers, f"the connection did not get a reply to {name_of(request)}.")
-        return answers()[0]
-
-    def refuse_requests(self, when: str) -> None:
-        if self.proxy.requests:
-            raise Failure(f"The program sent {name_of(self.take())} {when}.")
-
-    async def quiet(self, when: str) -> None:
-        """The program must send no request. Its next heartbeat shows that it has had the time to."""
-        await self.transcript.within(_QUIET_SECONDS, lambda: self.proxy.requests)
-        before = sum(link.packets for link in self.links)
-        await self.until(
-            lambda: self.proxy.requests or sum(link.packets for link in self.links) > before,
-            "no heartbeat came. Go on sending one after each idle second.",
-            _HEARTBEAT_SECONDS,
-        )
-        self.refuse_requests(when)
-
-    # The session's checks.
-
-    async def login(self) -> None:
-        variable = f"BXSIM_{self.stage.port.upper()}_PORT"
-        await self.until(
-            lambda: any(link.accepted for link in self.links),
-            lambda: (
-                "it connected, but sent no whole Login Request. Its length field is 47, big-endian."
-                if self.links
-                else f"nothing connected to {variable}."
-            ),
-            self.stage.first_timeout,
-        )
-
-    async def heartbeats(self) -> None:
-        def beaten(count: int) -> bool:
-            return bool(self.proxy.requests) or any(link.heartbeats >= count for link in self.links)
-
-        for count in (1, 2):
-            await self.until(
-                partial(beaten, count),
-                f"{'no' if count == 1 else 'only one'} heartbeat came. Send a packet of type 'R' after each "
-                "second in which nothing else was sent.",
-                _HEARTBEAT_SECONDS,
-            )
-        await self.transcript.pause(_SETTLING_SECONDS)  # quick heartbeats may be ahead of an early request
-        self.refuse_requests("before System Event Q")
-
-    async def resume(self, meanwhile: Callable[[], Awaitable[object]] | None = None) -> Link:
-        """Cuts the connection where the proxy's `stop_at` has stopped it, and gives the one that resumes."""
-        await self.until(lambda: any(link.withheld for link in self.links), "its connection has ended.")
-        await self.transcript.pause(_SETTLING_SECONDS)  # for the program's other connections to get as far
-        known = len(self.links)
-        cut = self.proxy.cut(self.stage.port)
-        right = {link.next_sequence for link in self.links if link.withheld}
-        number = next(link.next_sequence for link in self.links if link.withheld)
-        self.note(f"cuts the connection in the middle of message {number}")
-        await self.until(lambda: all(link.closed for link in cut), "the venue kept the old connection.")
-        if meanwhile:
-            await meanwhile()
-        self.proxy.admitting.set()
-
-        def asked() -> dict[int, Link]:
-            return {link.login.sequence: link for link in self.links[known:] if link.login and link.accepted}
-
-        await self.until(
-            asked, f"it did not log in again after the cut. Reconnect, and ask for sequence {number}."
-        )
-        seconds = min(self.stage.timeout, _OTHER_CONNECTIONS_SECONDS)
-        if not await self.transcript.within(seconds, lambda: right.intersection(asked())):
-            raise Failure(
-                f"After the cut the program asked for sequence {max(asked())}, but the next one that it "
-                f"needs is {number}. Start from Login Accepted's number, and add one for each whole "
-                "Sequenced Data packet and for no other."
-            )
-        return asked()[min(right.intersection(asked()))]
+    def _delivered(self) -> int:
+        return sum(line.source == "exchange" for line in self.transcript.lines)
 
     async def logout(self) -> None:
-        link = self._last_used
-        assert link
-        await self.until(lambda: self.proxy.requests or link.closed, "no Logout came.")
-        self.refuse_requests("where the script has only the Logout left")
-        if not link.logged_out:
-            raise Failure(
-                "The program closed its connection with no Logout. Send a packet of type 'O' first."
-            )
-
-
-def name_of(request: Request) -> str:
-    return type(request.message).__name__
-
-
-def session_script(script: Script[Any], protocol: str) -> None:
-    script("login", "starting", f"Log in to {protocol} at sequence 1, and read the directory")(Grader.login)
-    script("heartbeats", "Login Accepted", "Send a heartbeat after each idle second, from now on")(
-        Grader.heartbeats
-    )
+        while request := await self.watch(self.patience, lambda: self.logged_out or self.hung_up):
+            self.flaw(f"The program sent {request.name} where the script has only the Logout left.")
+            self.take().release()
+        if self.logged_out:
+            self.stalled = False
+        elif self.hung_up:
+            raise Failure(f"The program closed its connection with no Logout. {self.how_to_log_out}")
+        else:
+            raise self.late("no Logout came.", self.patience)

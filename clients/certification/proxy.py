@@ -52,6 +52,20 @@ class Request:
     message: Message
     released: asyncio.Event = field(default_factory=asyncio.Event)
 
+    @property
+    def name(self) -> str:
+        return type(self.message).__name__
+
+    @property
+    def channel(self) -> str:
+        return self.link.name
+
+    def render(self) -> str:
+        return self.message.render()
+
+    def release(self) -> None:
+        self.released.set()
+
 
 class Proxy:
     def __init__(self, venue: Address, transcript: Transcript) -> None:
@@ -84,17 +98,17 @@ class Proxy:
     def on(self, port: str) -> list[Link]:
         return [link for link in self.links if link.port == port]
 
-    def cut(self, port: str) -> list[Link]:
-        """Ends the port's connections in the middle of the withheld packet, and admits no new ones yet."""
+    def cut(self, port: str, share: float = 0.5) -> list[Link]:
+        """Ends the port's connections after this share of the withheld packet, and admits no new ones yet."""
         self.admitting.clear()
         self.stop_at = None
         links = [link for link in self.on(port) if link.live]
         for link in links:
             link.cut = True
-            _write(link.program, link.withheld[: len(link.withheld) // 2])
+            write(link.program, part_of(link.withheld, share))
             # Not a reset, which could cost the program bytes that we count as delivered.
-            _hang_up(link.program)
-            _hang_up(link.venue)
+            hang_up(link.program)
+            hang_up(link.venue)
         return links
 
     def _accept(self, port: str, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
@@ -118,7 +132,7 @@ class Proxy:
 
     async def _upstream(self, link: Link, reader: asyncio.StreamReader) -> None:
         framer = soup.Framer()
-        async for data in _chunks(reader):
+        async for data in chunks(reader):
             for packet in framer.feed(data):
                 if not (link.cut or link.closed or link.logged_out):
                     await self._from_program(link, packet)
@@ -126,7 +140,7 @@ class Proxy:
                 self._not_a_login()
         if not (link.cut or link.closed or link.logged_out):
             self._transcript.add("program", link.name, "closes the connection")
-        _hang_up(link.venue)
+        hang_up(link.venue)
 
     async def _from_program(self, link: Link, packet: bytes) -> None:
         kind, payload = packet[:1], packet[1:]
@@ -152,7 +166,7 @@ class Proxy:
         else:
             show(f"a packet of type {kind.decode('latin-1')!a} and length {len(packet)}")
         if not link.cut:
-            _write(link.venue, len(packet).to_bytes(2) + packet)
+            write(link.venue, len(packet).to_bytes(2) + packet)
 
     def _not_a_login(self) -> None:
         self._transcript.fault(
@@ -191,12 +205,12 @@ class Proxy:
 
     async def _downstream(self, link: Link, reader: asyncio.StreamReader) -> None:
         framer = soup.Framer()
-        async for data in _chunks(reader):
+        async for data in chunks(reader):
             packets = [packet for packet in framer.feed(data) if self._from_venue(link, packet)]
-            _write(link.program, b"".join(soup.packet(packet[:1], packet[1:]) for packet in packets))
+            write(link.program, b"".join(soup.packet(packet[:1], packet[1:]) for packet in packets))
         link.closed = True
         self._transcript.wake()
-        _hang_up(link.program)
+        hang_up(link.program)
 
     def _from_venue(self, link: Link, packet: bytes) -> bool:
         """Whether the packet is delivered."""
@@ -235,19 +249,24 @@ class Proxy:
         return True
 
 
-async def _chunks(reader: asyncio.StreamReader) -> AsyncIterator[bytes]:
+def part_of(packet: bytes, share: float) -> bytes:
+    """At least a byte, and never the whole."""
+    return packet[: 1 + int((len(packet) - 1) * share)]
+
+
+async def chunks(reader: asyncio.StreamReader) -> AsyncIterator[bytes]:
     with suppress(OSError):
         while data := await reader.read(1 << 12):
             yield data
             await asyncio.sleep(0)  # a flood must not starve the time-outs
 
 
-def _write(writer: asyncio.StreamWriter, data: bytes) -> None:
+def write(writer: asyncio.StreamWriter, data: bytes) -> None:
     if data and not writer.is_closing():
         writer.write(data)
 
 
-def _hang_up(writer: asyncio.StreamWriter) -> None:
+def hang_up(writer: asyncio.StreamWriter) -> None:
     if not writer.is_closing():
         with suppress(OSError):
             writer.write_eof()

@@ -1,40 +1,52 @@
 """One graded run, from the venue's start to the program's end."""
 
 import os
-from collections.abc import Callable, Sequence
+import secrets
+from collections.abc import Callable, Collection, Sequence
 from contextlib import AbstractAsyncContextManager, AsyncExitStack
-from time import monotonic
+from functools import partial
+from pathlib import Path
 from typing import Any, Final, NamedTuple
 
 from bxsim.clients.address import Address
-from bxsim.clients.certification import feed, graded_venue, orders, quotes
-from bxsim.clients.certification.grader import Check, Grader, Stage
+from bxsim.clients.certification import feed, fix, graded_venue, orders, quotes, script
+from bxsim.clients.certification.fix_bridge import FixBridge
+from bxsim.clients.certification.grader import Grader, Stage
+from bxsim.clients.certification.grading import Grading
 from bxsim.clients.certification.program import Program
 from bxsim.clients.certification.proxy import DECODERS, Proxy
 from bxsim.clients.certification.relay import Relay
-from bxsim.clients.certification.results import Report, Result
+from bxsim.clients.certification.results import Provenance, Report, Result
+from bxsim.clients.certification.script import Check
 from bxsim.clients.certification.transcript import Failure, Transcript
 from bxsim.clients.control import ControlClient
-from bxsim.clients.errors import ClientError
 from bxsim.clients.order_client import OrderClient
+from bxsim.protocol.fix.dialect import EXCHANGE_COMP_ID
 
 Host = Callable[[dict[str, Any]], AbstractAsyncContextManager[Address]]  # starts a venue from its tables
 
 _HOUSE_TIMEOUT: Final = 60  # seconds
+_SEEDS: Final = 10**9
 
 
 class Suite(NamedTuple):
-    grader: type[Grader]
+    grader: type[Grader[Any]]
     script: Sequence[Check]
     port: str
-    last_cue: str
+    last_cue: str = "the close of the connection"
 
 
 SUITES: Final = {
-    "orders": Suite(orders.OrderGrader, orders.script, "otto", "the close of the connection"),
-    "quotes": Suite(quotes.QuoteGrader, quotes.script, "sqf", "the close of the connection"),
-    "feed": Suite(feed.FeedGrader, feed.script, "", "MoldUDP64's End of Session"),
+    "otto": Suite(orders.OttoGrader, orders.OTTO, "otto"),
+    "fix": Suite(fix.FixGrader, fix.SCRIPT, "fix", "the answer to the Logout"),
+    "orders": Suite(orders.OrdersGrader, orders.ORDERS, "otto"),
+    "quotes": Suite(quotes.QuoteGrader, quotes.SCRIPT, "sqf"),
+    "feed": Suite(feed.FeedGrader, feed.SCRIPT, "", "MoldUDP64's End of Session"),
 }
+
+
+def random_seed() -> int:
+    return secrets.randbelow(_SEEDS)
 
 
 class CannotListen(Exception):
@@ -42,7 +54,10 @@ class CannotListen(Exception):
 
 
 class Run:
-    """With no command, the program is someone else's to start, once `on_ready` has its environment."""
+    """With no command, the program is someone else's to start, once `on_ready` has its environment.
+
+    `command_line` is what the report gives as the run's command. Raises BadChoice for `skip` and `only`.
+    """
 
     def __init__(
         self,
@@ -54,6 +69,11 @@ class Run:
         first_timeout: float | None = None,
         feed: str = "top",
         first_port: int = 0,
+        seed: int | None = None,
+        skip: Collection[str] = (),
+        only: Collection[str] = (),
+        book: Path | None = None,
+        command_line: Sequence[str] = (),
         on_ready: Callable[[dict[str, str]], object] = lambda _: None,
         on_result: Callable[[Result], object] = lambda _: None,
     ) -> None:
@@ -67,6 +87,12 @@ class Run:
         self._on_result = on_result
         self._transcript = Transcript()
         self._program = Program(command, self._transcript) if command else None
+        self._seed = random_seed() if seed is None else seed
+        self._book = book
+        self.provenance = Provenance.now(self._seed, command_line or command)
+        self._afterwards = afterwards(self._suite, self._program, bool(book))
+        checks = [*self._suite.script, *self._afterwards]
+        self._skipped = script.skipped(checks, skip, only)
         self._environment = {
             "BXSIM_SUITE": suite,
             "BXSIM_HOST": graded_venue.HOST,
@@ -74,14 +100,17 @@ class Run:
             "BXSIM_PASSWORD": graded_venue.PASSWORD,
             "BXSIM_PARTICIPANT": graded_venue.PARTICIPANT,
         }
+        if self._skipped:
+            self._environment["BXSIM_SKIP"] = ",".join(c.name for c in checks if c.name in self._skipped)
+        if book:
+            self._environment["BXSIM_BOOK_FILE"] = str(book.absolute())
 
     def interrupt(self, cause: str) -> None:
         self._transcript.fault(f"The run was interrupted by {cause}.")
 
     async def play(self) -> Report:
         """Raises CannotListen."""
-        program = self._program
-        checks = [*self._suite.script, *([exit_check(self._suite, program)] if program else [])]
+        program, hide, results = self._program, self._transcript.without_passwords, []
         async with AsyncExitStack() as stack:
             grader = self._suite.grader(await self._stage(stack))
             await grader.prepare()
@@ -90,40 +119,12 @@ class Run:
             if program:
                 stack.push_async_callback(program.stop)
                 await program.start(self._environment)
-            results = await self._grade(grader, checks)
-        hide = self._transcript.without_passwords
-        return Report(
-            self._name, [each.edited(hide) for each in results], hide(program.tail()) if program else ""
-        )
-
-    async def _grade(self, grader: Grader, checks: list[Check]) -> list[Result]:
-        """The first failure ends the run, because each step builds on the last."""
-        results: list[Result] = []
-        lines = self._transcript.lines
-        for check in checks:
-            result = Result(check.name, check.when, check.then, "not reached")
-            if not results or results[-1].outcome == "pass":
-                first, began, failure = sum(len(each.lines) for each in results), monotonic(), ""
-                try:
-                    await check.play(grader)
-                    if check is self._suite.script[-1]:
-                        await grader.finish()
-                except Failure as error:
-                    failure = str(error)
-                except ClientError as error:
-                    failure = f"The grader could not play its own part, which is no fault of yours: {error}"
-                result = result._replace(
-                    outcome="fail" if failure else "pass",
-                    failure=failure,
-                    seconds=monotonic() - began,
-                    lines=lines[first:],
-                )
-            else:
-                failed = next(each for each in results if each.failure)
-                result = result._replace(reason=f"Not reached, because {failed.name} failed.")
-            results.append(result)
-            self._on_result(result.edited(self._transcript.without_passwords))
-        return results
+            async for result in Grading(grader, self._suite.script, self._afterwards).results():
+                results.append(result)
+                self._on_result(result.edited(hide))
+        provenance = self.provenance._replace(command=hide(self.provenance.command))
+        output = hide(program.tail()) if program else ""
+        return Report(self._name, [each.edited(hide) for each in results], output, provenance)
 
     async def _stage(self, stack: AsyncExitStack) -> Stage:
         port, relay, feeds = self._suite.port or self._feed, None, {}
@@ -136,12 +137,23 @@ class Run:
             except OSError as error:
                 raise CannotListen(f"cannot listen on UDP port {wanted[5]}: {_cause(error)}") from None
             feeds = {"replay_only": True, port: {"address": graded_venue.HOST, "port": relay.feed_port}}
-        address = await stack.enter_async_context(self._host(graded_venue.tables(feeds)))
+        tables = graded_venue.tables(feeds, self._seed, fix=port == "fix")
+        address = await stack.enter_async_context(self._host(tables))
         proxy = Proxy(address, self._transcript)
         stack.push_async_callback(proxy.close)
-        for name, number in zip(DECODERS, wanted, strict=False):
+        listeners = {name: partial(proxy.listen, name) for name in DECODERS}
+        bridge = FixBridge(self._transcript) if port == "fix" else None
+        if bridge:
+            stack.push_async_callback(bridge.close)
+            await bridge.connect(address.fix)
+            listeners = {"fix": partial(bridge.listen)}
+            self._environment |= {
+                "BXSIM_SENDER_COMP_ID": graded_venue.USER,
+                "BXSIM_TARGET_COMP_ID": EXCHANGE_COMP_ID,
+            }
+        for (name, listen), number in zip(listeners.items(), wanted, strict=False):
             try:
-                self._environment[f"BXSIM_{name.upper()}_PORT"] = str(await proxy.listen(name, number))
+                self._environment[f"BXSIM_{name.upper()}_PORT"] = str(await listen(number))
             except OSError as error:
                 raise CannotListen(f"cannot listen on port {number}: {_cause(error)}") from None
         if relay:
@@ -161,19 +173,26 @@ class Run:
         )
         await stack.enter_async_context(house)
         control = await stack.enter_async_context(ControlClient(address, timeout=_HOUSE_TIMEOUT))
-        return Stage(port, address, self._transcript, proxy, relay, house, control, *self._timeouts)
+        parts = self._transcript, proxy, relay, bridge, house, control
+        return Stage(port, address, *parts, *self._timeouts, self._seed, self._skipped, self._book)
 
 
 def _cause(error: OSError) -> str:
     return os.strerror(error.errno).lower() if error.errno else str(error)
 
 
-def exit_check(suite: Suite, program: Program | None) -> Check:
-    async def play(grader: Grader) -> None:
-        assert program
-        if not await grader.transcript.within(grader.stage.timeout, lambda: grader.transcript.ended):
-            raise Failure(f"The program was still running {grader.stage.timeout:g} s after the script's end.")
-        if program.status:
-            raise Failure(f"The program {grader.transcript.ended} at the script's end.")
+def afterwards(suite: Suite, program: Program | None, book: bool) -> list[Check]:
+    return [*([exit_check(suite, program)] if program else []), *([feed.book] if book else [])]
 
-    return Check("exit", suite.last_cue, "Exit with status 0", play)
+
+def exit_check(suite: Suite, program: Program | None) -> Check:
+    async def play(grader: Grader[Any]) -> None:
+        assert program
+        grader.stalled = False
+        if not await grader.transcript.within(grader.patience, lambda: grader.transcript.ended):
+            raise Failure(f"The program was still running {grader.patience:g} s after the script's end.")
+        if program.status:
+            grader.flaw(f"The program {grader.transcript.ended} at the script's end.")
+
+    needs = ("logout",) if suite.port else ("end-of-replay",)
+    return Check("exit", suite.last_cue, "Exit with status 0", play, needs)

@@ -46,9 +46,13 @@ class Transcript:
         self.add("grader", "", text)
 
     def fault(self, text: str) -> None:
-        """Fails whichever check is running."""
+        """Fails whichever check is running, and ends the run."""
         self._fault = self._fault or text
         self.wake()
+
+    @property
+    def faulty(self) -> bool:
+        return bool(self._fault)
 
     def end(self, how: str) -> None:
         self.ended = how

@@ -2,6 +2,8 @@
 
 import math
 import os
+import shlex
+import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -22,7 +24,9 @@ _LAST_MESSAGES: Final = 8
 
 
 def certify(
-    suite: Annotated[Literal["orders", "quotes", "feed"], typer.Option(help="The script to grade.")],
+    suite: Annotated[
+        Literal["otto", "fix", "orders", "quotes", "feed"], typer.Option(help="The script to grade.")
+    ],
     command: Annotated[
         list[str] | None,
         typer.Argument(
@@ -48,36 +52,62 @@ def certify(
     env_file: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the program's variables here, once ready.")
     ] = None,
+    seed: Annotated[
+        int | None,
+        typer.Option(min=0, metavar="N", help="Repeat the run that had this seed.", show_default="random"),
+    ] = None,
+    skip: Annotated[
+        list[str] | None, typer.Option(metavar="CHECKS", help="Do not grade these checks, named with commas.")
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CHECKS", help="Grade only these checks, and those that they depend on."),
+    ] = None,
+    book: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Grade the book that the feed handler writes to this file."),
+    ] = None,
 ) -> None:
     """Grade your own client against a script."""
     if timeout is not None and not 0 < timeout < math.inf:
         fail(f"--timeout must be a number of seconds above zero, not {timeout:g}")
-    for path in filter(None, (junit, html, env_file)):
-        _clear(path)
+    if book and suite != "feed":
+        fail("--book is for --suite feed")
     import asyncio
 
     from bxsim.clients.certification.page import page
     from bxsim.clients.certification.run import CannotListen, Run
+    from bxsim.clients.certification.script import BadChoice
     from bxsim.exchange.cli import logs
 
     def ready(environment: dict[str, str]) -> None:
-        variables = "".join(f"export {name}={value}\n" for name, value in environment.items())
+        variables = "".join(f"export {name}={shlex.quote(value)}\n" for name, value in environment.items())
         _write(env_file, variables.encode())
         if not command:
             print(f"Waiting for your program to follow the {suite} script, with:\n\n{variables}", flush=True)
 
     logs.configure("error")
-    run = Run(
-        suite,
-        host,
-        command=command or (),
-        timeout=timeout or _TIMEOUT,
-        first_timeout=timeout or (_TIMEOUT if command else _WAIT_FOR_A_PERSON),
-        feed=feed,
-        first_port=port or 0,
-        on_ready=ready,
-        on_result=_show_result,
-    )
+    try:
+        run = Run(
+            suite,
+            host,
+            command=command or (),
+            timeout=timeout or _TIMEOUT,
+            first_timeout=timeout or (_TIMEOUT if command else _WAIT_FOR_A_PERSON),
+            feed=feed,
+            first_port=port or 0,
+            seed=seed,
+            skip=_names("--skip", skip),
+            only=_names("--only", only),
+            book=book,
+            command_line=["bxsim", *sys.argv[1:]],
+            on_ready=ready,
+            on_result=_show_result,
+        )
+    except BadChoice as error:
+        fail(error)
+    for path in filter(None, (junit, html, env_file, book)):
+        _clear(path)
     try:
         report = asyncio.run(_play(run))
     except CannotListen as error:
@@ -86,6 +116,13 @@ def certify(
     _write(junit, report.junit())
     _write(html, page(report))
     raise typer.Exit(1 if report.failed else 0)
+
+
+def _names(option: str, values: list[str] | None) -> list[str]:
+    names = [name for value in values or () for name in value.replace(",", " ").split()]
+    if values and not names:
+        fail(f"{option} needs the name of a check")
+    return names
 
 
 @asynccontextmanager
@@ -110,7 +147,11 @@ async def _play(run: "Run") -> "Report":
 
 
 def _show_result(result: "Result") -> None:
+    from bxsim.clients.certification.results import printable
+
     print(f"{'FAIL' if result.failure else result.outcome:<12}{result.name}", flush=True)
+    for note in result.notes:
+        print(f"{'':<12}  note: {printable(note)}", flush=True)
 
 
 def _show_report(report: "Report") -> None:
@@ -118,17 +159,19 @@ def _show_report(report: "Report") -> None:
 
     from bxsim.clients.certification.results import printable
 
-    if failed := report.failed:
-        messages = [line for result in report.results for line in result.messages()]
-        sections = {
-            f"{failed.name} failed": failed.failure,
-            "The script": failed.step,
-            "The last messages": "\n".join(messages[-_LAST_MESSAGES:]),
-            "The end of the program's output": report.output,
-        }
-        for title, text in sections.items():
-            if text:
-                print(f"\n{title}:\n{indent(printable(text), '  ')}")
+    sections, messages = [], []
+    for result in report.results:
+        messages += result.messages()
+        if result.failure:
+            sections += [(f"{result.name} failed", result.failure), ("The script", result.step)]
+            sections.append(("The last messages", "\n".join(messages[-_LAST_MESSAGES:])))
+    if sections:
+        sections.append(("The end of the program's output", report.output))
+    for title, text in sections:
+        if text:
+            print(f"\n{title}:\n{indent(printable(text), '  ')}")
+    if report.provenance:
+        print(f"\n{report.provenance.text()}")
     print(f"\n{report.suite}: {report.summary()}")
 
 
