@@ -63,7 +63,12 @@ def tables(feeds: dict[str, Any], seed: int = 0, fix: bool = False) -> dict[str,
         "multi_triggers": [{"members": [PARTICIPANT, HOUSE_MAKER], "triggers": 2, "interval_ms": 15_000}],
         "logins": [
             firm | ({"fix": {"comp_id": USER}} if fix else {}),
-            {"username": HOUSE, "password": HOUSE_PASSWORD, "participants": [HOUSE_BROKER, HOUSE_MAKER]},
+            {
+                "username": HOUSE,
+                "password": HOUSE_PASSWORD,
+                "participants": [HOUSE_BROKER, HOUSE_MAKER],
+                "purge_quotes_on_disconnect": False,
+            },
             {"username": STAFF, "password": HOUSE_PASSWORD, "participants": [PARTICIPANT]},
         ],
     }

@@ -145,6 +145,7 @@ class Run:
         bridge = FixBridge(self._transcript) if port == "fix" else None
         if bridge:
             stack.push_async_callback(bridge.close)
+            assert address.fix
             await bridge.connect(address.fix)
             listeners = {"fix": partial(bridge.listen)}
             self._environment |= {

@@ -2,7 +2,7 @@
 
 import asyncio
 import itertools
-from collections import deque
+from collections import Counter, deque
 from contextlib import AsyncExitStack
 from decimal import Decimal
 
@@ -14,8 +14,9 @@ HEARTBEAT = 0.05
 class Program:
     port = decode = None
 
-    def __init__(self, env, quirks):
-        self.env, self.quirks = env, set(quirks)
+    def __init__(self, env, quirks, record=lambda connection, data: None):
+        self.env, self.quirks, self.record = env, set(quirks), record
+        self.connections = itertools.count(1)
         self.firm = env["BXSIM_PARTICIPANT"]
         self.session, self.sequence = "", 1
         self.stack = AsyncExitStack()
@@ -31,9 +32,18 @@ class Program:
             await self.follow()
             await asyncio.Event().wait()
 
-    async def open(self, sequence):
+    async def dial(self):
         reader, writer = await asyncio.open_connection(self.env["BXSIM_HOST"], int(self.env[self.port]))
         self.stack.callback(writer.close)
+        number, write = next(self.connections), writer.write
+        writer.write = lambda data: (self.record(number, data), write(data))
+        return reader, writer
+
+    def does(self, step):
+        return not self.has(f"leaves out {step}")
+
+    async def open(self, sequence):
+        reader, writer = await self.dial()
         password = self.pick(self.env["BXSIM_PASSWORD"], "wrong password", "Prod#S3cr3")
         login = soup.LoginRequest(self.env["BXSIM_USER"], password, self.session, sequence).encode()
         if self.has("other padding"):
@@ -100,6 +110,7 @@ class Orders(Program):
     async def wait(self, kind, **fields):
         while True:
             message = await self.read()
+            self.count(message)
             if message is None and self.has("resends"):
                 self.send(*self.sent)
             elif message is None and self.has("resends with a new id"):
@@ -109,7 +120,13 @@ class Orders(Program):
             elif isinstance(message, kind) and all(getattr(message, k) == v for k, v in fields.items()):
                 return message
 
-    def buy(self, quantity, price, right="C", id=None, **terms):
+    def count(self, message):
+        bust = isinstance(message, otto.TradeDetails) and message.trans_type == "B"
+        if isinstance(message, otto.OrderExecuted) or (bust and not self.has("does not count the bust")):
+            sign = 1 if (message.side == "B") != bust else -1
+            self.positions[message.instrument_id] += sign * message.quantity
+
+    def buy(self, quantity, price, right="C", id=None, side="B", **terms):
         form = self.pick(otto.NewOrderShort, "long forms", otto.NewOrderLong)
         if "routing" in terms or self.has("routable forms"):
             form = otto.NewOrderRoutable
@@ -122,7 +139,7 @@ class Orders(Program):
             firm_id=self.firm,
             instrument_id=self.pick(self.instruments[right], "old instrument ids", 77),
             cl_ord_id=id or self.id(),
-            side="B",
+            side=side,
             quantity=quantity,
             price=Decimal(price),
             capacity=capacity,
@@ -144,7 +161,10 @@ class Orders(Program):
     async def follow(self):
         self.instruments, self.sent, self.numbers = {}, [], itertools.count(1)
         buy, pick = self.buy, self.pick
+        self.positions = Counter()
         await self.connect(1)
+        if self.has("cancels what it can"):
+            self.send(otto.MassCancel(firm_id=self.firm, cl_request_id="all", scope="F"))
         await self.wait(otto.SystemEvent, event_code=pick("Q", "does not wait for the opening", "S"))
 
         if self.has("floods"):
@@ -153,6 +173,8 @@ class Orders(Program):
         executed = (await self.filled(first)).quantity
         if self.has("counts trade details"):
             executed += (await self.wait(otto.TradeDetails)).quantity
+        if self.has("sends a stray order"):
+            buy(50, "0.60")
         await self.filled(buy(executed, "2.00", "P"))
         second, total = self.id(), pick(executed + 8, "replaces the open quantity", 8)
         terms = {"orig_cl_ord_id": first, "cl_ord_id": second, "quantity": total, "price": Decimal("1.01")}
@@ -166,25 +188,21 @@ class Orders(Program):
         await self.cancelled(buy(6, "1.05", tif=pick("F", "fok as ioc", "I")))
         await self.filled(buy(5, "1.10", tif="I", **pick({"min_qty": 3}, "no minimum", {})))
         await self.filled(buy(4, "1.10", tif="I", iso=pick("I", "iso as Y", "Y")))
-        await self.filled(buy(1, "0.80", tif="G", **pick({"routing": "N"}, "gtc in the short form", {})))
-        await self.filled(buy(1, "0.90", routing=pick("H", "srch as seek", "K")))
-        seek = buy(7, "1.08", **pick({"routing": "K"}, "seek as dnr", {}))
-        fills = [await self.filled(seek), await self.filled(seek)]
-        routed = sum(each.quantity for each in fills if each.liquidity == 10 or self.has("ignores liquidity"))
-        await self.filled(buy(routed, "2.00", "P"))
+        await self.between()
 
         rejected = buy(11, "5.00")
         await self.wait(otto.Reject)
         live = buy(11, "1.00", id=pick(None, "reuses a rejected id", rejected))
         executed = (await self.filled(live)).quantity
         await self.wait(otto.KillSwitchNotification, kill_action="R")
-        if self.has("misses the cancel"):
+        if self.has("cancels what it can"):
             self.send(otto.CancelOrder(firm_id=self.firm, cl_ord_id=live))
-        buy(11 - executed, "1.00")
+        buy(pick(11 - executed, "forgets the execution", 11), "1.00")
 
         call = self.instruments["C"]
         await self.wait(otto.TradingAction, instrument_id=call, trading_state="H")
-        buy(3, "1.10", tif="I", auction_type=pick("O", "opening as ioc", "N"))
+        if self.does("opening-only-order"):
+            buy(3, "1.10", tif="I", auction_type=pick("O", "opening as ioc", "N"))
         if not self.has("trades in a halt"):
             state = pick("T", "waits for the feed's state R", "R")
             await self.wait(otto.TradingAction, instrument_id=call, trading_state=state)
@@ -192,7 +210,35 @@ class Orders(Program):
         await self.filled(last)
         self.send(otto.CancelOrder(firm_id=self.firm, cl_ord_id=last))
         await self.cancelled(last)
+        await self.end()
         self.log_out()
+
+    async def between(self):
+        buy, pick = self.buy, self.pick
+        if not self.does("request D"):
+            return
+        await self.filled(buy(1, "0.80", tif="G", **pick({"routing": "N"}, "gtc in the short form", {})))
+        await self.filled(buy(1, "0.90", routing=pick("H", "srch as seek", "K")))
+        seek = buy(7, "1.08", **pick({"routing": "K"}, "seek as dnr", {}))
+        fills = [await self.filled(seek), await self.filled(seek)]
+        routed = sum(each.quantity for each in fills if each.liquidity == 10 or self.has("ignores liquidity"))
+        await self.filled(buy(routed, "2.00", "P"))
+
+    async def end(self):
+        pass
+
+
+class Otto(Orders):
+    async def between(self):
+        self.buy(12, "1.05", side=self.pick("S", "buys for a sale", "B"))
+        bust = await self.wait(otto.TradeDetails, trans_type="B")
+        await self.filled(
+            self.buy(self.pick(bust.quantity, "takes the order for busted", 12), "0.50", side="S")
+        )
+
+    async def end(self):
+        for right, instrument in self.instruments.items():
+            await self.filled(self.buy(self.positions[instrument], "0", right, side="S", order_type="M"))
 
 
 class Quotes(Program):
@@ -231,6 +277,9 @@ class Quotes(Program):
         self.classes, self.numbers, executions = {}, itertools.count(1), 0
         every = []
         await self.connect(1)
+        if self.has("starts clean"):
+            self.ask(sqf.PurgeRequest, underlying="*")
+            self.ask(sqf.ReentryRequest, underlying="*")
         while message := await self.read():
             match message:
                 case sqf.InstrumentDirectory():
@@ -275,6 +324,7 @@ class Feed(Program, asyncio.DatagramProtocol):
         count = self.pick(self.end - self.sequence, "asks one at a time", 1)
         data = mold.Request(self.pick(self.session, "no such session", "OTHER"), first, count).encode()
         data = self.pick(data, "request in ASCII", data[:10] + b"%20d%5d" % (first, count))
+        self.record(0, data)
         self.udp.sendto(data, (self.env["BXSIM_HOST"], int(self.env["BXSIM_REQUEST_PORT"])))
 
     async def follow(self):
@@ -312,6 +362,3 @@ class Feed(Program, asyncio.DatagramProtocol):
             if self.sequence < self.end and asked != self.sequence:
                 asked = self.sequence
                 self.request()
-
-
-PROGRAMS = {"orders": Orders, "quotes": Quotes, "feed": Feed}

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -31,8 +32,8 @@ def this_checkout(monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
 
 
-async def grade(suite, *command, timeout=PATIENT, **options):
-    return await Run(suite, host, command=command, timeout=timeout, **options).play()
+async def grade(suite, *command, timeout=PATIENT, seed=1, **options):
+    return await Run(suite, host, command=command, timeout=timeout, seed=seed, **options).play()
 
 
 def running(pid):
@@ -50,16 +51,21 @@ async def ended(*pids):
     return True
 
 
-async def test_the_reference_programs_pass():
+async def test_the_reference_programs_pass(tmp_path):
+    handler = sys.executable, str(EXAMPLES / "feed_book.py")
     reports = await asyncio.gather(
-        grade("orders", sys.executable, str(EXAMPLES / "orders.py")),
-        grade("orders", *BARE_PYTHON, str(EXAMPLES / "orders_stdlib.py")),
-        grade("quotes", sys.executable, str(EXAMPLES / "quotes.py")),
-        grade("feed", *FEED),
-        grade("feed", *FEED, feed="depth"),
+        grade("otto", sys.executable, str(EXAMPLES / "otto.py"), seed=2),
+        grade("fix", *BARE_PYTHON, str(EXAMPLES / "fix.py"), seed=3),
+        grade("orders", sys.executable, str(EXAMPLES / "orders.py"), seed=4),
+        grade("orders", *BARE_PYTHON, str(EXAMPLES / "orders_stdlib.py"), seed=5),
+        grade("quotes", sys.executable, str(EXAMPLES / "quotes.py"), seed=6),
+        grade("feed", *FEED, seed=7),
+        grade("feed", *handler, seed=8, book=tmp_path / "top.csv"),
+        grade("feed", *handler, seed=9, book=tmp_path / "depth.csv", feed="depth"),
     )
-    assert [report.failed for report in reports] == [None] * 5
-    assert [report.summary() for report in reports] == [f"all {n} checks passed" for n in (24, 24, 13, 8, 8)]
+    assert [report.failed for report in reports] == [None] * 8
+    counts = 23, 28, 24, 24, 13, 8, 9, 9
+    assert [report.summary() for report in reports] == [f"all {n} checks passed" for n in counts]
 
 
 @pytest.mark.parametrize(
@@ -139,7 +145,12 @@ def test_a_failure_is_printed_and_written_with_no_password_or_markup(tmp_path):
     output = r"<img src=x> \x1b[2J \x00 � [password]"
     assert (done.returncode, done.stderr) == (1, "")
     assert done.stdout.startswith("FAIL        login\nnot reached heartbeats\n")
-    assert done.stdout.endswith(f"  {output}\n\nquotes: 0 passed, 1 failed, 12 not reached\n")
+    ending = (
+        rf"  {re.escape(output)}\n\ndate:    \d{{4}}-.+Z\nrelease: bxsim \d.+\nseed:    \d+\n"
+        r"command: bxsim certify --suite quotes .+ -- sh -c 'printf .+'\n\n"
+        r"quotes: 0 passed, 1 failed, 12 not reached\n$"
+    )
+    assert re.search(ending, done.stdout)
     assert ElementTree.parse(junit).find(".//failure").text.endswith(output)
     assert output.replace("<", "&lt;").replace(">", "&gt;") in html.read_text()
     assert PASSWORD not in done.stdout + junit.read_text() + html.read_text()
@@ -179,6 +190,16 @@ async def test_a_cancelled_job_ends_the_program_and_still_reports(tmp_path):
         (["--suite", "feed", "--timeout", "0"], "--timeout must be a number of seconds above zero"),
         (["--suite", "feed", "--timeout", "nan"], "--timeout must be"),
         (["--suite", "feed", "--html", str(EXAMPLES)], "cannot write"),
+        (
+            ["--suite", "otto", "--skip", "halt,gtc-order"],
+            "no check 'gtc-order'. Its checks are login, heart",
+        ),
+        (["--suite", "otto", "--skip", "login"], "every other check depends on it"),
+        (["--suite", "otto", "--skip", "halt", "--only", "halt"], "halt is in both"),
+        (["--suite", "otto", "--skip", "sell-order", "--only", "bust"], "bust in --only depends on it"),
+        (["--suite", "otto", "--only", ""], "--only needs the name of a check"),
+        (["--suite", "otto", "--book", "book.csv"], "--book is for --suite feed"),
+        (["--suite", "otto", "--seed", "-1"], "--seed"),
     ],
 )
 def test_a_usage_error_has_status_2(arguments, words):
