@@ -271,13 +271,12 @@ async def _possible_duplicate(grader: FixGrader) -> None:
 )
 async def _program_gap(grader: FixGrader) -> None:
     bridge = grader.bridge
-    if bridge.lose_request and not await grader.watch(
-        grader.patience, lambda: bridge.lost_request or grader.logged_out
-    ):
-        if not bridge.lost_request:
-            raise grader.late("no order came.", grader.patience)
+    await grader.watch(grader.patience, lambda: bridge.lost_request or grader.logged_out)
+    if bridge.lost_request and not grader.held:
         grader.stalled = False
         grader.test_request()  # the number of its answer shows the gap
+    elif not grader.held:
+        raise grader.late("no order came.", grader.patience)
     bridge.lose_request = None
     request = await grader.new_order(_LOST_ORDER)
     resent = integer(request.fields[tags.MSG_SEQ_NUM]) == bridge.lost_request

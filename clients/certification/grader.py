@@ -72,6 +72,7 @@ class Attempt:
     name: str
     graded: bool = True
     later: Sequence[Check] = ()
+    missed: Sequence[Check] = ()  # the earlier steps that were not done
     flaws: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 

@@ -63,7 +63,8 @@ class Grading:
         blame = _SKIPPED if skips(check.name) else self._end
         if not blame and not self._transcript.faulty:  # a fault must fail some check
             blame = next((self._unsound[name] for name in check.needs if name in self._unsound), None)
-        attempt, began = Attempt(check.name, blame is None, later), monotonic()
+        missed = [each for each in self._checks if each.name in self._undone]
+        attempt, began = Attempt(check.name, blame is None, later, missed), monotonic()
         of_use = not all(skips(each.name) for each in (check, *later))
         if attempt.graded or (of_use and not self._end and self._undone.isdisjoint(check.needs)):
             blame = await self._play(check, attempt, blame)

@@ -3,13 +3,14 @@
 The steps give their terms by OTTO's names and codes. Each protocol says how it spells them.
 """
 
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, ClassVar, Final
 
 from bxsim.clients.certification import graded_venue
 from bxsim.clients.certification.graded_venue import CALL, PARTICIPANT, PUT
 from bxsim.clients.certification.grader import Grader, LeftOut, R, Stage, Unplayable
+from bxsim.clients.certification.script import Check
 from bxsim.clients.certification.transcript import Failure
 from bxsim.clients.order_client import OrderClient
 
@@ -71,7 +72,7 @@ class OrderGrader(Grader[R]):
             await self.house.buy(series, 1000, "0.50")
 
     async def open_orders(self) -> list[dict[str, Any]]:
-        """The program's, as the exchange has them."""
+        """The program's, as the exchange has them, newest first."""
         reply = await self.control.call("GET", f"/api/orders?login={graded_venue.USER}")
         return list(reply["orders"])
 
@@ -156,9 +157,14 @@ class OrderGrader(Grader[R]):
         while True:
             request = await self.peek(f"no {what} came. {hint}")
             wrong = self.differences(request, wanted)
-            if wrong and not (computed and wrong.keys() == {"quantity"}):
-                self._refuse_later_step(request, what, hint)
+            foreign = bool(wrong) and not (computed and wrong.keys() == {"quantity"})
+            if foreign and (step := self._step_of(request, self.attempt.later)):
+                raise LeftOut(f"No {what} came: the program went on to {step}. {hint}")
             self.take()
+            if foreign and (step := self._step_of(request, self.attempt.missed)):
+                self.note(f"lets {request.name} through, as it belongs to {step}")
+                await self._let_through(request, self.fill)
+                continue
             self.inspect(request)
             if "kind" in wrong:
                 self.flaw(f"The program sent {request.name} in place of the {what}. {hint}")
@@ -167,15 +173,20 @@ class OrderGrader(Grader[R]):
             if "kind" not in wrong and not wrong.keys() >= {"quantity", "price"}:
                 return request
             # It is nothing like the step's request, which may be still to come.
-            await self.submit(request)
-            if what == "order":
-                await self.clear()
+            await self._let_through(request, self.clear)
             self.stalled = True
 
-    def _refuse_later_step(self, request: R, what: str, hint: str) -> None:
-        for check in self.attempt.later:
-            if check.opens and not self.differences(request, check.opens):
-                raise LeftOut(f"No {what} came: the program went on to {check.name}. {hint}")
+    def _step_of(self, request: R, checks: Sequence[Check]) -> str:
+        return next(
+            (each.name for each in checks if each.opens and not self.differences(request, each.opens)), ""
+        )
+
+    async def _let_through(self, request: R, end_order: Callable[[], Awaitable[None]]) -> None:
+        """Ends the order that the request leaves, unless that would end one that the script needs."""
+        needed = await self.open_orders()
+        await self.submit(request)
+        if not needed:
+            await end_order()
 
     def inspect(self, request: R) -> None:
         """Looks for what is wrong with a request in any step."""

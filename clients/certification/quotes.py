@@ -214,7 +214,9 @@ async def _multi_trigger(grader: QuoteGrader) -> None:
 
 @check("resume", "the end of the connection", "Log in again at the next sequence number", "quote-blocks")
 async def _resume(grader: QuoteGrader) -> None:
-    grader.proxy.stop_at = lambda _, message: isinstance(message, sqf.QuoteExecuted)
+    for symbol in grader.untraded(grader.other_class, 1) * grader.random.randint(0, 9):
+        await grader.trade("sell", symbol, 1, "1.00")  # so that the cut is at no fixed number
+    grader.proxy.stop_at = lambda _, message: isinstance(message, sqf.QuoteExecuted) and message.side == "S"
     for symbol in (*grader.untraded(grader.other_class, 1), *grader.untraded(grader.purged_class, 1)):
         if (await grader.trade("buy", symbol, grader.random.randint(1, 4), "1.10")).filled:
             await grader.resume()

@@ -60,6 +60,8 @@ class Fix(Program):
 
     def in_sequence(self, message):
         number, kind = int(message[34]), message[35]
+        if kind == b"1" and self.has("rejects a message"):
+            self.write("3", {45: number, 58: "Invalid tag number"})
         if kind == b"1" and number >= self.sequence and not self.has("ignores test requests"):
             self.write("0", {112: message[112]})
         if kind == b"2":
@@ -76,8 +78,6 @@ class Fix(Program):
             self.asked = True
             return False
         self.sequence, self.asked = int(message.get(36, number + 1)), False
-        if kind == b"8" and self.has("rejects reports"):
-            self.write("3", {45: number, 58: "Invalid tag number"})
         return True
 
     async def wait(self, *exec_types):
@@ -101,7 +101,7 @@ class Fix(Program):
             38: quantity,
             40: 2 if price else 1,
             44: price,
-            77: self.pick("O", "no OpenClose", None),
+            77: self.pick("O", "no OpenClose", "O" if price else None),
         }
         return self.request("D", series | terms | dict(more))
 

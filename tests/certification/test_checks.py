@@ -67,11 +67,11 @@ FAULTS = {
     "fix": [
         ("wrong target", "logon", "TargetCompID (56)"),
         ("wrong checksum", "logon", "not a FIX message: CheckSum (10) should be"),
-        ("no OpenClose", "limit-order", "OpenClose (77)"),
+        ("no OpenClose", "market-order", "OpenClose (77)"),
         (
-            "rejects reports",
-            "limit-order",
-            "The program rejected the exchange's message 2: Invalid tag number",
+            "rejects a message",
+            "test-request",
+            "The program rejected the exchange's message",
         ),
         ("no heartbeats", "heartbeats", "no Heartbeat (35=0) came. Send one after each HeartBtInt"),
         ("ignores test requests", "test-request", "no Heartbeat (35=0) came with TestReqID (112)"),
@@ -82,7 +82,7 @@ FAULTS = {
         ("resends with no flag", "program-gap", "The order came again with no PossDupFlag (43)"),
         ("forgets the last order", "last-order", "no order came"),
         ("resets its numbers", "resume", "Keep both sequence numbers through a reconnect"),
-        ("starts again at 1", "resume", "MsgSeqNum too low"),
+        ("starts again at 1", "resume", "MsgSeqNum (34) too low"),
         ("resends with a new id", "no-order-doubled", "The order is doubled"),
         ("counts duplicates", "flatten", "opens a position, and does not just close one. The firm is long"),
         ("no logout", "logout", "Send Logout (35=5) first"),
@@ -212,10 +212,10 @@ def test_a_harmless_request_is_noted(reports):
         "unsolicited-cancel": ["CancelOrder,"],
     }
     assert notes("quotes", "starts clean") == {"heartbeats": ["PurgeRequest,", "ReentryRequest,"]}
-    assert notes("fix", "resends under a new number", "asks for status").keys() == {
-        "limit-order",
-        "no-order-doubled",
-    }
+    assert [*notes("fix", "resends under a new number", "asks for status").values()] == [
+        ["MsgType"],
+        ["NewOrderSingle,"],
+    ]
     assert "It is harmless: no order is open." in Page(reports["otto", "cancels what it can"]).text
 
 

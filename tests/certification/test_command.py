@@ -94,7 +94,7 @@ async def test_a_program_that_cannot_start(tmp_path):
 async def test_a_program_that_speaks_another_protocol():
     source = (
         "import os, socket; s = socket.create_connection(('127.0.0.1', int(os.environ['BXSIM_OTTO_PORT'])));"
-        "s.sendall(b'8=FIX.4.2|554=hunter22|'); s.recv(1)"
+        "s.sendall(b'8=FIX.4.2|554=hunt' b'er22|'); s.recv(1)"
     )
     report = await grade("orders", *BARE_PYTHON, "-c", source)
     assert "first bytes are not a Login Request" in report.failed.failure

@@ -19,12 +19,12 @@ from tests.certification.runs import PROGRAMS, SEED, grade, outcomes, play_all
 BEAT = soup.packet(soup.CLIENT_HEARTBEAT)
 UDP = 0  # in place of a connection's number
 
-# The first check that the seed changes.
+# The first check that the other seed changes.
 CAUGHT_BY = {
     "otto": "limit-order",
     "fix": "test-request",
     "orders": "limit-order",
-    "quotes": "quote-blocks",
+    "quotes": "fill",
     "feed": "resume",
 }
 
