@@ -251,7 +251,7 @@ async def _exchange_gap(grader: FixGrader) -> None:
     "possible-duplicate",
     "an execution that it has had before, with PossDupFlag (43) `Y`",
     "Go on, and count the execution only once",
-    "reject",
+    "test-request reject",
 )
 async def _possible_duplicate(grader: FixGrader) -> None:
     if not grader.attempt.graded:

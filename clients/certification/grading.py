@@ -96,7 +96,10 @@ class Grading:
             await check.play(grader)
         except Unplayable:
             self._undone.add(check.name)
-            blame = blame or self._last_failure or _because_skipped("an earlier step")
+            blame = blame or self._last_failure
+            if not blame and grader.stage.skipped:
+                blame = _because_skipped("an earlier step")
+            grader.flaw("The order or the quotes that this step needs are no longer on the book.")
         except (Failure, ClientError) as error:
             self._undone.add(check.name)
             # A program that a failure has left waiting has not failed the next check too.
@@ -106,7 +109,8 @@ class Grading:
                 blame = blame or self._last_failure
             grader.flaw(_text(error))
         grader.end()
-        grader.stalled |= grader.takes_cues and bool(attempt.flaws) and not blame
+        if attempt.flaws and grader.takes_cues and not (blame and blame.outcome == "skipped"):
+            grader.stalled = True
         return blame
 
 

@@ -217,7 +217,11 @@ class OrderGrader(Grader[R]):
 
     async def cancel(self, hint: str) -> None:
         await self.working()
-        await self.accept(await self.expect({"kind": "cancel", "target": self.chain[-1]}, hint))
+        request = await self.expect({"kind": "cancel", "target": self.chain[-1]}, hint)
+        try:
+            await self.accept(request)
+        finally:
+            await self.clear()
 
 
 def _shown(value: object) -> str:

@@ -92,6 +92,11 @@ class Session:
             self.send("0", {112: message[112]})
         return message
 
+    def log_out(self) -> None:
+        self.send("5", {})
+        while self.message()[35] != "5":
+            pass
+
     def resend(self, first: int, last: int) -> None:
         for number in range(first, last + 1):
             gap_fill = "4", {123: "Y", 36: str(number + 1)}, now()
@@ -113,8 +118,8 @@ class Order:
 class Trader:
     """Keeps the orders and the positions up to date with each report that is read."""
 
-    def __init__(self) -> None:
-        self.session = Session()
+    def __init__(self, session: Session) -> None:
+        self.session = session
         self.ids = map(str, itertools.count(1))
         self.orders: dict[str, Order] = {}
         self.positions = Counter[str]()  # by PutOrCall
@@ -152,8 +157,8 @@ class Trader:
         self.wait_out(self.request("F", order, {41: order.terms[11]}))
 
 
-def main() -> None:
-    trader = Trader()
+def follow(session: Session) -> None:
+    trader = Trader(session)
     wait, wait_out = trader.wait, trader.wait_out
 
     def buy(quantity: int, price: str, right: str = CALL, more: Fields | None = None) -> Order:
@@ -189,10 +194,8 @@ def main() -> None:
     for right, position in list(trader.positions.items()):
         if position:
             wait_out(trader.order(SELL if position > 0 else BUY, abs(position), "", right, {77: "C"}))
-    trader.session.send("5", {})
-    while trader.session.message()[35] != "5":
-        pass
+    session.log_out()
 
 
 if __name__ == "__main__":
-    main()
+    follow(Session())

@@ -15,9 +15,9 @@ RUNS = [
     ("orders", "srch as seek", ROUTABLE, {"skipped": ROUTABLE}),
     (
         "otto",
-        "replaces the open quantity, ioc as day, opening as ioc",
+        "replaces the open quantity, cancels the old id, ioc as day, opening as ioc",
         "",
-        {"fail": "replace ioc-order opening-only-order"},
+        {"fail": "replace cancel ioc-order opening-only-order"},
     ),
     (
         "otto",
