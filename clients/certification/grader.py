@@ -197,10 +197,10 @@ class Grader(Generic[R]):
         """The program's next request, which stays held."""
         seconds, request = self.patience, None
         if self.stalled or not self.attempt.graded:
-            request = await self.watch(_DELIVERY_SECONDS, lambda: self.logged_out)
+            request = await self.watch(_DELIVERY_SECONDS)
             if self._delivered() == self._delivered_when_idle:
                 seconds = 0  # it was idle a step ago, and has been told nothing since
-        if request := request or await self.watch(seconds, lambda: self.logged_out):
+        if request := request or await self.watch(seconds):
             return request
         self._delivered_when_idle = self._delivered()
         raise self.late(missing, seconds)

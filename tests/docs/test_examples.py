@@ -22,10 +22,10 @@ RUN_HERE = []
 
 # A page, words that pick one of its blocks, and the test that covers it.
 TESTED_ELSEWHERE = [
-    ("certification.md", "bxsim certify --suite orders", "certification/test_command.py"),
-    ("certification.md", "pytest_plugins =", "pytest_plugin/test_plugin.py"),
-    ("certification.md", "def test_my_client", "pytest_plugin/test_plugin.py"),
-    ("certification.md", "def test_the_opening", "pytest_plugin/test_plugin.py"),
+    ("certification.md", "bxsim certify --suite otto", "certification/test_command.py"),
+    ("pytest-plugin.md", "pytest_plugins =", "pytest_plugin/test_plugin.py"),
+    ("pytest-plugin.md", "def test_my_client", "pytest_plugin/test_plugin.py"),
+    ("pytest-plugin.md", "def test_the_opening", "pytest_plugin/test_plugin.py"),
     ("protocols.md", ">>> ", "protocol/test_reference.py"),
     ("scenarios.md", "halt: ABC", "scenarios/test_library.py"),
     ("scenarios.md", "call: GET", "scenarios/test_library.py"),
@@ -42,6 +42,7 @@ NOT_RUN = {
     ("architecture.md", "socket -> sequencer"): "a diagram",
     ("certification.md", "runs-on:"): "it needs GitHub Actions",
     ("certification.md", "replace failed:"): "the verdict on a reader's faulty program",
+    ("certification.md", "instrument_id,side"): "a sample of a reader's file",
     ("operations.md", "differs at byte"): "an abridged report on a reader's damaged folder",
 }
 

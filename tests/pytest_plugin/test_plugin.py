@@ -36,7 +36,7 @@ def test_it_is_off_until_asked_for(run):
 
 
 def test_the_manuals_examples_pass_in_a_process_without_pytest_asyncio(pytester, monkeypatch):
-    manual = (ROOT / "docs/certification.md").read_text().partition("## The pytest plugin")[2]
+    manual = (ROOT / "docs/pytest-plugin.md").read_text()
     conftest, *tests = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     pytester.makeconftest(conftest)
     pytester.makepyfile(**{f"test_{number}": source for number, source in enumerate(tests)})
