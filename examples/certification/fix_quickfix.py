@@ -70,6 +70,7 @@ class Engine(quickfix.Application):  # type: ignore[misc]
 
     def log_out(self) -> None:
         self.initiator.stop()
+        del self.initiator  # it must be destroyed before its store and its application
 
 
 if __name__ == "__main__":
