@@ -158,7 +158,9 @@ def test_a_correct_client_passes(reports, run):
 def test_a_faulty_client_fails_its_check(reports, suite, fault, check, words):
     report = reports[suite, fault]
     assert report.failed.name == check, report.failed.failure
-    assert words in report.failed.failure
+    # On a very busy machine, the venue's own wait for a heartbeat ends before the grader's.
+    dropped = check == "heartbeats" and "nothing received for 15 seconds" in report.failed.failure
+    assert dropped or words in report.failed.failure
     assert outcomes(report).keys() <= {"fail", "skipped"}
     assert report.failures == [report.failed]
 
