@@ -135,7 +135,6 @@ def _open_order(ticket: Ticket, order: Interest) -> dict[str, Any]:
     return {
         "order_id": ticket.order_id,
         "cl_ord_id": ticket.cl_ord_id.decode().rstrip(),
-        "port": ticket.account.port,
         "participant": order.participant,
         "series": str(ticket.instrument.symbol),
         "side": "buy" if order.side.sign == BUY else "sell",
@@ -144,7 +143,7 @@ def _open_order(ticket: Ticket, order: Interest) -> dict[str, Any]:
         "executed": order.executed,
         "tif": ticket.instructions.tif,
         "routing": ticket.instructions.routing,
-    }
+    } | ({} if ticket.account.port == OTTO.name else {"port": ticket.account.port})
 
 
 def _firm(call: Call, login: Login, participant: str | None) -> str:

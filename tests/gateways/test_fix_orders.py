@@ -272,9 +272,9 @@ async def test_cancel_on_disconnect_covers_only_the_fix_orders(start_venue):
     await (await venue.connect("otto")).ask(buy(1, 1, "1.00"))
     await wire.ask(order("a", "B", 1, "1.00"))
     await wire.log_out()
-    assert [each["port"] for each in (await venue.call("GET", "/api/orders?login=BROKER"))["orders"]] == [
-        "otto"
-    ]
+    assert [
+        each["cl_ord_id"] for each in (await venue.call("GET", "/api/orders?login=BROKER"))["orders"]
+    ] == ["1"]
     wire = await FixWire.connect(venue, number=wire.number)
     assert brief(await wire.ask(("2", "7=5|16=5|")), 11, 150, 58) == ["11=a 150=4 58=CANCEL ON DISCONNECT"]
 

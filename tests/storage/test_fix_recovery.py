@@ -58,9 +58,9 @@ async def test_a_fix_table_works_at_once_and_its_removal_too(any_site):
     wire = await FixWire.open(venue, number=wire.number)
     wire.send(("A", "98=0|108=0|"))
     assert await wire.until_closed() == []
-    assert [each["port"] for each in (await venue.call("GET", "/api/orders?login=BROKER"))["orders"]] == [
-        "otto"
-    ]
+    assert [
+        each["cl_ord_id"] for each in (await venue.call("GET", "/api/orders?login=BROKER"))["orders"]
+    ] == ["1"]
     await venue.advance(to="2026-12-22T09:31:00")
     assert "fix-BROKER" not in venue.sequencer.session.streams
     assert bxsim("replay", any_site.data).exit_code == 0

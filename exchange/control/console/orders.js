@@ -33,7 +33,8 @@ export function render() {
 
 function row(order) {
   const { order_id, series, side, price, tif, routing } = order;
-  const terms = `${order.participant} on ${order.port.toUpperCase()}, ${words(tif)}, ${routing.toUpperCase()}; ${count(order.executed)} executed`;
+  const who = order.participant + (order.port === "fix" ? " over FIX" : "");
+  const terms = `${who}, ${words(tif)}, ${routing.toUpperCase()}; ${count(order.executed)} executed`;
   return h(
     "tr",
     { key: order_id },
