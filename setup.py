@@ -33,6 +33,7 @@ HOT = [
     "exchange/day/publisher.py",
     "exchange/day/trade_log.py",
     "exchange/storage/append_file.py",
+    "exchange/storage/snapshot_stream.py",
     "exchange/storage/stream.py",
     "exchange/network/cursor.py",
     "exchange/network/fix_numbering.py",

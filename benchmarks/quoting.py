@@ -91,9 +91,9 @@ class Makers:
 
 
 @contextmanager
-def logged_in(build: Build, market: Market) -> Iterator[Makers]:
+def logged_in(build: Build, market: Market, more_config: str = "") -> Iterator[Makers]:
     classes = "".join(venues.option_class(f"C{index}", BLOCK) for index in range(market.classes))
-    config = venues.VENUE + classes + venues.market_makers(market.badges)
+    config = venues.VENUE + classes + venues.market_makers(market.badges) + more_config
     with servers.exchange(build, config) as server, ExitStack() as stack:
         connections = [stack.enter_context(Connection(server.ports["sqf"], each)) for each in market.badges]
         yield Makers(market, server, connections)

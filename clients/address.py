@@ -21,6 +21,9 @@ class Address(msgspec.Struct, frozen=True, kw_only=True):
     http: Port = 9180
     fix: Port | None = 9104  # None if the venue has no such port
     drop: Port | None = 9105
+    cti: Port | None = 9106
+    top_glimpse: Port | None = 9107
+    depth_glimpse: Port | None = 9108
     top_request: Port | None = None  # MoldUDP64's re-request servers, if the venue has them
     depth_request: Port | None = None
     token: str = ""
@@ -44,4 +47,5 @@ class Address(msgspec.Struct, frozen=True, kw_only=True):
 
     @classmethod
     def _of(cls, ready: Mapping[str, object]) -> Self:
-        return msgspec.convert({"fix": None, "drop": None, **ready}, cls)
+        optional = ("fix", "drop", "cti", "top_glimpse", "depth_glimpse")
+        return msgspec.convert({**dict.fromkeys(optional), **ready}, cls)

@@ -270,8 +270,19 @@ class Client:
     # The session.
 
     async def _open(self, session: str, sequence: int) -> Link:
+        return await self._log_in(self._PORT, session, sequence)
+
+    async def _open_first(self) -> Link:
+        """The connection that a session is first read from."""
+        return await self._open("", 1)
+
+    async def _hand_over(self, first: Link) -> Link:
+        """The connection to go on with."""
+        return first
+
+    async def _log_in(self, port_name: str, session: str, sequence: int) -> Connection:
         login = soup.LoginRequest(self.user, self._password, session, sequence)
-        host, port = self.address.host, getattr(self.address, self._PORT)
+        host, port = self.address.host, getattr(self.address, port_name)
         return await Connection.open(host, port, login, self._timeout, self._heartbeat, self._silence)
 
     async def _resume(self) -> Link | None:
@@ -293,7 +304,7 @@ class Client:
             ended = SessionEnded(f"session {self.session} has ended")
             self._fail_requests(ended)
             self._forget(ended)
-        connection = self._connection = resumed or await self._open("", 1)
+        connection = self._connection = resumed or await self._open_first()
         if not resumed:
             self.session, self.next_sequence = connection.accepted.session, connection.accepted.sequence
             self.series.clear()
@@ -301,6 +312,8 @@ class Client:
             await self._join_session()
         if cause:
             self._pass_on(Reconnected(str(cause), new_session=not resumed))
+        if not resumed:
+            connection = self._connection = await self._hand_over(connection)
         for request in self._requests.all():
             if not request.pending:
                 self._write(request)

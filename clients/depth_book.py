@@ -29,7 +29,7 @@ class DepthBook:
     """Every series' book, by instrument id. A message that contradicts the book raises ValueError."""
 
     def __init__(self) -> None:
-        self._books: dict[int, dict[int, Interest]] = {}  # each by reference, in time order
+        self._books: dict[int, dict[int, Interest]] = {}  # each by reference
 
     def bids(self, instrument_id: int) -> list[Level]:
         """The total size at each price, best first."""
@@ -43,7 +43,8 @@ class DepthBook:
         shown = [
             each for each in self._books.get(instrument_id, {}).values() if each.side == side and each.size
         ]
-        return sorted(shown, key=lambda each: each.price, reverse=side == "B")
+        # A snapshot has the orders before the quotes, but references rise with time.
+        return sorted(shown, key=lambda each: (-each.price if side == "B" else each.price, each.reference))
 
     def _levels(self, instrument_id: int, side: str) -> list[Level]:
         sizes: dict[Decimal, int] = {}

@@ -1,16 +1,18 @@
 """Top of Market and Depth of Market, over SoupBinTCP."""
 
+from contextlib import suppress
 from decimal import Decimal
-from typing import Unpack
+from typing import Literal, Unpack
 
 import msgspec
 
 from bxsim.clients.address import Address
-from bxsim.clients.client import Client, Options
+from bxsim.clients.client import Client, Link, Options
+from bxsim.clients.connection import Connection
 from bxsim.clients.depth_book import DepthBook, Level
-from bxsim.clients.errors import SessionEnded
+from bxsim.clients.errors import ConnectionFailed, SessionEnded
 from bxsim.clients.requests import Request
-from bxsim.protocol import depth, feed, top
+from bxsim.protocol import depth, feed, soup, top
 from bxsim.protocol.message import Message
 
 
@@ -28,15 +30,87 @@ class BestBidAndOffer(msgspec.Struct, frozen=True):
 _EMPTY = BestBidAndOffer()
 
 
-class _Feed(Client):
+Start = Literal["snapshot", "replay"]
+
+
+class Feed(Client):
+    def __init__(
+        self,
+        address: Address | None = None,
+        user: str = "demo",
+        password: str = "demo",
+        *,
+        start: Start | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(address, user, password, **options)
+        if start not in (None, "snapshot", "replay"):
+            raise ValueError(f'start must be "snapshot" or "replay", not {start!r}')
+        if start == "snapshot" and getattr(self.address, self._glimpse_port()) is None:
+            raise ValueError(
+                f"the address has no {self._glimpse_port()} port: does the venue's config name it in [ports]?"
+            )
+        self._start = start
+        self._handing_over = False  # `next_sequence` is not yet a place in the live feed
+
+    def _glimpse_port(self) -> str:
+        return f"{self._PORT}_glimpse"
+
+    async def _open_first(self) -> Link:
+        if self._start == "snapshot":
+            return await self._log_in(self._glimpse_port(), "", 1)
+        return await self._log_in(self._PORT, "", 1) if self._start else await super()._open_first()
+
+    async def _hand_over(self, first: Link) -> Link:
+        if self._start is None:
+            return first
+        self._handing_over = True
+        await self._read_to(first, None if self._start == "snapshot" else await self._end_of_replay())
+        self._disconnect()
+        self._handing_over = False
+        live = await self._resume()
+        if live is None:
+            raise ConnectionFailed(f"session {self.session} ended before its live feed was joined")
+        return live
+
+    async def _read_to(self, first: Link, end: int | None) -> None:
+        """Up to End of Snapshot or End of Replay, or until the next message would be `end`."""
+        timeout = self._timeout if end else None  # heartbeats come while a snapshot is being made
+        while self.next_sequence != end:
+            kind, payload = await first.read(timeout)
+            self._handle(first, kind, payload)
+            if payload[:1] == feed.EndOfReplay.code:
+                return
+            timeout = self._timeout
+
+    async def _resume(self) -> Link | None:
+        return None if self._handing_over else await super()._resume()
+
     async def _barrier(self) -> Request | None:
-        # A feed takes no requests, but a login for sequence 0 is told where the stream ends.
-        probe = await self._open("", 0)
+        probe = await self._probe()
         probe.abort()
-        end = probe.accepted
-        if end.session != self.session:
+        end = probe.accepted.sequence
+        return Request(end, None) if end > self.next_sequence else None
+
+    async def _end_of_replay(self) -> int | None:
+        """None if the venue sends End of Replay, as it does only with `replay_only`."""
+        probe = await self._probe()
+        try:
+            probe.write(soup.packet(soup.LOGOUT))
+            with suppress(ConnectionFailed):
+                if (await probe.read(self._timeout))[1][:1] == feed.EndOfReplay.code:
+                    return None
+            return probe.accepted.sequence
+        finally:
+            probe.abort()
+
+    async def _probe(self) -> Connection:
+        """A feed takes no requests, but a login for sequence 0 is told where the stream ends."""
+        probe = await self._log_in(self._PORT, "", 0)
+        if probe.accepted.session != self.session:
+            probe.abort()
             raise SessionEnded(f"session {self.session} has ended")
-        return Request(end.sequence, None) if end.sequence > self.next_sequence else None
+        return probe
 
     def _apply(self, message: Message) -> None:
         if isinstance(message, feed.EndOfReplay):
@@ -45,8 +119,11 @@ class _Feed(Client):
             pass
 
 
-class FeedClient(_Feed):
-    """Follows Top of Market, and keeps each series' best bid and offer."""
+class FeedClient(Feed):
+    """Follows Top of Market, and keeps each series' best bid and offer.
+
+    start: "snapshot" to begin each session from Glimpse, and not from the feed's first message.
+    """
 
     _PORT = "top"
 
@@ -55,9 +132,11 @@ class FeedClient(_Feed):
         address: Address | None = None,
         user: str = "demo",
         password: str = "demo",
+        *,
+        start: Start | None = None,
         **options: Unpack[Options],
     ) -> None:
-        super().__init__(address, user, password, **options)
+        super().__init__(address, user, password, start=start, **options)
         self._best: dict[int, BestBidAndOffer] = {}
 
     def best(self, symbol: str) -> BestBidAndOffer:
@@ -102,8 +181,8 @@ class FeedClient(_Feed):
         )
 
 
-class DepthClient(_Feed):
-    """Follows Depth of Market, and keeps `book` from it."""
+class DepthClient(Feed):
+    """Follows Depth of Market, and keeps `book` from it. `start` is as in FeedClient."""
 
     _PORT = "depth"
 
@@ -112,9 +191,11 @@ class DepthClient(_Feed):
         address: Address | None = None,
         user: str = "demo",
         password: str = "demo",
+        *,
+        start: Start | None = None,
         **options: Unpack[Options],
     ) -> None:
-        super().__init__(address, user, password, **options)
+        super().__init__(address, user, password, start=start, **options)
         self.book = DepthBook()
 
     def bids(self, symbol: str) -> list[Level]:

@@ -4,23 +4,26 @@ from ipaddress import IPv4Address
 from typing import Unpack
 
 from bxsim.clients.address import Address
-from bxsim.clients.client import Client, Options
+from bxsim.clients.client import Options
 from bxsim.clients.errors import SessionEnded
-from bxsim.clients.feeds import DepthClient, FeedClient
+from bxsim.clients.feeds import DepthClient, Feed, FeedClient, Start
 from bxsim.clients.mold_connection import Channel, MoldConnection, find_end
 from bxsim.clients.requests import Request
 
 
-class _Mold(Client):
+class _Mold(Feed):
     def __init__(
         self,
         address: Address,
         listen: tuple[str, int],
         *,
         interface: str | None = None,
+        start: Start | None = None,
+        user: str = "demo",
+        password: str = "demo",
         **options: Unpack[Options],
     ) -> None:
-        super().__init__(address, **options)
+        super().__init__(address, user, password, start=start, **options)
         request_port = getattr(address, f"{self._PORT}_request")
         if request_port is None:
             raise ValueError(
@@ -50,6 +53,8 @@ class MoldFeedClient(_Mold, FeedClient):
 
     listen: the address and port of `[feeds.top]`, unicast or multicast.
     interface: the local address at which to join a multicast group.
+    start: "snapshot" to begin each session from Glimpse, or "replay" from the feed's SoupBinTCP port, with
+        `user` and `password`. Otherwise the day so far comes by re-request.
     """
 
 

@@ -66,6 +66,8 @@ class TradingAction(InstrumentMessage, code="H", sender="server"):
 
 
 class EndOfReplay(Message, code="M", sender="server"):
-    """On SoupBinTCP only: the sequence number, in ASCII, at which to go on with MoldUDP64."""
+    """On SoupBinTCP only: the sequence number, in ASCII, at which to go on with MoldUDP64. On Glimpse it is
+    End of Snapshot, and gives the first message of the feed to apply. Ours: it is padded on the right.
+    """
 
     sequence: A20

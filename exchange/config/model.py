@@ -106,6 +106,9 @@ class PortsConfig(Table, frozen=True, kw_only=True):
     http: _Port = 9180
     fix: _Port | None = None  # None: it is not opened
     drop: _Port | None = None
+    cti: _Port | None = None
+    top_glimpse: _Port | None = None
+    depth_glimpse: _Port | None = None
 
 
 class StorageConfig(Table, frozen=True, kw_only=True):

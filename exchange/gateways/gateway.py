@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from bxsim.exchange.gateways.executions import Execution
+from bxsim.exchange.gateways.glimpse.feed_state import FeedState
 from bxsim.exchange.gateways.sent_reports import SentMarket, SentReport
 from bxsim.exchange.gateways.venue import Account, Instrument, Login, Participant, Product, Reporter, Venue
 from bxsim.exchange.matching.events import Event, Executed
@@ -78,6 +79,14 @@ class Gateway:
         """Applies a message of a feed. Raises KeyError if it names what is not displayed."""
 
 
+class Glimpse:
+    """What a port that sends snapshots makes them from."""
+
+    def __init__(self, feed: str, state: Callable[[], FeedState]) -> None:
+        self.feed = feed  # the port's name
+        self.state = state
+
+
 class Port:
     def __init__(
         self,
@@ -88,6 +97,7 @@ class Port:
         gateway: Callable[[Venue, str], Gateway],
         decode: Callable[[bytes], Message | fix.Message],
         is_feed: bool = False,
+        glimpse: Glimpse | None = None,
     ) -> None:
         self.name = name  # its key in [ports], the ready file, the API and the streams' names
         self.title = title
@@ -98,6 +108,7 @@ class Port:
         self.is_feed = is_feed  # everybody reads one stream, and sends no requests
         self.is_fix = session_layer == "FIX"  # only a login with a `fix` table has an account
         self.longest_packet = 2 * MAX_BODY_LENGTH if self.is_fix else SHORT_PACKET  # in its streams
+        self.glimpse = glimpse  # if it is set, each connection reads a snapshot in place of a stream
 
 
 def send_to_subscribers(accounts: list[Account], letter: bytes, packets: list[bytes]) -> None:

@@ -7,10 +7,14 @@ from bxsim.exchange.gateways.feeds.top import TOP
 from bxsim.exchange.gateways.fix.drop import DROP
 from bxsim.exchange.gateways.fix.gateway import FIX
 from bxsim.exchange.gateways.gateway import Port
+from bxsim.exchange.gateways.glimpse.depth import DEPTH_GLIMPSE
+from bxsim.exchange.gateways.glimpse.top import TOP_GLIMPSE
 from bxsim.exchange.gateways.otto.gateway import OTTO
 from bxsim.exchange.gateways.sqf.gateway import SQF
 
-PORTS: Final[dict[str, Port]] = {port.name: port for port in (OTTO, SQF, TOP, DEPTH, FIX, DROP)}
+PORTS: Final[dict[str, Port]] = {
+    port.name: port for port in (OTTO, SQF, TOP, DEPTH, FIX, DROP, TOP_GLIMPSE, DEPTH_GLIMPSE)
+}
 FEEDS: Final = [port.name for port in PORTS.values() if port.is_feed]
 
 

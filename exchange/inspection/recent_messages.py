@@ -7,10 +7,10 @@ from msgspec import Struct
 from bxsim.exchange.gateways.ports import PORTS
 from bxsim.exchange.inspection.decoding import named_order
 from bxsim.exchange.network.connection import Connection
+from bxsim.exchange.network.cursor import RECENT
 from bxsim.protocol import soup
 from bxsim.protocol.layout import DecodeError
 
-_MOST: Final = 100
 _LONGEST_TEXT: Final = 2000
 
 
@@ -27,16 +27,16 @@ def latest_messages(connection: Connection) -> list[Seen]:
     if cursor is None:
         return []
     stream = cursor.stream
-    placed = [(at, "in", request) for at, requests in connection.recent for request in requests[-_MOST:]]
+    placed = [(at, "in", request) for at, requests in connection.recent for request in requests[-RECENT:]]
     placed += [(at, "out", packet[3:]) for at, packet in cursor.recent if packet[2:3] == soup.UNSEQUENCED]
-    first = max(stream.count - _MOST + 1, connection.first_sequence)
+    first = max(stream.count - RECENT + 1, connection.first_sequence)
     offset = stream.offset_of(first)
     for packet in stream.packets(offset, stream.count + 1 - first):
         if offset < cursor.offset:
             placed.append((offset, "out", packet[3:]))
         offset += len(packet)
     placed.sort(key=lambda each: each[0])
-    return [_seen(connection.port.name, direction, data) for _, direction, data in placed[-_MOST:]]
+    return [_seen(connection.port.name, direction, data) for _, direction, data in placed[-RECENT:]]
 
 
 def _seen(port: str, direction: str, data: bytes) -> Seen:

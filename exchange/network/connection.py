@@ -10,13 +10,14 @@ from typing import Final, Protocol, cast
 import structlog
 
 from bxsim.exchange.day import inputs
-from bxsim.exchange.gateways.gateway import Port
+from bxsim.exchange.gateways.gateway import Glimpse, Port
 from bxsim.exchange.network.cursor import Cursor
 from bxsim.exchange.network.disk_space import DiskSpace
 from bxsim.exchange.network.faults import NO_FAULTS, Faults, FaultyLine
 from bxsim.exchange.network.logins import Logins
 from bxsim.exchange.network.passwords import PasswordFilter
 from bxsim.exchange.network.receive_queue import ReceiveQueue
+from bxsim.exchange.network.snapshots import Snapshots
 from bxsim.exchange.runtime.sequencer import Sequencer
 from bxsim.exchange.storage.session import Session
 
@@ -41,6 +42,8 @@ class Acceptor(Protocol):
     def refusal_for(self, login: str, is_feed: bool = False) -> str | None: ...
 
     def faults_for(self, connection: "Connection") -> Faults: ...
+
+    def snapshots_of(self, glimpse: Glimpse) -> Snapshots: ...
 
 
 class Connection(asyncio.Protocol, ABC):

@@ -10,6 +10,7 @@ from typing import Final
 from bxsim.exchange.storage.stream import Reader, Stream
 
 MAX_UNSEQUENCED = 16 << 20  # bytes that wait for one connection; not Final, which mypyc would inline
+RECENT: Final = 100  # how many of its latest messages a connection can be asked for
 _TURN: Final = 1 << 18  # bytes that one connection is sent before the others have their turn
 
 
@@ -26,7 +27,7 @@ class Cursor(Reader):
         self.offset = offset
         self.connection = connection
         self.paused = False  # the socket's buffer is full
-        self.recent: deque[tuple[int, bytes]] = deque(maxlen=100)  # unsequenced packets that it has sent
+        self.recent: deque[tuple[int, bytes]] = deque(maxlen=RECENT)  # unsequenced packets that it has sent
         self._write = write
         self._give_up = give_up
         self._end = -1  # set once it is to go no further in the stream

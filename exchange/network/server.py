@@ -8,7 +8,7 @@ from typing import Final
 
 import structlog
 
-from bxsim.exchange.gateways.gateway import Port
+from bxsim.exchange.gateways.gateway import Glimpse, Port
 from bxsim.exchange.network.connection import Connection
 from bxsim.exchange.network.descriptors import SocketLimits
 from bxsim.exchange.network.disk_space import DiskSpace
@@ -18,6 +18,7 @@ from bxsim.exchange.network.listener import Listener
 from bxsim.exchange.network.logins import Logins
 from bxsim.exchange.network.mold import MoldFeed
 from bxsim.exchange.network.passwords import PasswordFilter
+from bxsim.exchange.network.snapshots import Snapshots
 from bxsim.exchange.network.soup_connection import SoupConnection
 from bxsim.exchange.runtime.sequencer import Sequencer
 
@@ -37,6 +38,7 @@ class Server:
         self.mold_feeds: dict[str, MoldFeed] = {}
         self.faults: dict[tuple[str, str], Faults] = {}  # by login, which is empty for a whole feed
         self.limits = limits
+        self._snapshots: dict[str, Snapshots] = {}  # by feed, once one has been asked for
         self._numbers = count(1)
         self._listeners: list[Listener] = []
         self._ticker = asyncio.create_task(self._tick_forever(), name="heartbeats")
@@ -57,6 +59,7 @@ class Server:
             listener.close()
         for connection in list(self.connections.values()):
             connection.cut()
+        self._close_snapshots()
         self.disk.close()
 
     async def wait_closed(self) -> None:
@@ -79,6 +82,13 @@ class Server:
 
     def forget(self, connection: Connection) -> None:
         self.connections.pop(connection.number, None)
+        for snapshots in self._snapshots.values():
+            snapshots.forget(connection.number)
+
+    def snapshots_of(self, glimpse: Glimpse) -> Snapshots:
+        if glimpse.feed not in self._snapshots:
+            self._snapshots[glimpse.feed] = Snapshots(glimpse, self.sequencer.session.streams[glimpse.feed])
+        return self._snapshots[glimpse.feed]
 
     def refusal_for(self, login: str, is_feed: bool = False) -> str | None:
         if login in self.disk.refused and not is_feed:  # reading a feed writes nothing
@@ -125,6 +135,11 @@ class Server:
     def _end_session(self) -> None:
         for connection in list(self.connections.values()):
             connection.end_session()
+        self._close_snapshots()
+
+    def _close_snapshots(self) -> None:
+        while self._snapshots:
+            self._snapshots.popitem()[1].close()
 
     async def _tick_forever(self) -> None:
         for ticks in count(1):

@@ -4,11 +4,13 @@ from typing import Final
 
 import structlog
 
-from bxsim.exchange.gateways.gateway import Port
+from bxsim.exchange.gateways.gateway import Glimpse, Port
 from bxsim.exchange.network.connection import LOGIN_SECONDS, Acceptor, Connection
 from bxsim.exchange.network.cursor import Cursor, unreadable
 from bxsim.exchange.network.logins import WINDOW_SECONDS
 from bxsim.exchange.storage.session import Session
+from bxsim.exchange.storage.snapshot_stream import SnapshotStream
+from bxsim.exchange.storage.stream import Stream
 from bxsim.protocol import feed, soup
 from bxsim.protocol.framing import Framer, payloads
 
@@ -111,6 +113,8 @@ class SoupConnection(Connection):
             self._reject_login(soup.SESSION_NOT_AVAILABLE, "session not available")
         elif (refusal := self._server.refusal_for(username, self.port.is_feed)) is not None:
             self.fault(refusal)
+        elif self.port.glimpse is not None:
+            self._accept_for_snapshot(username, request, session, self.port.glimpse)
         else:
             self._accept(username, request, session)
 
@@ -128,18 +132,43 @@ class SoupConnection(Connection):
         except OSError as error:
             self.fault(unreadable(error))
             return
-        self.login, self.first_sequence = username, sequence
-        self.set_faults(self._server.faults_for(self))
-        self._silence_seconds = request.heartbeat_timeout_ms / 1000 or SILENCE_SECONDS
-        self._write(soup.packet(soup.LOGIN_ACCEPTED, soup.LoginAccepted(session.name, sequence).encode()))
-        self.cursor = Cursor(stream, offset, self.number, self._write, self._give_up)
-        log.info("logged in", port=port, login=username, connection=self.number, sequence=sequence)
+        cursor = self._follow(username, request, soup.LoginAccepted(session.name, sequence), stream, offset)
         if is_feed and self._sequencer.config.feeds.replay_only:
             end_of_replay = feed.EndOfReplay(sequence=str(stream.count + 1))
-            self.cursor.finish(soup.packet(soup.SEQUENCED, end_of_replay.encode()), None)
-        self.cursor.pump()
+            cursor.finish(soup.packet(soup.SEQUENCED, end_of_replay.encode()), None)
+        cursor.pump()
         if not is_feed:
             self._join(session)
+
+    def _accept_for_snapshot(
+        self, username: str, request: soup.LoginRequest, session: Session, glimpse: Glimpse
+    ) -> None:
+        """A snapshot cannot be resumed, so it begins at 1 whatever number the login asks for."""
+        snapshot = SnapshotStream(self.port.name)
+        cursor = self._follow(username, request, soup.LoginAccepted(session.name, 1), snapshot, 0)
+        self._server.snapshots_of(glimpse).ask(snapshot, cursor, self._give_up)
+
+    def _follow(
+        self,
+        username: str,
+        request: soup.LoginRequest,
+        accepted: soup.LoginAccepted,
+        stream: Stream,
+        offset: int,
+    ) -> Cursor:
+        self.login, self.first_sequence = username, accepted.sequence
+        self.set_faults(self._server.faults_for(self))
+        self._silence_seconds = request.heartbeat_timeout_ms / 1000 or SILENCE_SECONDS
+        self._write(soup.packet(soup.LOGIN_ACCEPTED, accepted.encode()))
+        self.cursor = Cursor(stream, offset, self.number, self._write, self._give_up)
+        log.info(
+            "logged in",
+            port=self.port.name,
+            login=username,
+            connection=self.number,
+            sequence=accepted.sequence,
+        )
+        return self.cursor
 
 
 def _credentials(payload: bytes) -> soup.LoginRequest:

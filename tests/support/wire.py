@@ -6,6 +6,7 @@ import itertools
 from bxsim.protocol import depth, otto, soup, sqf, top
 
 DECODERS = {"otto": otto.decode, "sqf": sqf.decode, "top": top.decode, "depth": depth.decode}
+DECODERS |= {"top_glimpse": top.decode, "depth_glimpse": depth.decode}
 TIMEOUT = 10  # only a failing test waits this long
 MARKS = itertools.count(1)
 

@@ -15,21 +15,21 @@ from bxsim.protocol import depth
 from bxsim.protocol.layout import packer
 
 _HEAD: Final = ("timestamp", "instrument_id")
-_ADD: Final = (*_HEAD, "reference", "side", "capacity", "price", "volume")
-_REPLACE: Final = (*_HEAD, "original_reference", "reference", "price", "volume")
+ADD: Final = (*_HEAD, "reference", "side", "capacity", "price", "volume")
+REPLACE: Final = (*_HEAD, "original_reference", "reference", "price", "volume")
 _QUOTE: Final = ("bid_price", "bid_size", "ask_price", "ask_size")
-_ADD_QUOTE: Final = (*_HEAD, "bid_reference", "ask_reference", *_QUOTE)
-_REPLACE_QUOTE: Final = (
+ADD_QUOTE: Final = (*_HEAD, "bid_reference", "ask_reference", *_QUOTE)
+REPLACE_QUOTE: Final = (
     *_HEAD, "original_bid_reference", "bid_reference", "original_ask_reference", "ask_reference", *_QUOTE,
 )  # fmt: skip
-_add_short: Final = packer(depth.AddOrderShort, *_ADD)
-_add_long: Final = packer(depth.AddOrderLong, *_ADD)
-_replace_short: Final = packer(depth.ReplaceShort, *_REPLACE)
-_replace_long: Final = packer(depth.ReplaceLong, *_REPLACE)
-_add_quote_short: Final = packer(depth.AddQuoteShort, *_ADD_QUOTE)
-_add_quote_long: Final = packer(depth.AddQuoteLong, *_ADD_QUOTE)
-_replace_quote_short: Final = packer(depth.QuoteReplaceShort, *_REPLACE_QUOTE)
-_replace_quote_long: Final = packer(depth.QuoteReplaceLong, *_REPLACE_QUOTE)
+_add_short: Final = packer(depth.AddOrderShort, *ADD)
+_add_long: Final = packer(depth.AddOrderLong, *ADD)
+_replace_short: Final = packer(depth.ReplaceShort, *REPLACE)
+_replace_long: Final = packer(depth.ReplaceLong, *REPLACE)
+_add_quote_short: Final = packer(depth.AddQuoteShort, *ADD_QUOTE)
+_add_quote_long: Final = packer(depth.AddQuoteLong, *ADD_QUOTE)
+_replace_quote_short: Final = packer(depth.QuoteReplaceShort, *REPLACE_QUOTE)
+_replace_quote_long: Final = packer(depth.QuoteReplaceLong, *REPLACE_QUOTE)
 _cancel: Final = packer(depth.Cancel, *_HEAD, "reference", "volume")
 _change: Final = packer(depth.Change, *_HEAD, "reference", "change_reason", "price", "volume")
 _delete: Final = packer(depth.Delete, *_HEAD, "reference")
@@ -79,35 +79,34 @@ class DepthFeed(Feed):
     def posted(self, product: Product, event: events.Posted) -> None:
         time, series, price, size = self.venue.timestamp, event.series, event.price, event.size
         reference = self._assign(product, event.reference)
-        if not event.replaces and event.capacity is None:  # a quote's other side is empty, or stays as it is
-            if event.side == BUY:
-                self._quote(series, 0, reference, 0, 0, price, size, 0, 0)
-            else:
-                self._quote(series, 0, 0, 0, reference, 0, 0, price, size)
-            return
-        short = (price | size) <= MAX_SHORT
-        if not short:
-            price *= CENT_IN_P4
         if event.replaces:
             original = product.references.pop(event.replaces)
-            pack = _replace_short if short else _replace_long
-            self.outlet.send(pack(time, series, original, reference, price, size))
-        else:  # the specification marks capacity as not supported on this exchange
-            pack = _add_short if short else _add_long
-            self.outlet.send(pack(time, series, reference, SIDE_CODES[event.side], b" ", price, size))
+            if (price | size) <= MAX_SHORT:
+                packet = _replace_short(time, series, original, reference, price, size)
+            else:
+                packet = _replace_long(time, series, original, reference, price * CENT_IN_P4, size)
+        elif event.capacity is not None:
+            packet = add_order(time, series, reference, event.side, price, size)
+        elif event.side == BUY:  # a quote's other side is empty, or stays as it is
+            packet = add_quote(time, series, reference, 0, price, size, 0, 0)
+        else:
+            packet = add_quote(time, series, 0, reference, 0, 0, price, size)
+        self.outlet.send(packet)
 
     def quote_posted(self, product: Product, event: events.QuotePosted) -> None:
-        self._quote(
-            event.series,
-            product.references.pop(event.replaces_bid, 0),
-            self._assign(product, event.bid_reference),
-            product.references.pop(event.replaces_ask, 0),
-            self._assign(product, event.ask_reference),
-            event.bid,
-            event.bid_size,
-            event.ask,
-            event.ask_size,
-        )
+        time, series = self.venue.timestamp, event.series
+        bid, bid_size, ask, ask_size = event.bid, event.bid_size, event.ask, event.ask_size
+        old_bid = product.references.pop(event.replaces_bid, 0)
+        new_bid = self._assign(product, event.bid_reference)
+        old_ask = product.references.pop(event.replaces_ask, 0)
+        new_ask = self._assign(product, event.ask_reference)
+        if not old_bid:
+            self.outlet.send(add_quote(time, series, new_bid, new_ask, bid, bid_size, ask, ask_size))
+            return
+        pack = _replace_quote_short
+        if (bid | bid_size | ask | ask_size) > MAX_SHORT:
+            pack, bid, ask = _replace_quote_long, bid * CENT_IN_P4, ask * CENT_IN_P4
+        self.outlet.send(pack(time, series, old_bid, new_bid, old_ask, new_ask, bid, bid_size, ask, ask_size))
 
     def reduced(self, product: Product, event: events.Reduced) -> None:
         reference = product.references[event.reference]
@@ -190,45 +189,33 @@ class DepthFeed(Feed):
             )
         )  # fmt: skip
 
-    def _quote(
-        self,
-        series: int,
-        original_bid: int,
-        bid_reference: int,
-        original_ask: int,
-        ask_reference: int,
-        bid: int,
-        bid_size: int,
-        ask: int,
-        ask_size: int,
-    ) -> None:
-        time = self.venue.timestamp
-        short = (bid | bid_size | ask | ask_size) <= MAX_SHORT
-        if not short:
-            bid, ask = bid * CENT_IN_P4, ask * CENT_IN_P4
-        if original_bid:
-            pack = _replace_quote_short if short else _replace_quote_long
-            packet = pack(
-                time,
-                series,
-                original_bid,
-                bid_reference,
-                original_ask,
-                ask_reference,
-                bid,
-                bid_size,
-                ask,
-                ask_size,
-            )
-        else:
-            pack = _add_quote_short if short else _add_quote_long
-            packet = pack(time, series, bid_reference, ask_reference, bid, bid_size, ask, ask_size)
-        self.outlet.send(packet)
-
     def _assign(self, product: Product, own_reference: int) -> int:
         self.venue.last_reference += 1
         product.references[own_reference] = self.venue.last_reference
         return self.venue.last_reference
+
+
+def add_order(time: int, series: int, reference: int, side: int, price: int, size: int) -> bytes:
+    """The specification marks capacity as not supported on this exchange."""
+    if (price | size) <= MAX_SHORT:
+        return _add_short(time, series, reference, SIDE_CODES[side], b" ", price, size)
+    return _add_long(time, series, reference, SIDE_CODES[side], b" ", price * CENT_IN_P4, size)
+
+
+def add_quote(
+    time: int,
+    series: int,
+    bid_reference: int,
+    ask_reference: int,
+    bid: int,
+    bid_size: int,
+    ask: int,
+    ask_size: int,
+) -> bytes:
+    pack = _add_quote_short
+    if (bid | bid_size | ask | ask_size) > MAX_SHORT:
+        pack, bid, ask = _add_quote_long, bid * CENT_IN_P4, ask * CENT_IN_P4
+    return pack(time, series, bid_reference, ask_reference, bid, bid_size, ask, ask_size)
 
 
 DEPTH: Final = Port(

@@ -15,15 +15,15 @@ from bxsim.protocol import top
 from bxsim.protocol.layout import packer
 
 _HEAD: Final = ("timestamp", "instrument_id")
-_ONE_SIDE: Final = (*_HEAD, "condition", "market_size", "price", "size")
-_BOTH_SIDES: Final = (
+ONE_SIDE: Final = (*_HEAD, "condition", "market_size", "price", "size")
+BOTH_SIDES: Final = (
     *_HEAD, "condition", "bid_market_size", "bid_price", "bid_size",
     "ask_market_size", "ask_price", "ask_size",
 )  # fmt: skip
-_short_side: Final = {BUY: packer(top.BestBidShort, *_ONE_SIDE), SELL: packer(top.BestAskShort, *_ONE_SIDE)}
-_long_side: Final = {BUY: packer(top.BestBidLong, *_ONE_SIDE), SELL: packer(top.BestAskLong, *_ONE_SIDE)}
-_short_both: Final = packer(top.BestBidAndAskShort, *_BOTH_SIDES)
-_long_both: Final = packer(top.BestBidAndAskLong, *_BOTH_SIDES)
+_short_side: Final = {BUY: packer(top.BestBidShort, *ONE_SIDE), SELL: packer(top.BestAskShort, *ONE_SIDE)}
+_long_side: Final = {BUY: packer(top.BestBidLong, *ONE_SIDE), SELL: packer(top.BestAskLong, *ONE_SIDE)}
+_short_both: Final = packer(top.BestBidAndAskShort, *BOTH_SIDES)
+_long_both: Final = packer(top.BestBidAndAskLong, *BOTH_SIDES)
 _trade: Final = packer(top.Trade, *_HEAD, "cross_id", "trade_condition", "price", "volume")
 _broken_trade: Final = packer(top.BrokenTrade, *_HEAD, "cross_id", "price", "volume")
 
@@ -45,20 +45,15 @@ class TopFeed(Feed):
         time, series, side = self.venue.timestamp, event.series, event.side
         condition = _QUOTE_CONDITIONS[event.not_firm]
         if side == BUY:
-            self._one_side(series, side, condition, event.bid_market_size, event.bid, event.bid_size)
+            packet = one_side(time, series, side, condition, event.bid_market_size, event.bid, event.bid_size)
         elif side == SELL:
-            self._one_side(series, side, condition, event.ask_market_size, event.ask, event.ask_size)
-        elif (event.bid | event.bid_size | event.ask | event.ask_size) <= MAX_SHORT:
-            self.outlet.send(
-                _short_both(
-                    time, series, condition, event.bid_market_size, event.bid, event.bid_size,
-                    event.ask_market_size, event.ask, event.ask_size,
-                )
-            )  # fmt: skip
+            packet = one_side(time, series, side, condition, event.ask_market_size, event.ask, event.ask_size)
         else:
-            bid = _long(event.bid_market_size, event.bid, event.bid_size)
-            ask = _long(event.ask_market_size, event.ask, event.ask_size)
-            self.outlet.send(_long_both(time, series, condition, *bid, *ask))
+            packet = both_sides(
+                time, series, condition, event.bid_market_size, event.bid, event.bid_size,
+                event.ask_market_size, event.ask, event.ask_size,
+            )  # fmt: skip
+        self.outlet.send(packet)
 
     def traded(self, _: Product, event: Traded) -> None:
         cross_id, condition = self.venue.last_cross_id, _TRADE_CONDITIONS[event.condition]
@@ -75,12 +70,24 @@ class TopFeed(Feed):
     def read_market(self, message: bytes, market: SentMarket) -> None:
         read_top(message, market)
 
-    def _one_side(self, series: int, side: int, condition: bytes, market: int, price: int, size: int) -> None:
-        time = self.venue.timestamp
-        if (price | size) <= MAX_SHORT:
-            self.outlet.send(_short_side[side](time, series, condition, market, price, size))
-        else:
-            self.outlet.send(_long_side[side](time, series, condition, *_long(market, price, size)))
+
+def one_side(
+    time: int, series: int, side: int, condition: bytes, market: int, price: int, size: int
+) -> bytes:
+    if (price | size) <= MAX_SHORT:
+        return _short_side[side](time, series, condition, market, price, size)
+    return _long_side[side](time, series, condition, *_long(market, price, size))
+
+
+def both_sides(
+    time: int, series: int, condition: bytes, bid_market: int, bid: int, bid_size: int,
+    ask_market: int, ask: int, ask_size: int,
+) -> bytes:  # fmt: skip
+    if (bid | bid_size | ask | ask_size) <= MAX_SHORT:
+        return _short_both(time, series, condition, bid_market, bid, bid_size, ask_market, ask, ask_size)
+    return _long_both(
+        time, series, condition, *_long(bid_market, bid, bid_size), *_long(ask_market, ask, ask_size)
+    )
 
 
 def _long(market_size: int, price: int, size: int) -> tuple[int, int, int]:
