@@ -8,7 +8,7 @@ from decimal import Decimal
 import msgspec
 
 from bxsim.clients.errors import UnknownSeries
-from bxsim.protocol import feed, otto, sqf
+from bxsim.protocol import cti, feed, otto, sqf
 from bxsim.protocol.symbols import OptionSymbol
 
 _SUGGESTIONS = 4
@@ -97,27 +97,34 @@ class Directory:
                 self._list(message, message.underlying_symbol, _expiration(message))
             case sqf.InstrumentDirectory():
                 self._list(message, message.underlying, sqf.unpack_expiration(message.expiration))
+            case cti.Directory():
+                self._list(message, message.underlying_symbol, cti.unpack_expiration(message.expiration))
             case otto.TradingAction() | sqf.TradingAction() | feed.TradingAction():
                 if series := self._by_id.get(message.instrument_id):
+                    series.trading_state = message.trading_state
+            case cti.TradingAction():
+                if series := self._by_id.get(message.option_id):
                     series.trading_state = message.trading_state
 
     def _list(
         self,
-        entry: otto.InstrumentDirectory | feed.Directory | sqf.InstrumentDirectory,
+        entry: otto.InstrumentDirectory | feed.Directory | sqf.InstrumentDirectory | cti.Directory,
         underlying: str,
         expiration: date,
     ) -> None:
         tradable = entry.tradable == "Y"
-        if known := self._by_id.get(entry.instrument_id):
+        if isinstance(entry, cti.Directory):
+            instrument_id, right = entry.option_id, entry.option_kind
+        else:
+            instrument_id, right = entry.instrument_id, entry.option_type
+        if known := self._by_id.get(instrument_id):
             known.tradable, known.mpv = tradable, entry.mpv
             return
         strike = entry.strike_price
-        option = OptionSymbol(
-            entry.security_symbol, expiration, strike, "C" if entry.option_type == "C" else "P"
-        )
+        option = OptionSymbol(entry.security_symbol, expiration, strike, "C" if right == "C" else "P")
         series = Series(
             str(option),
-            entry.instrument_id,
+            instrument_id,
             underlying,
             expiration,
             strike,

@@ -6,7 +6,7 @@ from types import ModuleType
 
 import msgspec
 
-from bxsim.protocol import depth, feed, otto, sqf, top, values
+from bxsim.protocol import cti, depth, feed, otto, sqf, top, values
 from bxsim.protocol.fields import Reserved
 from bxsim.protocol.message import COUNT, Message, Record
 
@@ -26,6 +26,8 @@ the specifications list further values. bxsim is not affiliated with Nasdaq.
 | [SQF](#sqf) 9.0 | quotes, risk settings, purges | the Open Markets Initiative's transcription |
 | [Top of Market](#top-of-market) 2.2 | best bid and offer, trades | Nasdaq's specification |
 | [Depth of Market](#depth-of-market) 2.2 | the book, exposure alerts | Nasdaq's specification |
+| [Glimpse](#glimpse) 1.1 and 2.1 | snapshots of the two feeds | Nasdaq's specifications |
+| [CTI](#cti) 2.1 | trades with their clearing details | the Open Markets Initiative's transcription |
 
 `python -m bxsim.protocol.reference > docs/protocols.md` generates this page.
 
@@ -43,7 +45,7 @@ count from the type code.
 
 ## From Python
 
-In `bxsim.protocol`, the modules `otto`, `sqf`, `top` and `depth` each have a class for every message
+In `bxsim.protocol`, the modules `otto`, `sqf`, `top`, `depth` and `cti` each have a class for every message
 below, an enum for every value table, and `decode`. A field with a default may be left out when you build a
 message; defaults belong to this library, not to the wire.
 
@@ -144,6 +146,31 @@ leaves `rank`, `strategy_id`, the customer and professional sizes and the imbala
 _TOP = "Prices are display prices. An empty side has price 0 and size 0.\n"
 _DEPTH = "A reference names an order or one side of a quote.\n"
 
+_GLIMPSE = """\
+Glimpse for Top of Market 1.1 and for Depth of Market 2.1 use the layouts of their feeds, so `top.decode` and
+`depth.decode` read them. End of Snapshot has the layout of [EndOfReplay](#endofreplay).
+[Snapshots](snapshots.md) says which messages come, and in what order.
+"""
+
+_CTI = """\
+All that the server sends is Sequenced Data, and a client sends no requests. `seconds` and `nanoseconds`
+together give the time. `version` is as the specification prints it: 21 in a system event and 20 elsewhere.
+[The clearing feed](clearing.md) says what the simulator puts in each field.
+
+| field | meaning |
+|---|---|
+| `expiration`, `order_date` | the year less 2000, times 512, plus the month times 32, plus the day |
+| `order_date` | 0 unless the order is GTC |
+| `trade_flags` | 0x8000 penny program, 0x4000 make/take program |
+| `order_indicators` | 0x4000 directed, 0x2000 post only, 0x1000 market order; 0 in a cancel |
+| `clearing_flags` | 0x8000 Priority Market Maker |
+| `quote_id`, `sweep_id` | SQF's ids; eight spaces (`cti.NO_ID`) where they do not apply |
+| `execution_type` | `A` automatic, `M` manual |
+| `execution_market` | a space, or for a routed fill the market's letter, as in FIX's LastMkt (30) |
+| `origin_market` | a space, or with capacity `O` the letter of the market maker's own market |
+| `open_close` | `O` or `C` |
+"""
+
 
 def page() -> str:
     """The whole of docs/protocols.md."""
@@ -154,6 +181,8 @@ def page() -> str:
         ("Both feeds", _FEEDS, shared, _enums(feed)),
         ("Top of Market", _TOP, [cls for cls in top.MESSAGES if cls not in shared], _enums(top)),
         ("Depth of Market", _DEPTH, [cls for cls in depth.MESSAGES if cls not in shared], _enums(depth)),
+        ("Glimpse", _GLIMPSE, (), []),
+        ("CTI", _CTI, cti.MESSAGES, _enums(cti)),
         ("Shared values", "", (), _enums(values)),
     ]
     blocks = [_INTRODUCTION]

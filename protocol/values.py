@@ -55,7 +55,7 @@ class EventCode(StrEnum):
 
 
 class HaltState(StrEnum):
-    """A series is trading until a message says otherwise."""
+    """On OTTO and SQF a series is trading until a message says otherwise."""
 
     HALTED = "H"
     TRADING = "T"

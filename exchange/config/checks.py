@@ -221,7 +221,10 @@ def _multi_triggers(
 
 def _login(login: LoginConfig, ids: _Names, *key: str | int) -> LoginConfig:
     participants = ids.find_all(login.participants, *key, "participants")
-    return replace(login, participants=participants, password=_password(login, *key))
+    cti = login.cti
+    if cti is not None:
+        cti = replace(cti, participants=ids.find_all(cti.participants, *key, "cti", "participants"))
+    return replace(login, participants=participants, password=_password(login, *key), cti=cti)
 
 
 def _bots(config: Config, symbols: _Names, usernames: _Names) -> BotsConfig:

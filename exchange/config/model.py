@@ -96,6 +96,7 @@ class VenueConfig(Table, frozen=True, kw_only=True):
     classes_csv: str | None = None  # None once loaded: its rows are then among the classes
     series_csv: str | None = None  # None once loaded: its rows are then in their classes
     max_risk_interval_ms: Annotated[int, _RISK_PERIOD_LIMIT] = 15_000
+    check_clearing: bool = False  # holds an OTTO order's clearing fields to FIX's rules
 
 
 class PortsConfig(Table, frozen=True, kw_only=True):
@@ -219,6 +220,11 @@ class ParticipantConfig(Table, frozen=True, kw_only=True):
     account: _Label | None = None  # shared by participants, for anti-internalization
     firm: _Label | None = None
     clearing_login: str | None = None  # gets a copy of Multi-Trigger notifications
+    # What CTI reports of it. 0: none.
+    occ_number: Annotated[int, Whole(0, 99_999)] = 0  # of an order that gives none, and of quotes
+    exchange_clearing_number: Annotated[int, Whole(0, _U4)] = 0
+    house: Annotated[int, Whole(0, _U4)] = 0
+    suffix: Annotated[str, Name(1, "[A-Za-z0-9]", "letter or digit")] | None = None  # of a badge
 
 
 class MultiTriggerConfig(Table, frozen=True, kw_only=True):
@@ -236,6 +242,15 @@ class FixLoginConfig(Table, frozen=True, kw_only=True):
     allow: tuple[Annotated[str, values.network], ...] = ("127.0.0.0/8", "::1/128")  # need no password
 
 
+class CtiLoginConfig(Table, frozen=True, kw_only=True):
+    """What lets a login use CTI, and whose trades it gets there besides its own participants'."""
+
+    participants: tuple[str, ...] = ()
+    occ_numbers: tuple[Annotated[int, Whole(1, 99_999)], ...] = ()  # as the clearing firm or the giver-up
+    houses: tuple[Annotated[int, Whole(1, _U4)], ...] = ()
+    extended_cancels: bool = False  # a bust is a whole Trade message
+
+
 class LoginConfig(Table, frozen=True, kw_only=True):
     username: Annotated[str, Name(6)]
     password: Annotated[str, values.password] = ""  # never empty once loaded
@@ -244,6 +259,7 @@ class LoginConfig(Table, frozen=True, kw_only=True):
     purge_quotes_on_disconnect: bool = True
     cancel_orders_on_disconnect: bool = False
     fix: FixLoginConfig | None = None
+    cti: CtiLoginConfig | None = None
 
     def __rich_repr__(self) -> list[tuple[str, object]]:
         return [(name, getattr(self, name)) for name in self.__struct_fields__ if name != "password"]

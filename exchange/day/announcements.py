@@ -1,8 +1,9 @@
 """What every port is told: system events, the directory and trading actions."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container, Iterable
 from typing import Final
 
+from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.gateway import Gateway, RiskSetting
 from bxsim.exchange.gateways.venue import Instrument, Product
 from bxsim.exchange.matching.terms import TradingState
@@ -13,11 +14,11 @@ _RESUMED: Final = (TradingState.PRE_OPEN, TradingState.TRADING)
 
 class Announcements:
     def __init__(self, gateways: list[Gateway], only_to: Container[str] | None = None) -> None:
-        """`only_to` names logins, and leaves the feeds out."""
+        """`only_to` names accounts, and leaves the feeds out."""
         self._audience = [(gateway, gateway.accounts) for gateway in gateways]
         if only_to is not None:
             self._audience = [
-                (gateway, [each for each in accounts if each.login.name in only_to])
+                (gateway, [each for each in accounts if each.name in only_to])
                 for gateway, accounts in self._audience
                 if accounts
             ]
@@ -37,6 +38,10 @@ class Announcements:
     def opening_multiplier(self, product: Product, multiplier: int) -> None:
         for gateway, accounts in self._audience:
             gateway.opening_multiplier(accounts, product, multiplier)
+
+    def earlier_trades(self, crosses: Callable[[], Iterable[tuple[list[Execution], bool]]]) -> None:
+        for gateway, accounts in self._audience:
+            gateway.earlier_trades(accounts, crosses())
 
     def state_changed(self, product: Product, state: TradingState) -> None:
         was_halted = product.halted

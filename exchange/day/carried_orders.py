@@ -42,6 +42,8 @@ def open_orders(venue: Venue, state: ClassState) -> list[CarriedOrder]:
                 ticket.value,
                 ticket.echo,
                 ticket.supplementary_id.decode(),
+                ticket.origin_market.decode(),
+                venue.date_of(order.order_id),
             )
         )
     return carried
@@ -84,6 +86,7 @@ def restore_order(venue: Venue, gateway: Gateway, order: CarriedOrder) -> None:
     ticket.first_order_id, ticket.executed = order.first_order_id or order.order_id, order.executed
     ticket.value = order.executed * order.price_cents if order.value is None else order.value
     ticket.echo, ticket.supplementary_id = order.echo, order.supplementary_id.encode()
+    ticket.origin_market = order.origin_market.encode()
     venue.tickets[order.order_id] = ticket
     account.ids[cl_ord_id] = order.order_id
     venue.submit(instrument.product, CarryOrder(ticket.new_order(order.quantity, 0), order.executed))

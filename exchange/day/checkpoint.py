@@ -31,6 +31,7 @@ class TicketRecord(Struct, array_like=True, gc=False):
     supplementary_id: bytes = b""
     orig_cl_ord_id: bytes = b""
     cancels: tuple[bytes, ...] = ()  # all are pending
+    origin_market: bytes = b""
 
 
 class AccountRecord(Struct):

@@ -165,6 +165,7 @@ def _save_ticket(ticket: Ticket) -> TicketRecord:
         ticket.supplementary_id,
         ticket.orig_cl_ord_id,
         tuple(ticket.cancels or ()),
+        ticket.origin_market,
     )
 
 
@@ -209,6 +210,6 @@ def _restore_members(day: TradingDay, checkpoint: Checkpoint) -> None:
         ticket.auction_id, ticket.first_order_id = each.auction_id, each.first_order_id or each.order_id
         ticket.quantity, ticket.executed, ticket.value = each.quantity, each.executed, each.value
         ticket.echo, ticket.supplementary_id = each.echo, each.supplementary_id
-        ticket.orig_cl_ord_id = each.orig_cl_ord_id
+        ticket.orig_cl_ord_id, ticket.origin_market = each.orig_cl_ord_id, each.origin_market
         if each.cancels:
             ticket.cancels, ticket.pending_cancels = deque(each.cancels), len(each.cancels)

@@ -102,8 +102,10 @@ def with_additions(running: Config, given: Config) -> Config:
     for login in running.logins:
         now = wanted.get(login.username.upper(), login)
         more = tuple(each for each in now.participants if each in ids)
-        # A `fix` table that is removed stays for the session, since its streams do.
-        logins.append(replace(login, participants=login.participants + more, fix=now.fix or login.fix))
+        # A `fix` table that is removed stays for the session, since its streams do. A `cti` table does not
+        # change either, or a login could be sent the bust of a trade that it never had.
+        fix, cti = now.fix or login.fix, login.cti or now.cti
+        logins.append(replace(login, participants=login.participants + more, fix=fix, cti=cti))
     groups = tuple(each for each in given.multi_triggers if ids.issuperset(each.members))
     return replace(
         running,
@@ -116,15 +118,16 @@ def with_additions(running: Config, given: Config) -> Config:
 
 
 def additions(running: Config, given: Config) -> list[str]:
-    without_fix = {name for name, each in _by_name("logins", running).items() if each.fix is None}
+    known = _by_name("logins", running)
     return [
         f"{table}.{getattr(each, _NAMES[table])}"
         for table in _NAMES
         for each in _added(table, running, given)
     ] + [
-        f"logins.{each.username}.fix"
+        f"logins.{each.username}.{table}"
         for each in given.logins
-        if each.fix and each.username.upper() in without_fix
+        for table in ("fix", "cti")
+        if getattr(each, table) and not getattr(known.get(each.username.upper(), each), table)
     ]
 
 

@@ -242,19 +242,19 @@ class Publisher:
         if event.side == BUY and not event.market:
             self._oversight.count_volume(event.quantity, event.paragraph)
         ticket = venue.tickets.get(event.order_id)
-        if ticket is None:
-            execution.quote_id = event.quote_id
-        else:
+        if ticket is not None:
             ticket.fill(execution)
+        elif event.quote_id is None:  # an away market's sweep
+            execution.capacity = b"K"
+        else:
+            execution.quote_id = event.quote_id
         for tell in self._on_execution:
             tell(product, event, execution)
         if ticket is not None:
             ticket.reporter.executed(ticket, event, execution)
             if not event.open and not event.away:
                 self._finished.append(ticket.order_id)
-        elif event.quote_id is None:  # an away market's sweep
-            execution.capacity = b"K"
-        elif not event.open:
+        elif event.quote_id is not None and not event.open:
             self._oversight.side_traded_out(product, event)
 
     def _imbalance(self, _: Product, event: events.Imbalance) -> None:

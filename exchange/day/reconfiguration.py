@@ -38,16 +38,17 @@ def reconfigure(before: TradingDay, given: Config) -> TradingDay:
 
 
 def _tell_logins(day: TradingDay, before: TradingDay, products: list[Product], past: list[EventCode]) -> None:
-    """A new login hears the day so far in short, and one with a new participant hears its permissions."""
+    """A new stream has the day so far in short, and a login with a new participant hears its permissions."""
     gateways, known = list(day.gateways.values()), before.venue.logins
-    newcomers = Announcements(gateways, day.venue.logins.keys() - known.keys())
+    newcomers = Announcements(gateways, day.venue.accounts.keys() - before.venue.accounts.keys())
     newcomers.system_event(EventCode.START_OF_MESSAGES)
     for product in products:
         newcomers.directory(product, list(product.instruments.values()), True)
     changed = {
-        name
+        account.name
         for name, login in day.venue.logins.items()
         if name not in known or login.participants.keys() != known[name].participants.keys()
+        for account in login.accounts.values()
     }
     entitled = Announcements(gateways, changed)
     entitled.permissions(products, day.risk_settings(products))
@@ -58,6 +59,7 @@ def _tell_logins(day: TradingDay, before: TradingDay, products: list[Product], p
         newcomers.system_event(code)
     for product in products:
         newcomers.trading_action(product, list(product.instruments), False)
+    newcomers.earlier_trades(day.publisher.trade_log.crosses)
 
 
 def _open_classes(day: TradingDay, products: list[Product], past: list[EventCode]) -> None:

@@ -40,6 +40,8 @@ class CarriedOrder(Struct, frozen=True):
     value: int | None = None  # of its executions, in cents. Format 1 does not have it
     echo: bytes = b""
     supplementary_id: str = ""
+    origin_market: str = ""
+    date: dt.date | None = None  # when it came. Format 1 does not have it
 
 
 class Carry(Struct, frozen=True, kw_only=True):

@@ -4,6 +4,7 @@ A record is its length, in four bytes, and a cross's executions as MessagePack.
 """
 
 import struct
+from collections.abc import Iterator
 from typing import Final
 
 from msgspec import msgpack
@@ -52,6 +53,11 @@ class TradeLog:
             return self._open
         start, end = _ENDS.unpack(self._ends.read((cross_id - 1) * _END.size, (cross_id + 1) * _END.size))
         return _decode(self.records.read(start + _HEAD.size, end))
+
+    def crosses(self) -> Iterator[tuple[list[Execution], bool]]:
+        """Each with whether it has been busted."""
+        for cross_id in range(1, self.last_cross_id + 1):
+            yield self.cross(cross_id), cross_id in self.busted
 
     def index(self) -> None:
         """After stored records have been appended to an empty log."""

@@ -41,11 +41,12 @@ class TradingDay:
         self.midnight = midnight(start.date)
         self.close = (13 if start.half_day else 16) * HOUR
         self.over = False
-        self.requests: dict[str, int] = {name: 0 for name, port in PORTS.items() if not port.is_feed}
+        self.requests: dict[str, int] = {name: 0 for name, port in PORTS.items() if not port.read_only}
         self.clock_moved_to = start.instant
         self.played = start.carry.played
         self.connections: dict[int, inputs.Connected] = {}
-        self.venue = venue = Venue(config, start.carry.last_order_id, self.midnight)
+        self.venue = venue = Venue(config, start.carry.last_order_id, self.midnight, start.date)
+        venue.carried_since = {each.order_id: each.date for each in start.carry.orders if each.date}
         self.schedule = Schedule()
         self.classes = [OptionClass(product, config) for product in venue.products]
         self.groups: dict[str, MultiTrigger] = {}  # by member

@@ -5,6 +5,18 @@ from msgspec import Struct
 from bxsim.exchange.matching.allocation_details import Working
 
 
+class Origin(Struct, array_like=True, gc=False):
+    """What only CTI reports of the order, quote or sweep that traded, in its codes."""
+
+    size: int
+    price: int  # in cents
+    tif: bytes
+    auction_id: int = 0  # of an opening
+    date: int = 0  # of a GTC order
+    indicators: int = 0
+    market: bytes = b""  # FIX's SecurityExchange
+
+
 class Execution(Struct, array_like=True, gc=False):
     time: int
     cross_id: int
@@ -30,3 +42,4 @@ class Execution(Struct, array_like=True, gc=False):
     echo: bytes = b""  # as on the ticket
     supplementary_id: bytes = b""
     quote_id: int | None = None  # SQF's id of a quote or a sweep
+    origin: Origin | None = None  # only if some login has CTI

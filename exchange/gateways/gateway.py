@@ -1,6 +1,6 @@
 """What a port declares, and what a session asks of its gateway."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Final
 
 from bxsim.exchange.gateways.executions import Execution
@@ -14,7 +14,7 @@ from bxsim.protocol.fix.framing import MAX_BODY_LENGTH
 from bxsim.protocol.layout import Message
 from bxsim.protocol.values import EventCode
 
-SHORT_PACKET: Final = 128  # no binary protocol's sequenced packet is longer
+SHORT_PACKET: Final = 128  # few of the binary protocols' sequenced packets are longer
 
 Handlers = dict[type[Event], Callable[[Product, Any], None]]
 RiskSetting = tuple[Participant, Product, Risk]
@@ -69,6 +69,11 @@ class Gateway:
     def busted(self, product: Product, cross: list[Execution]) -> None:
         pass
 
+    def earlier_trades(
+        self, accounts: list[Account], crosses: Iterable[tuple[list[Execution], bool]]
+    ) -> None:
+        """For accounts that were opened during the session: each cross so far, and whether it was busted."""
+
     # Reading back
 
     def read_back(self, message: bytes) -> SentReport | None:
@@ -97,6 +102,8 @@ class Port:
         gateway: Callable[[Venue, str], Gateway],
         decode: Callable[[bytes], Message | fix.Message],
         is_feed: bool = False,
+        read_only: bool = False,
+        longest_packet: int = SHORT_PACKET,
         glimpse: Glimpse | None = None,
     ) -> None:
         self.name = name  # its key in [ports], the ready file, the API and the streams' names
@@ -105,9 +112,10 @@ class Port:
         self.session_layer = session_layer
         self.gateway = gateway
         self.decode = decode
-        self.is_feed = is_feed  # everybody reads one stream, and sends no requests
+        self.is_feed = is_feed  # everybody reads one stream
+        self.read_only = read_only or is_feed  # clients send no requests, and connections are not journalled
         self.is_fix = session_layer == "FIX"  # only a login with a `fix` table has an account
-        self.longest_packet = 2 * MAX_BODY_LENGTH if self.is_fix else SHORT_PACKET  # in its streams
+        self.longest_packet = 2 * MAX_BODY_LENGTH if self.is_fix else longest_packet  # in its streams
         self.glimpse = glimpse  # if it is set, each connection reads a snapshot in place of a stream
 
 

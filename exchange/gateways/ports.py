@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from bxsim.exchange.gateways.clearing.gateway import CTI
 from bxsim.exchange.gateways.feeds.depth import DEPTH
 from bxsim.exchange.gateways.feeds.top import TOP
 from bxsim.exchange.gateways.fix.drop import DROP
@@ -13,7 +14,7 @@ from bxsim.exchange.gateways.otto.gateway import OTTO
 from bxsim.exchange.gateways.sqf.gateway import SQF
 
 PORTS: Final[dict[str, Port]] = {
-    port.name: port for port in (OTTO, SQF, TOP, DEPTH, FIX, DROP, TOP_GLIMPSE, DEPTH_GLIMPSE)
+    port.name: port for port in (OTTO, SQF, TOP, DEPTH, FIX, DROP, CTI, TOP_GLIMPSE, DEPTH_GLIMPSE)
 }
 FEEDS: Final = [port.name for port in PORTS.values() if port.is_feed]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from abc import ABC, abstractmethod
 from collections import Counter, deque
 from collections.abc import Callable, Container
@@ -199,6 +200,7 @@ class Ticket:
         self.echo = b""  # the fields that every report repeats as they came: 1, 440 and 18
         self.supplementary_id = b""
         self.terms_fields = b""  # as its first report wrote them
+        self.origin_market = b""  # 207
         self.orig_cl_ord_id = b""  # until a replacement has taken the place of that order
         self.cancels: deque[bytes] | None = None  # the ids of the cancel requests with no final answer yet
         self.pending_cancels = 0  # how many of those have been told to wait
@@ -257,7 +259,10 @@ class Ticket:
 
 
 class Venue:
-    def __init__(self, config: Config, last_order_id: int, midnight: int) -> None:
+    def __init__(self, config: Config, last_order_id: int, midnight: int, date: dt.date) -> None:
+        self.date = date
+        self.carried_since: dict[int, dt.date] = {}  # by order id: when an order of an earlier day came
+        self.check_clearing = config.venue.check_clearing
         self.midnight = midnight  # the instant from which the session's times count
         self.away_markets = config.away_markets
         self.filled: list[Outlet] = []
@@ -333,6 +338,9 @@ class Venue:
     def open_ticket(self, order_id: int) -> Ticket | None:
         """For an action of the publisher: the order, if it is open at that place in the order of inputs."""
         return None if order_id in self.finished else self.tickets.get(order_id)
+
+    def date_of(self, order_id: int) -> dt.date:
+        return self.carried_since.get(order_id, self.date)
 
     def next_order_id(self) -> int:
         self.last_order_id += 1

@@ -48,7 +48,8 @@ class Entry:
 
     def instrument_ids(self) -> list[int]:
         parts = (self.content, *getattr(self.content, "quotes", ()))
-        found = (getattr(part, "instrument_id", None) or getattr(part, "series", None) for part in parts)
+        names = ("instrument_id", "option_id", "series")
+        found = (getattr(part, name, None) for part in parts for name in names)
         return list(dict.fromkeys(each for each in found if each and isinstance(each, int)))
 
     def text(self) -> str:

@@ -188,6 +188,8 @@ class Executed(Event):
         away: int = 0,
         market: str = "",
         added_price: int = 0,
+        quoted_size: int = 0,
+        quoted_price: int = 0,
     ) -> None:
         self.series = series
         self.order_id = order_id
@@ -205,6 +207,8 @@ class Executed(Event):
         self.away = away  # what is still at away markets
         self.market = market  # where a routed order was filled
         self.added_price = added_price  # that of its Add or Replace, if it has been changed since
+        self.quoted_size = quoted_size  # of a quote's side
+        self.quoted_price = quoted_price
 
 
 class Imbalance(Event):

@@ -85,6 +85,8 @@ def execute(state: ClassState, interest: Interest, share: Share, price: int, liq
             interest.away,
             "",
             added_price,
+            0 if quote is None else interest.quantity,
+            0 if quote is None else abs(interest.limit),
         )
     )
     if not interest.open:

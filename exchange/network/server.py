@@ -90,8 +90,8 @@ class Server:
             self._snapshots[glimpse.feed] = Snapshots(glimpse, self.sequencer.session.streams[glimpse.feed])
         return self._snapshots[glimpse.feed]
 
-    def refusal_for(self, login: str, is_feed: bool = False) -> str | None:
-        if login in self.disk.refused and not is_feed:  # reading a feed writes nothing
+    def refusal_for(self, login: str, read_only: bool = False) -> str | None:
+        if login in self.disk.refused and not read_only:  # reading writes nothing
             return self.disk.refused[login]
         limit = self.limits.connections_per_login
         if sum(each.login == login and not each.closing for each in self.connections.values()) >= limit:
@@ -129,7 +129,7 @@ class Server:
 
     def _refuse(self, login: str, reason: str) -> None:
         for connection in list(self.connections.values()):
-            if connection.login == login and not connection.port.is_feed:
+            if connection.login == login and not connection.port.read_only:
                 connection.fault(reason)
 
     def _end_session(self) -> None:

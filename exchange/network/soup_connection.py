@@ -77,7 +77,8 @@ class SoupConnection(Connection):
         if kind == soup.LOGIN_REQUEST:
             return "a second Login Request on one connection"
         if kind == soup.UNSEQUENCED:
-            return "a market data port takes no requests" if self.login else "data before a Login Request"
+            purpose = "market data" if self.port.is_feed else self.port.purpose
+            return f"a {purpose} port takes no requests" if self.login else "data before a Login Request"
         if not kind:
             return "a packet has length 0: the length counts the type byte"
         return f"unknown SoupBinTCP packet type {kind!r}"
@@ -107,11 +108,15 @@ class SoupConnection(Connection):
             self.fault(f"too many failed logins as this user: wait {WINDOW_SECONDS} seconds")
         elif not logins.authorized(self.address, username, request.password):
             self._reject_login(soup.NOT_AUTHORIZED, unreadable_field or "not authorized")
+        elif not self.port.is_feed and f"{self.port.name}-{username}" not in session.streams:
+            self._reject_login(
+                soup.NOT_AUTHORIZED, f"the login has no `{self.port.name}` table in the config"
+            )
         elif unreadable_field:
             self._reject_login(soup.SESSION_NOT_AVAILABLE, unreadable_field)
         elif request.session not in ("", session.name):
             self._reject_login(soup.SESSION_NOT_AVAILABLE, "session not available")
-        elif (refusal := self._server.refusal_for(username, self.port.is_feed)) is not None:
+        elif (refusal := self._server.refusal_for(username, self.port.read_only)) is not None:
             self.fault(refusal)
         elif self.port.glimpse is not None:
             self._accept_for_snapshot(username, request, session, self.port.glimpse)
@@ -137,7 +142,7 @@ class SoupConnection(Connection):
             end_of_replay = feed.EndOfReplay(sequence=str(stream.count + 1))
             cursor.finish(soup.packet(soup.SEQUENCED, end_of_replay.encode()), None)
         cursor.pump()
-        if not is_feed:
+        if not self.port.read_only:
             self._join(session)
 
     def _accept_for_snapshot(

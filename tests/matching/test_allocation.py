@@ -216,11 +216,13 @@ def test_every_field_of_a_trade():
     market.quote("M", ask=(10, 110), quote_id=77)
     reference = market.events[0].ask_reference
     market.buy("B", 4, 115)
-    paragraph = Paragraph.PRICE_TIME
+    paragraph, quoted = Paragraph.PRICE_TIME, {"quoted_size": 10, "quoted_price": 110}
     assert market.events == [
         Accepted(1),
         Traded(CALL, 110, 4),
-        Executed(CALL, 0, "M", SELL, 110, 4, 6, Liquidity.MAKER, paragraph, None, reference, 110, 77),
+        Executed(
+            CALL, 0, "M", SELL, 110, 4, 6, Liquidity.MAKER, paragraph, None, reference, 110, 77, **quoted
+        ),
         Executed(CALL, 1, "B", BUY, 110, 4, 0, Liquidity.TAKER, paragraph),
         TopChanged(CALL, 0, 0, 110, 6, SELL),
     ]

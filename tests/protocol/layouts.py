@@ -9,9 +9,9 @@ from decimal import Decimal
 from pathlib import Path
 from types import ModuleType
 
-from bxsim.protocol import depth, otto, sqf, top
+from bxsim.protocol import cti, depth, otto, sqf, top
 
-FILES = {otto: ["otto"], sqf: ["sqf"], top: ["feed", "top"], depth: ["feed", "depth"]}
+FILES = {otto: ["otto"], sqf: ["sqf"], top: ["feed", "top"], depth: ["feed", "depth"], cti: ["cti"]}
 
 
 @dataclass

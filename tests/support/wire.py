@@ -3,10 +3,10 @@
 import asyncio
 import itertools
 
-from bxsim.protocol import depth, otto, soup, sqf, top
+from bxsim.protocol import cti, depth, otto, soup, sqf, top
 
 DECODERS = {"otto": otto.decode, "sqf": sqf.decode, "top": top.decode, "depth": depth.decode}
-DECODERS |= {"top_glimpse": top.decode, "depth_glimpse": depth.decode}
+DECODERS |= {"top_glimpse": top.decode, "depth_glimpse": depth.decode, "cti": cti.decode}
 TIMEOUT = 10  # only a failing test waits this long
 MARKS = itertools.count(1)
 
@@ -56,7 +56,7 @@ class Wire:
 
     async def heard(self):
         """All that the server has for this connection so far, so that a test can say "and nothing else"."""
-        if self.port_name in ("top", "depth"):
+        if self.port_name in ("top", "depth", "cti"):
             return await self.take(await self._next_new_message() - self.sequence)
         # The end is marked by a request that is refused and changes nothing. On OTTO it takes a number.
         mark = b"MARK%08d" % next(MARKS)

@@ -74,7 +74,7 @@ class CommonFields:
         self._venue = venue
         self._with_maturity_date = with_maturity_date
         self._series: dict[int, bytes] = {}
-        self._markets = {each.name: field(30, _market_code(each)) for each in venue.away_markets}
+        self._markets = {each.name: field(30, market_code(each)) for each in venue.away_markets}
         self._timestamp = -1
         self._time = b""
 
@@ -109,6 +109,7 @@ class CommonFields:
         return self._time
 
 
-def _market_code(market: AwayMarketConfig) -> bytes | str | None:
+def market_code(market: AwayMarketConfig) -> bytes:
+    """Empty if it has none."""
     name = market.name.upper().replace("-", "_")
-    return market.code or MARKET_CODES.get(name) or _OTHER_NAMES.get(name)
+    return (market.code or "").encode() or MARKET_CODES.get(name) or _OTHER_NAMES.get(name, b"")

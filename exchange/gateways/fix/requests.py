@@ -84,6 +84,7 @@ class FixRequests:
         )
         ticket.echo = terms.echo(fields)
         ticket.supplementary_id = terms.free_text(fields, 58)
+        ticket.origin_market = fields.get(207, b"")
         if participant.killed:
             raise refused(OrderText.KILLSWITCH_TRIGGERED)
         account.ids[cl_ord_id] = order_id
@@ -145,6 +146,7 @@ class FixRequests:
         )
         ticket.orig_cl_ord_id, ticket.first_order_id = old.cl_ord_id, old.first_order_id
         ticket.echo, ticket.supplementary_id = old.echo, old.supplementary_id
+        ticket.origin_market = old.origin_market
         if 1 in fields:
             ticket.echo = terms.echo_with_account(old.echo, fields[1])
             ticket.clearing = old.clearing[:-10] + fields[1][:10].ljust(10)

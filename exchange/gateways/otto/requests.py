@@ -39,6 +39,8 @@ _FIRM_ID: Final = span(otto.CancelOrder, "firm_id")
 _ORIG_ID: Final = span(otto.ReplaceOrder, "orig_cl_ord_id")
 _ROUTING: Final = span(otto.NewOrderRoutable, "routing")
 _LONG_TIF: Final = span(otto.NewOrderLong, "tif")
+_LONG_CAPACITY: Final = span(otto.NewOrderLong, "capacity")
+_MAX_CMTA: Final = 99_999
 _NO_RESERVE: Final = b"\0\0NN\0\0\0\0"
 _BLANK_ID: Final = b" " * 16
 
@@ -120,6 +122,8 @@ class OttoRequests:
         require(reserve == _NO_RESERVE, RejectCode.INVALID_RESERVE)
         require(short_sale == b"N", RejectCode.INVALID_SHORT_SALE)
         require(persist in (b"N", b"P"), RejectCode.INVALID_PERSIST)
+        if self._venue.check_clearing:
+            require(_can_clear(clearing, request[_LONG_CAPACITY]), RejectCode.INVALID_CLEARING)
         routing = request[_ROUTING]
         if min_qty and request[_LONG_TIF] in (b"D", b"G" if routing else b"D"):  # OTTO 3.3.2: it becomes IOC
             request = request[: _LONG_TIF.start] + b"I" + request[_LONG_TIF.stop :]
@@ -290,6 +294,12 @@ def _read_instructions(
 
 
 _instructions: Final = lru_cache(maxsize=4096)(_read_instructions)
+
+
+def _can_clear(clearing: bytes, capacity: bytes) -> bool:
+    """OTTO's specification has no rules for these fields, so these are FIX's for tags 439 and 440."""
+    cmta, account = int.from_bytes(clearing[:4]), clearing[4:8].rstrip()
+    return cmta <= _MAX_CMTA and (account.isalnum() if account else capacity not in b"MO")
 
 
 def _participant(account: Account, firm_id: bytes) -> Participant:
