@@ -50,6 +50,9 @@ class _Collector:
         published, connections, behind, unread = (dict.fromkeys(PORTS, 0) for _ in range(4))
         for name, stream in sequencer.session.streams.items():
             published[port_of(name)] += stream.count
+        for port in PORTS.values():
+            if port.glimpse is not None and port.glimpse.feed in server.snapshots:
+                published[port.name] = server.snapshots[port.glimpse.feed].messages
         for each in server.connections.values():
             connections[each.port.name] += 1
             behind[each.port.name] += 0 if each.cursor is None else each.cursor.behind()

@@ -38,7 +38,7 @@ class Server:
         self.mold_feeds: dict[str, MoldFeed] = {}
         self.faults: dict[tuple[str, str], Faults] = {}  # by login, which is empty for a whole feed
         self.limits = limits
-        self._snapshots: dict[str, Snapshots] = {}  # by feed, once one has been asked for
+        self.snapshots: dict[str, Snapshots] = {}  # by feed, once one has been asked for
         self._numbers = count(1)
         self._listeners: list[Listener] = []
         self._ticker = asyncio.create_task(self._tick_forever(), name="heartbeats")
@@ -82,13 +82,13 @@ class Server:
 
     def forget(self, connection: Connection) -> None:
         self.connections.pop(connection.number, None)
-        for snapshots in self._snapshots.values():
+        for snapshots in self.snapshots.values():
             snapshots.forget(connection.number)
 
     def snapshots_of(self, glimpse: Glimpse) -> Snapshots:
-        if glimpse.feed not in self._snapshots:
-            self._snapshots[glimpse.feed] = Snapshots(glimpse, self.sequencer.session.streams[glimpse.feed])
-        return self._snapshots[glimpse.feed]
+        if glimpse.feed not in self.snapshots:
+            self.snapshots[glimpse.feed] = Snapshots(glimpse, self.sequencer.session.streams[glimpse.feed])
+        return self.snapshots[glimpse.feed]
 
     def refusal_for(self, login: str, read_only: bool = False) -> str | None:
         if login in self.disk.refused and not read_only:  # reading writes nothing
@@ -138,8 +138,8 @@ class Server:
         self._close_snapshots()
 
     def _close_snapshots(self) -> None:
-        while self._snapshots:
-            self._snapshots.popitem()[1].close()
+        while self.snapshots:
+            self.snapshots.popitem()[1].close()
 
     async def _tick_forever(self) -> None:
         for ticks in count(1):

@@ -28,6 +28,7 @@ class Snapshots:
     """For one session. It reads the feed only when it is asked, and goes on from where it last stopped."""
 
     def __init__(self, glimpse: Glimpse, feed: Stream) -> None:
+        self.messages = 0  # in all the snapshots that have been made
         self._glimpse = glimpse
         self._feed = feed
         self._state = glimpse.state()
@@ -82,6 +83,7 @@ class Snapshots:
             if self._waiting.pop(number, None):
                 self._served[number] = self._state.superseded(), reader
                 reader.snapshot.fill(self._state.snapshot())
+                self.messages += reader.snapshot.count
                 reader.cursor.pump()
             yield
 

@@ -64,7 +64,7 @@ def of_fix(report, firm):
         int(report[32]),
         Decimal(report[31]),
         int(report[9730]),
-        int(report.get(19, report[17])),
+        int(report[17].rpartition("-")[2]),
     )
 
 

@@ -127,5 +127,7 @@ async def test_faults_and_metrics_cover_the_ports(venue):
     wire = await venue.connect("depth_glimpse")
     assert await rest_of(wire) == expected
     async with venue.http.get("/metrics") as response:
-        assert 'bxsim_connections{port="depth_glimpse"} 1.0' in await response.text()
+        metrics = await response.text()
+    assert 'bxsim_connections{port="depth_glimpse"} 1.0' in metrics
+    assert 'bxsim_messages_sequenced_total{port="depth_glimpse"} 20.0' in metrics
     assert await venue.call("POST", "/api/feeds/depth_glimpse/cut") == {"cut": 1}
