@@ -20,6 +20,7 @@ _LOSING_SECONDS: Final = 0.2
 
 class FeedGrader(SoupGrader):
     takes_cues = False
+    source, last_message = "replay", "End of Replay"  # of the day so far
 
     def __init__(self, stage: Stage) -> None:
         super().__init__(stage)
@@ -35,10 +36,12 @@ class FeedGrader(SoupGrader):
         await self.house.sell(CALL, 10, "1.10")
         await self.house.buy(CALL, self.random.randint(1, 9), "1.10")
         await self.house.buy(CALL, self.random.randint(1, 20), "1.00")
+        # The day so far has a directory message and a trading action for each series.
+        self.plan_the_cut(self.random.randint(3, 2 * len(self.house.series)))
+
+    def plan_the_cut(self, number: int) -> None:
         if not self.skips("resume"):
-            # The replay has a directory message and a trading action for each series.
-            at = self.random.randint(3, 2 * len(self.house.series))
-            self.proxy.stop_at = lambda link, _: link.port == self.stage.port and link.next_sequence == at
+            self.proxy.stop_at = lambda link, _: link in self.links and link.next_sequence == number
 
     def end(self) -> None:
         self.relay.answering = True
@@ -91,8 +94,8 @@ class FeedGrader(SoupGrader):
             await self.until(partial(fewer_than, left), missing)
         if old := self._asked_for_old():
             raise Failure(
-                f"The program asked again for message {old[0]}, which the replay gave it. End of Replay "
-                f"said to go on at {self.first_live}."
+                f"The program asked again for message {old[0]}, which the {self.source} gave it. "
+                f"{self.last_message} said to go on at {self.first_live}."
             )
 
     def _asked_for_old(self) -> list[int]:
@@ -151,11 +154,13 @@ async def _resume(grader: FeedGrader) -> None:
 async def _end_of_replay(grader: FeedGrader) -> None:
     if not grader.session:
         raise Unplayable
-    if not grader.skips("end-of-replay"):
+    if not grader.skips(grader.attempt.name):
         lost = await grader.drop(2, 9)
         await grader.deliver(1)
         await grader.recovered(
-            lost, "The first live packet need not be the next one: request the messages since End of Replay."
+            lost,
+            f"The first live packet need not be the next one: "
+            f"request the messages since {grader.last_message}.",
         )
 
 
@@ -225,4 +230,5 @@ async def book(grader: FeedGrader) -> None:
     await feed_book.grade(grader, grader.book)
 
 
-SCRIPT: Final = [_replay, _resume, _end_of_replay, _gap, _long_gap, _heartbeat_gap, _lost_answer]
+LIVE_STEPS: Final = [_end_of_replay, _gap, _long_gap, _heartbeat_gap, _lost_answer]
+SCRIPT: Final = [_replay, _resume, *LIVE_STEPS]

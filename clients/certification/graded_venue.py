@@ -14,7 +14,7 @@ PUT: Final = "XYZ270115P00100000"
 # Each class's price, the strikes that it always has, and those from which the seed adds more.
 _CLASSES: Final = {"ABC": (50, [45, 50], range(25, 80, 5)), "XYZ": (100, [95, 100], range(70, 135, 5))}
 _MOST_ADDED: Final = 8
-_ANY_PORT: Final = 9104  # naming a port opens it, and the host chooses its number
+ANY_PORT: Final = 9104  # naming a port opens it, and the host chooses its number
 AWAY_MARKET: Final = "CBOE"
 ROUTE_TIMER_MS: Final = 200
 BEFORE_THE_OPENING_MS: Final = 60_000
@@ -42,7 +42,7 @@ def tables(feeds: dict[str, Any], seed: int = 0, fix: bool = False) -> dict[str,
     classes = list(listed)
     firm = {"username": USER, "password": PASSWORD, "participants": [PARTICIPANT]}
     return {
-        **({"ports": {"fix": _ANY_PORT}} if fix else {}),
+        **({"ports": {"fix": ANY_PORT}} if fix else {}),
         "venue": {"date": "2026-12-21", "start": "09:29:00", "route_timer_ms": ROUTE_TIMER_MS},
         "feeds": feeds,
         "classes": [

@@ -219,7 +219,7 @@ class Proxy:
         kind, payload = packet[:1], packet[1:]
         show = partial(self._transcript.add, "exchange", link.name)
         if kind in (soup.SEQUENCED, soup.UNSEQUENCED):
-            message = DECODERS[link.port](payload)
+            message = DECODERS[link.port.removesuffix("_glimpse")](payload)
             if self.stop_at and self.stop_at(link, message):
                 link.withheld = soup.packet(kind, payload)
                 self._transcript.wake()

@@ -18,6 +18,7 @@ from bxsim.clients.certification.proxy import DECODERS, Proxy
 from bxsim.clients.certification.relay import Relay
 from bxsim.clients.certification.results import Provenance, Report, Result
 from bxsim.clients.certification.script import Check
+from bxsim.clients.certification.snapshot import SCRIPT, SnapshotGrader, after_a_snapshot
 from bxsim.clients.certification.transcript import Failure, Transcript
 from bxsim.clients.control import ControlClient
 from bxsim.clients.order_client import OrderClient
@@ -43,6 +44,7 @@ SUITES: Final = {
     "quotes": Suite(quotes.QuoteGrader, quotes.SCRIPT, "sqf"),
     "feed": Suite(feed.FeedGrader, feed.SCRIPT, "", "MoldUDP64's End of Session"),
 }
+_FROM_A_SNAPSHOT: Final = SUITES["feed"]._replace(grader=SnapshotGrader, script=SCRIPT)
 
 
 def random_seed() -> int:
@@ -73,12 +75,14 @@ class Run:
         skip: Collection[str] = (),
         only: Collection[str] = (),
         book: Path | None = None,
+        snapshot: bool = False,
         command_line: Sequence[str] = (),
         on_ready: Callable[[dict[str, str]], object] = lambda _: None,
         on_result: Callable[[Result], object] = lambda _: None,
     ) -> None:
         self._name = suite
-        self._suite = SUITES[suite]
+        self._suite = _FROM_A_SNAPSHOT if snapshot else SUITES[suite]
+        self._snapshot = snapshot
         self._host = host
         self._timeouts = timeout, first_timeout or timeout
         self._feed = feed
@@ -91,6 +95,8 @@ class Run:
         self._book = book
         self.provenance = Provenance.now(self._seed, command_line or command)
         self._afterwards = afterwards(self._suite, self._program, bool(book))
+        if snapshot:
+            self._afterwards = list(map(after_a_snapshot, self._afterwards))
         checks = [*self._suite.script, *self._afterwards]
         self._skipped = script.skipped(checks, skip, only)
         self._environment = {
@@ -128,7 +134,7 @@ class Run:
 
     async def _stage(self, stack: AsyncExitStack) -> Stage:
         port, relay, feeds = self._suite.port or self._feed, None, {}
-        wanted = [self._first_port and self._first_port + offset for offset in range(6)]
+        wanted = [self._first_port and self._first_port + offset for offset in range(7)]
         if not self._suite.port:
             relay = Relay(port, self._transcript)
             stack.callback(relay.close)
@@ -138,6 +144,8 @@ class Run:
                 raise CannotListen(f"cannot listen on UDP port {wanted[5]}: {_cause(error)}") from None
             feeds = {"replay_only": True, port: {"address": graded_venue.HOST, "port": relay.feed_port}}
         tables = graded_venue.tables(feeds, self._seed, fix=port == "fix")
+        if self._snapshot:
+            tables["ports"] = {f"{port}_glimpse": graded_venue.ANY_PORT}
         address = await stack.enter_async_context(self._host(tables))
         proxy = Proxy(address, self._transcript)
         stack.push_async_callback(proxy.close)
@@ -152,7 +160,11 @@ class Run:
                 "BXSIM_SENDER_COMP_ID": graded_venue.USER,
                 "BXSIM_TARGET_COMP_ID": EXCHANGE_COMP_ID,
             }
-        for (name, listen), number in zip(listeners.items(), wanted, strict=False):
+        numbers = wanted[: len(listeners)]
+        if self._snapshot:
+            listeners["glimpse"] = partial(proxy.listen, f"{port}_glimpse")
+            numbers.append(wanted[6])
+        for (name, listen), number in zip(listeners.items(), numbers, strict=True):
             try:
                 self._environment[f"BXSIM_{name.upper()}_PORT"] = str(await listen(number))
             except OSError as error:

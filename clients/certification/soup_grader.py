@@ -33,6 +33,10 @@ class SoupGrader(Grader[Request]):
         return self.proxy.on(self.stage.port)
 
     @property
+    def port_variable(self) -> str:
+        return f"BXSIM_{self.stage.port.upper()}_PORT"
+
+    @property
     def disconnected(self) -> bool:
         return any(link.accepted for link in self.links) and not any(link.live for link in self.links)
 
@@ -89,7 +93,7 @@ class SoupGrader(Grader[Request]):
             self.flaw(f"The program sent {request.name} {when}.")
 
     async def login(self) -> None:
-        variable = f"BXSIM_{self.stage.port.upper()}_PORT"
+        variable = self.port_variable
         await self.until(
             lambda: any(link.accepted for link in self.links),
             lambda: (

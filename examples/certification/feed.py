@@ -1,6 +1,7 @@
 """Follows the feed script, on either feed, with only the standard library.
 
 Run it with: bxsim certify --suite feed -- python feed.py
+With --snapshot before the --, it starts from Glimpse.
 """
 
 import os
@@ -12,13 +13,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 HOST = os.environ["BXSIM_HOST"]
+GLIMPSE_PORT = os.environ.get("BXSIM_GLIMPSE_PORT")
 HEADER = struct.Struct(">10sQH")  # of MoldUDP64: session, sequence, count
 END_OF_SESSION = 0xFFFF
 RETRY = 0.25  # seconds
 
 
 class Feed:
-    """Gives each of the day's messages once, in order."""
+    """Gives each of the day's messages once, in order, or a snapshot in place of those so far."""
 
     def __init__(self) -> None:
         self.session, self.next_sequence = b" " * 10, 1
@@ -28,7 +30,7 @@ class Feed:
         self.udp.settimeout(RETRY)
 
     def __iter__(self) -> Iterator[bytes]:
-        yield from self.replay()
+        yield from self.snapshot() if GLIMPSE_PORT else self.replay()
         yield from self.live()
 
     def replay(self) -> Iterator[bytes]:
@@ -45,11 +47,25 @@ class Feed:
                     self.next_sequence += 1
                     yield payload
 
+    def snapshot(self) -> list[bytes]:
+        while True:  # a snapshot cannot be resumed, so each connection starts afresh
+            messages = []
+            for kind, payload in self.soup_packets():
+                if kind == b"A":
+                    self.session = payload[:10]
+                elif kind == b"J":
+                    raise SystemExit(f"the login was rejected: {payload!r}")
+                elif kind == b"S" and payload[:1] == b"M":  # End of Snapshot
+                    self.next_sequence = int(payload[1:])
+                    return messages
+                elif kind == b"S":
+                    messages.append(payload)
+
     def soup_packets(self) -> Iterator[tuple[bytes, bytes]]:
         """One connection's. A replay that may take longer than a second needs heartbeats as well."""
         login = f"L{os.environ['BXSIM_USER']:<6}{os.environ['BXSIM_PASSWORD']:<10}".encode()
         login += self.session + b"%20d" % self.next_sequence
-        address = HOST, int(os.environ["BXSIM_FEED_PORT"])
+        address = HOST, int(GLIMPSE_PORT or os.environ["BXSIM_FEED_PORT"])
         with (
             socket.create_connection(address) as tcp,
             tcp.makefile("rb") as stream,

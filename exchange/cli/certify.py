@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _TIMEOUT: Final = 15  # seconds
 _WAIT_FOR_A_PERSON: Final = 300
 _LAST_MESSAGES: Final = 8
+_LAST_FIRST_PORT: Final = 65530
 
 
 def certify(
@@ -47,7 +48,9 @@ def certify(
     feed: Annotated[Literal["top", "depth"], typer.Option(help="The feed of the feed suite.")] = "top",
     port: Annotated[
         int | None,
-        typer.Option(min=1, max=65530, help="Use six ports from this one on.", show_default="any free ports"),
+        typer.Option(
+            min=1, max=_LAST_FIRST_PORT, help="Use six ports from this one on.", show_default="any free ports"
+        ),
     ] = None,
     env_file: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the program's variables here, once ready.")
@@ -67,12 +70,19 @@ def certify(
         Path | None,
         typer.Option(metavar="FILE", help="Grade the book that the feed handler writes to this file."),
     ] = None,
+    snapshot: Annotated[
+        bool, typer.Option("--snapshot", help="The feed handler starts from Glimpse, and not from a replay.")
+    ] = False,
 ) -> None:
     """Grade your own client against a script."""
     if timeout is not None and not 0 < timeout < math.inf:
         fail(f"--timeout must be a number of seconds above zero, not {timeout:g}")
     if book and suite != "feed":
         fail("--book is for --suite feed")
+    if snapshot and suite != "feed":
+        fail("--snapshot is for --suite feed")
+    if snapshot and port == _LAST_FIRST_PORT:
+        fail(f"--snapshot takes a seventh port, so --port must be below {port}")
     import asyncio
 
     from bxsim.clients.certification.page import page
@@ -100,6 +110,7 @@ def certify(
             skip=_names("--skip", skip),
             only=_names("--only", only),
             book=book,
+            snapshot=snapshot,
             command_line=["bxsim", *sys.argv[1:]],
             on_ready=ready,
             on_result=_show_result,
