@@ -18,7 +18,7 @@ COPY --from=build /opt/bxsim /opt/bxsim
 ENV PATH=/opt/bxsim/bin:/usr/local/bin:/usr/bin:/bin
 USER 10001:10001
 VOLUME /data
-EXPOSE 9100 9101 9102 9103 9104 9105 9180
+EXPOSE 9100 9101 9102 9103 9104 9105 9106 9107 9108 9180
 # The ready file names the port, whatever the config. The start period is for recovering a long day.
 HEALTHCHECK --interval=10s --timeout=5s --start-period=10m CMD ["python3", "-c", "import http.client, json, sys; \
 server = http.client.HTTPConnection('127.0.0.1', json.load(open('/tmp/ready.json'))['http'], timeout=4); \

@@ -14,6 +14,9 @@ services:
       - "127.0.0.1:9103:9103" # Depth of Market
       - "127.0.0.1:9104:9104" # FIX
       - "127.0.0.1:9105:9105" # the FIX drop copy
+      - "127.0.0.1:9106:9106" # CTI
+      - "127.0.0.1:9107:9107" # Glimpse for Top of Market
+      - "127.0.0.1:9108:9108" # Glimpse for Depth of Market
       - "127.0.0.1:9180:9180" # the control API
     volumes:
       - data:/data

@@ -181,7 +181,7 @@ def bxsim_config() -> Mapping[str, Any] | str | PathLike[str]:
 @pytest.fixture
 def bxsim(bxsim_config: Mapping[str, Any] | str | PathLike[str]) -> Iterator[Venue]:
     """A fresh venue with the manual clock: its address, clients and clock."""
-    config = _with_fix_ports(_read(bxsim_config))
+    config = _with_login_ports(_read(bxsim_config))
     with _logs_to_pytest(), _loop_in_a_thread() as loop:
         venue = Venue(config, loop)
         try:
@@ -203,12 +203,14 @@ def _read(given: object) -> Config:
     pytest.fail(problem, pytrace=False)
 
 
-def _with_fix_ports(config: Config) -> Config:
-    """The fixture takes any free ports, so a login's `fix` table is enough to open the two for FIX."""
-    if not any(login.fix for login in config.logins):
-        return config
+def _with_login_ports(config: Config) -> Config:
+    """The fixture takes any free ports, so a login's `fix` or `cti` table is enough to open its ports."""
     ports = config.ports
-    return replace(config, ports=replace(ports, fix=ports.fix or 9104, drop=ports.drop or 9105))
+    if any(login.fix for login in config.logins):
+        ports = replace(ports, fix=ports.fix or 9104, drop=ports.drop or 9105)
+    if any(login.cti for login in config.logins):
+        ports = replace(ports, cti=ports.cti or 9106)
+    return replace(config, ports=ports)
 
 
 @contextmanager

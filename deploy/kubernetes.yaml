@@ -15,6 +15,9 @@ spec:
     - { name: depth, port: 9103 }
     - { name: fix, port: 9104 }
     - { name: drop, port: 9105 }
+    - { name: cti, port: 9106 }
+    - { name: top-glimpse, port: 9107 }
+    - { name: depth-glimpse, port: 9108 }
     - { name: http, port: 9180 }
 ---
 apiVersion: apps/v1
@@ -56,6 +59,9 @@ spec:
             - { name: depth, containerPort: 9103 }
             - { name: fix, containerPort: 9104 }
             - { name: drop, containerPort: 9105 }
+            - { name: cti, containerPort: 9106 }
+            - { name: top-glimpse, containerPort: 9107 }
+            - { name: depth-glimpse, containerPort: 9108 }
             - { name: http, containerPort: 9180 }
           # The ports open only when the day has been recovered, which may take ten minutes.
           startupProbe:

@@ -142,7 +142,7 @@ def _connection(call: Call) -> Connection:
 
 def _feed(call: Call) -> str:
     if call.path["feed"] not in FEEDS:
-        raise ApiError(404, f"the feeds are {' and '.join(FEEDS)}", "feed")
+        raise ApiError(404, f"the feeds are {', '.join(FEEDS)}", "feed")
     return call.path["feed"]
 
 

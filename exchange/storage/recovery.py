@@ -73,10 +73,11 @@ def stored_sandbox(data: Path, sandbox: Config) -> Config:
     if start is None or not start.builtin:
         return sandbox
     replace = msgspec.structs.replace
-    fix = {each.username: each.fix for each in sandbox.logins}  # which an earlier sandbox lacks
+    newer = {each.username: each for each in sandbox.logins}  # with tables that an earlier sandbox lacks
     logins = tuple(
-        replace(each, password=each.username, fix=each.fix or fix.get(each.username))
+        replace(each, password=each.username, fix=each.fix or now.fix, cti=each.cti or now.cti)
         for each in start.config.logins
+        for now in [newer.get(each.username, each)]
     )
     return replace(
         start.config, logins=logins, ports=sandbox.ports, storage=sandbox.storage, playback=sandbox.playback

@@ -8,7 +8,10 @@ import { cut } from "./staff.js";
 import { choose } from "./state.js";
 import { badge, button, empty, link, list, table } from "./widgets.js";
 
-const PORTS = { otto: "OTTO", sqf: "SQF", top: "Top", depth: "Depth", fix: "FIX", drop: "Drop" };
+const PORTS = {
+  otto: "OTTO", sqf: "SQF", top: "Top", depth: "Depth", fix: "FIX", drop: "Drop",
+  cti: "CTI", top_glimpse: "Top Glimpse", depth_glimpse: "Depth Glimpse",
+};
 
 let all = [];
 let chosen = null; // it stays after its connection has ended, so that its last messages can be read
