@@ -49,7 +49,7 @@ class Feed:
 
     def snapshot(self) -> list[bytes]:
         while True:  # a snapshot cannot be resumed, so each connection starts afresh
-            messages = []
+            messages: list[bytes] = []
             for kind, payload in self.soup_packets():
                 if kind == b"A":
                     self.session = payload[:10]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, Final
 
 from bxsim.exchange.gateways.executions import Execution
-from bxsim.exchange.gateways.glimpse.feed_state import FeedState
+from bxsim.exchange.gateways.feed_state import FeedState
 from bxsim.exchange.gateways.sent_reports import SentMarket, SentReport
 from bxsim.exchange.gateways.venue import Account, Instrument, Login, Participant, Product, Reporter, Venue
 from bxsim.exchange.matching.events import Event, Executed

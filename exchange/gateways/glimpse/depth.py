@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Final
 
 from bxsim.exchange.gateways.codes import CENT_IN_P4
+from bxsim.exchange.gateways.feed_state import GROUP_BITS, PACKETS_PER_RUN, FeedState, Section
 from bxsim.exchange.gateways.feeds.depth import (
     ADD,
     ADD_QUOTE,
@@ -15,7 +16,6 @@ from bxsim.exchange.gateways.feeds.depth import (
     add_quote,
 )
 from bxsim.exchange.gateways.gateway import Gateway, Glimpse, Port
-from bxsim.exchange.gateways.glimpse.feed_state import GROUP_BITS, PACKETS_PER_RUN, FeedState, Section
 from bxsim.exchange.matching.terms import BUY, SELL
 from bxsim.protocol import depth
 from bxsim.protocol.layout import Message, unpacker

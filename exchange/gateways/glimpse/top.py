@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Final
 
 from bxsim.exchange.gateways.codes import CENT_IN_P4
+from bxsim.exchange.gateways.feed_state import FeedState, Section, series_in
 from bxsim.exchange.gateways.feeds.top import BOTH_SIDES, ONE_SIDE, TOP, both_sides, one_side
 from bxsim.exchange.gateways.gateway import Gateway, Glimpse, Port
-from bxsim.exchange.gateways.glimpse.feed_state import FeedState, Section, series_in
 from bxsim.exchange.matching.terms import BUY, SELL
 from bxsim.protocol import top
 from bxsim.protocol.layout import unpacker
