@@ -20,6 +20,7 @@ class Logins:
         # Everybody knows these passwords, and a container's clients do not come from loopback.
         self._public = {name for name, each, _ in with_fix if builtin and each.password == each.username}
         self._passwords = {each.username.upper(): _comparable(each.password) for each in config.logins}
+        self._configs = {each.username.upper(): each for each in config.logins}
         self._limit = config.limits.failed_logins
         # By address and username, so that one firm's mistakes do not lock out another on the same machine.
         self._failures: dict[tuple[str, str], deque[float]] = {}
@@ -27,6 +28,9 @@ class Logins:
     def locked_out(self, address: str, username: str) -> bool:
         failures = self._failures.get((address, username), ())
         return len(failures) == self._limit and time.monotonic() - min(failures) < WINDOW_SECONDS
+
+    def has_table(self, username: str, table: str) -> bool:
+        return getattr(self._configs[username], table) is not None
 
     def authorized(self, address: str, username: str, password: str) -> bool:
         expected = self._passwords.get(username)

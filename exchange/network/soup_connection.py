@@ -104,14 +104,13 @@ class SoupConnection(Connection):
             request = _credentials(payload)
         self._sequencer.publish()
         username, logins, session = request.username.upper(), self._server.logins, self._sequencer.session
+        table = self.port.login_table
         if logins.locked_out(self.address, username):
             self.fault(f"too many failed logins as this user: wait {WINDOW_SECONDS} seconds")
         elif not logins.authorized(self.address, username, request.password):
             self._reject_login(soup.NOT_AUTHORIZED, unreadable_field or "not authorized")
-        elif not self.port.is_feed and f"{self.port.name}-{username}" not in session.streams:
-            self._reject_login(
-                soup.NOT_AUTHORIZED, f"the login has no `{self.port.name}` table in the config"
-            )
+        elif table and not logins.has_table(username, table):
+            self._reject_login(soup.NOT_AUTHORIZED, f"the login has no `{table}` table in the config")
         elif unreadable_field:
             self._reject_login(soup.SESSION_NOT_AVAILABLE, unreadable_field)
         elif request.session not in ("", session.name):

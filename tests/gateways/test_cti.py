@@ -179,13 +179,17 @@ async def test_a_side_and_its_bust_go_once_to_each_login_that_is_entitled_to_it(
     }
 
 
+async def answer_to_a_login(venue):
+    wire = await venue.open("cti")
+    wire.writer.write(soup.packet(soup.LOGIN_REQUEST, soup.LoginRequest("BROKER", "secret").encode()))
+    return await wire.until_closed()
+
+
 async def test_a_login_that_gains_the_table_gets_the_day_so_far(any_site, logged):
     tables = clearing_tables()
     without = [{key: value for key, value in each.items() if key != "cti"} for each in tables["logins"]]
     venue = await any_site.start(**tables | {"logins": without})
-    wire = await venue.open("cti")
-    wire.writer.write(soup.packet(soup.LOGIN_REQUEST, soup.LoginRequest("BROKER", "secret").encode()))
-    assert await wire.until_closed() == [b"JA"]
+    assert await answer_to_a_login(venue) == [b"JA"]
     assert logged[-1]["reason"] == "the login has no `cti` table in the config"
     await (await venue.connect("otto")).ask(buy(1, 5, "1.00"))
     await (await venue.connect("otto", "OTHER")).ask(sell(2, 2, "1.00", "BRK2"))
@@ -204,7 +208,8 @@ async def test_a_login_that_gains_the_table_gets_the_day_so_far(any_site, logged
         trade("BRK1", "B", 3, "1.00", MAKER, (3, 2, 3), ("BRK2", "C"), **of_an_order(1, 5, "1.00")),
     ]
 
-    venue = await any_site.restart(logins=without)  # the stream stays for the session
+    assert await answer_to_a_login(await any_site.restart(logins=without)) == [b"JA"]
+    venue = await any_site.restart(**tables)  # the stream has stayed
     assert await sent(venue, "BROKER") == before
     await any_site.stop()
     assert bxsim("replay", any_site.data).exit_code == 0

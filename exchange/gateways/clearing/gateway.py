@@ -164,5 +164,5 @@ class CtiGateway(Gateway):
 
 CTI: Final = Port(
     "cti", "CTI", "clearing", "SoupBinTCP", CtiGateway, cti.decode,
-    read_only=True, longest_packet=FRAME + cti.Trade.size,
+    read_only=True, login_table="cti", longest_packet=FRAME + cti.Trade.size,
 )  # fmt: skip
