@@ -141,9 +141,9 @@ def test_an_order_among_the_bots(terminal, blocks):
     watching.interrupt()
 
 
-@runs("client.md", "bxsim quote", "async def main", "MoldFeedClient")
+@runs("client.md", "bxsim quote", "async def main", "MoldFeedClient", "as late")
 def test_the_clients(terminal, blocks, monkeypatch, capsys):
-    commands, trading, listening = blocks
+    commands, trading, listening, starting = blocks
     with socket.socket(type=socket.SOCK_DGRAM) as free:
         free.bind(("127.0.0.1", 0))
         port = str(free.getsockname()[1])
@@ -159,6 +159,9 @@ def test_the_clients(terminal, blocks, monkeypatch, capsys):
     source = listening.text.replace("9202", port)
     asyncio.run(eval(compile(source, "client.md", "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT), {**vars(clients)}))
     assert "ask_size=6" in capsys.readouterr().out
+    code = compile(starting.text, "client.md", "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT)
+    asyncio.run(eval(code, {**vars(clients), "address": terminal.address}))
+    assert "size=6" in capsys.readouterr().out
 
 
 @pytest.mark.curl
@@ -264,6 +267,17 @@ def test_the_default_trade_range_and_a_feed(tmp_path, blocks):
 @runs("operations.md", "[feeds]")
 def test_the_feeds_table(tmp_path, blocks):
     assert loaded(tmp_path, small_venue() + blocks[0].text).feeds.replay_only
+
+
+@runs("snapshots.md", "[ports]")
+def test_the_glimpse_ports(tmp_path, blocks):
+    assert loaded(tmp_path, small_venue() + blocks[0].text).ports.depth_glimpse == 9108
+
+
+@runs("clearing.md", "[ports]")
+def test_the_clearing_logins(tmp_path, blocks):
+    trader, office = loaded(tmp_path, small_venue() + blocks[0].text).logins[-2:]
+    assert (trader.cti.occ_numbers, office.cti.occ_numbers) == ((), (123,))
 
 
 @runs("sandbox.md", "[bots]")

@@ -64,7 +64,9 @@ async def test_every_series_gets_a_trading_action_at_the_start_of_system_hours(o
 
 async def test_each_side_has_its_own_clearing_details_and_the_others(floor):
     details = {"cmta": 555, "occ_account": 444, "clearing_account": "SUB", "cust_acct": "CLIENT 7"}
-    await floor.rest(buy(1, 10, "1.05", form=LONG, capacity="P", position_effect_mask=0, **details))
+    await floor.rest(
+        buy(1, 10, "1.05", form=LONG, capacity="P", position_effect_mask=0, alo_inst="R", **details)
+    )
     await floor.away("CBOE", "S", 1, "1.20")  # a market order needs a spread
     await floor.advance(5)
     await floor.other.ask(sell(2, 4, None, "BRK2", tif="F"))
@@ -73,7 +75,7 @@ async def test_each_side_has_its_own_clearing_details_and_the_others(floor):
         trade(
             "BRK1", "B", 4, "1.05", MAKER, (1, 1, 1), ("BRK2", "C"), 5, capacity="P", occ_clearing_number=555,
             give_up_number=444, multi_account="SUB", account="CLIENT 7",
-            **of_an_order(1, 10, "1.05", open_close="C"),
+            **of_an_order(1, 10, "1.05", open_close="C", order_indicators=cti.POST_ONLY),
         )
     ]  # fmt: skip
     assert await trades(floor.venue, "OTHER") == [

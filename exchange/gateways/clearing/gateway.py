@@ -123,7 +123,7 @@ class CtiGateway(Gateway):
         terms, date = ticket.instructions, 0
         if terms.tif is TimeInForce.GTC:
             date = cti.pack_expiration(venue.date_of(ticket.order_id))
-        indicators = cti.MARKET_ORDER if terms.market else 0
+        indicators = cti.MARKET_ORDER if terms.market else 0 if terms.post_only is None else cti.POST_ONLY
         tif = _TIMES_IN_FORCE[terms.tif]
         return Origin(ticket.quantity, ticket.price, tif, auction_id, date, indicators, ticket.origin_market)
 
