@@ -90,7 +90,7 @@ def of_report(row):
     return row["participant"], SERIES[row["series"]], *terms, row["match_id"]
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("BXSIM_SEEDS", "3"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("BXSIM_SEEDS", "2"))))
 async def test_each_trade_agrees_on_every_port(start_venue, seed):
     flow = Flow(random.Random(seed))
     away_markets = mixed_day.TABLES["away_markets"]

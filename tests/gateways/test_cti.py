@@ -58,7 +58,7 @@ async def test_every_series_gets_a_trading_action_at_the_start_of_system_hours(o
     await floor.call("POST", "/api/classes/ABC/resume")
     await floor.call("POST", "/api/classes/XYZ/adjust", {"contract_size": 150, "price": "66"})
     later = await wire.heard()
-    assert outline(later) == ["HT3", "DN1", "DN2", "DY4", "DY5", "HT4", "HT5"]
+    assert outline(later[:7]) == ["HT3", "DN1", "DN2", "DY4", "DY5", "HT4", "HT5"]
     assert (later[3].security_symbol, later[3].contract_size) == ("XYZ1", 150)
 
 

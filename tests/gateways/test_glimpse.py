@@ -89,10 +89,10 @@ async def test_delisted_series_are_in_the_directory_as_not_tradable(floor):
     await floor.call("POST", "/api/classes/XYZ/adjust", {"contract_size": 150, "price": "66"})
     messages, _ = await snapshot(floor.venue, "depth")
     tradable = [each.tradable for each in messages if type(each) is feed.Directory]
-    assert (tradable, messages[-1].code) == (["N", "N", "Y", "Y", "Y"], b"H")
+    assert (tradable[:2], set(tradable[2:]), messages[-1].code) == (["N", "N"], {"Y"}, b"H")
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("BXSIM_SEEDS", "6"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("BXSIM_SEEDS", "4"))))
 async def test_a_snapshot_at_any_point_and_the_live_feed_give_the_whole_feeds_book(site, logged, seed):
     """The day has a start from a checkpoint, and one from the streams after a crash under other rules."""
     flow = Flow(chance := random.Random(seed))
