@@ -6,6 +6,7 @@ import pytest
 from msgspec.structs import replace
 
 from bxsim.protocol import cti, otto, soup
+from tests.storage.test_other_rules import alter, other_algorithm
 from tests.support import fix_wire, told
 from tests.support.clearing import XYZ_CALL, cancel_of, clearing_tables, of_an_order, trade
 from tests.support.commands import bxsim
@@ -251,3 +252,21 @@ async def test_otto_clearing_fields_are_checked_only_on_request(open_floor, fiel
     assert await (await open_floor()).broker.ask(order) == [accepted(order)]
     checking = await open_floor(venue={"check_clearing": True})
     assert await checking.broker.ask(order) == [accepted(order) if can_clear else rejected(order, 35)]
+
+
+async def test_a_day_that_is_rebuilt_from_its_streams_keeps_its_trades_and_its_orders_details(site, logged):
+    venue = await site.start(**clearing_tables())
+    alter(venue, other_algorithm)
+    bids = [
+        fix_wire.order(name, "B", 10, "1.00", "47=O|207=X|440=A|58=kept|") for name in ("first", "second")
+    ]
+    await (await FixWire.connect(venue)).ask(*bids)
+    await (await venue.connect("otto", "OTHER")).ask(sell(1, 4, "1.00", "BRK2"))
+    before = await trades(venue, "BROKER")
+    site.crashes = True
+    venue = await site.restart()
+    await venue.call("POST", "/api/trades/1/bust")
+    await (await venue.connect("otto", "OTHER")).ask(sell(2, 2, "1.00", "BRK2"))
+    assert any("goes on from what was sent" in line["event"] for line in logged)
+    again = replace(before[0], trade_id=5, cross_id=2, match_id=5)
+    assert await trades(venue, "BROKER") == [*before, *map(cancel_of, before), again]

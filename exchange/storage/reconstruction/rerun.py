@@ -92,7 +92,12 @@ def add_what_is_not_reported(day: TradingDay, order: SentOrder, cl_ord_id: bytes
     if isinstance(command, NewOrder) and cl_ord_id == order.first_id:
         ticket = day.venue.tickets[command.order_id]
         clearing = ticket.clearing[:4] + order.ticket.clearing[4:]  # with the CMTA number
-        order.ticket = replace(order.ticket, clearing=clearing, supplementary_id=ticket.supplementary_id)
+        order.ticket = replace(
+            order.ticket,
+            clearing=clearing,
+            supplementary_id=ticket.supplementary_id,
+            origin_market=ticket.origin_market,
+        )
         order.min_quantity = command.min_quantity
 
 
