@@ -96,7 +96,7 @@ async def test_delisted_series_are_in_the_directory_as_not_tradable(floor):
 async def test_a_snapshot_at_any_point_and_the_live_feed_give_the_whole_feeds_book(site, logged, seed):
     """The day has a start from a checkpoint, and one from the streams after a crash under other rules."""
     flow = Flow(chance := random.Random(seed))
-    start = {"start": chance.choice(["09:29:59", "09:30:00", "15:59:58"])}
+    start = {"start": chance.choice(["09:29:59", "09:30:00"])}
     venue = await site.start(**mixed_day.TABLES, logins=STAYING, ports=GLIMPSE_PORTS, venue=start)
     taken = []
     for ending in chance.sample(["stop", "other rules", None], 3):
@@ -114,6 +114,9 @@ async def test_a_snapshot_at_any_point_and_the_live_feed_give_the_whole_feeds_bo
         if ending:
             site.crashes = ending == "other rules"
             venue = await site.restart()
+    if seed % 2:  # the close leaves only GTC orders
+        await venue.advance(to="16:01:00")
+    taken += [(name, *await snapshot(venue, name)) for name in FEEDS]
 
     whole = {name: await told.messages(venue, name, "OTHER", decode) for name, decode in FEEDS.items()}
     final = {name: picture(messages) for name, messages in whole.items()}
