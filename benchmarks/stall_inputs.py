@@ -167,7 +167,7 @@ async def _gets(venue: TimedVenue, n: int) -> None:
     venue.send([first := venue.order("FIRM", "B", n, "1.00")])
     venue.rest(2 * n, EVERYONE, "S", "1.10")
     venue.replace(first, "1.10")
-    names = {"symbol": "XYZ", "series": SERIES, "id": "LMM", "order_id": 1}
+    names = {"symbol": "XYZ", "series": SERIES, "id": "LMM", "order_id": 1, "login": LOGIN}
     for number, path in enumerate([route.path for route in ROUTES if route.method == "GET"], 1):
         _, connection = await asyncio.open_connection("127.0.0.1", venue.ports["otto"])
         query = f"?login={LOGIN}" if path == "/api/orders" else ""
