@@ -5,31 +5,74 @@ Prices are in cents, and a series is its instrument id.
 """
 
 import datetime as dt
+from enum import StrEnum
+from typing import Final
 
 from msgspec import Struct
+
+KNOWN_AFTER_SECONDS: Final = 3  # of real time. By then a client is taken to have read what it was sent
+LATE_AFTER_SECONDS: Final = 2  # of a SoupBinTCP client's silence
 
 
 class _Input(Struct, frozen=True, tag=True, array_like=True):
     pass
 
 
-# From clients
+# From clients. The fields with defaults are for the audit, and change nothing in the day.
 
 
-class Requests(_Input, frozen=True):
+class Ending(StrEnum):
+    UNKNOWN = "unknown"  # the server stopped, or the journal has format 1
+    LOGOUT = "logout"
+    DROPPED = "dropped"  # by the client, with no logout
+    CUT = "cut"
+    CUT_IN_PACKET = "cut_in_packet"
+    SILENCE = "silence"
+    FAULT = "fault"  # of the client, against the protocol
+    REFUSED = "refused"  # for a limit of the exchange's, or a failure of its own
+
+
+CUTS: Final = (Ending.CUT, Ending.CUT_IN_PACKET)
+
+
+class Requests(_Input, frozen=True, omit_defaults=True):
     login: str
     port: str
     connection: int
     messages: list[bytes]
+    known: int = 0  # the journal's length at a time by which the client had all its messages, if that is news
 
 
 class Connected(_Input, frozen=True):
     login: str
     port: str
     connection: int
+    asked: int | None = None  # the sequence number in a SoupBinTCP login
+    available: int = 0  # the messages in the stream then
+    named_session: bool = False
 
 
 class Disconnected(_Input, frozen=True):
+    login: str
+    port: str
+    connection: int
+    ending: Ending = Ending.UNKNOWN
+    fault: str = ""
+    delivered: int | None = None  # the number of the last message that can have reached the client
+    known: int = 0
+
+
+class FeedConnected(Connected, frozen=True):
+    pass
+
+
+class FeedDisconnected(Disconnected, frozen=True):
+    pass
+
+
+class HeartbeatLate(_Input, frozen=True):
+    """Only a connection's first."""
+
     login: str
     port: str
     connection: int
@@ -200,6 +243,9 @@ Input = (
     | Connected
     | Disconnected
     | SessionMessages
+    | FeedConnected
+    | FeedDisconnected
+    | HeartbeatLate
     | SystemEventDue
     | TimerDue
     | MultiTriggerPurge

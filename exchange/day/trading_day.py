@@ -29,6 +29,7 @@ from bxsim.exchange.matching.terms import CancelReason, Phase, PurgeReason
 from bxsim.protocol.values import EventCode
 
 OPENING: Final = 9 * HOUR + 30 * MINUTE
+INTERNAL_ERROR: Final = "the exchange had an internal error while reading this request"
 
 _UNSETTLED: Final = (inputs.Requests, inputs.SessionMessages)  # these need not wait for the classes
 
@@ -73,6 +74,9 @@ class TradingDay:
             inputs.Connected: self._connected,
             inputs.Disconnected: self._disconnected,
             inputs.SessionMessages: self._session_messages,
+            inputs.FeedConnected: _only_recorded,
+            inputs.FeedDisconnected: _only_recorded,
+            inputs.HeartbeatLate: _only_recorded,
             inputs.SystemEventDue: self._system_event,
             inputs.TimerDue: self._timer,
             inputs.MultiTriggerPurge: self._multi_trigger_purge,
@@ -96,7 +100,7 @@ class TradingDay:
             return str(fault)
         except Exception:  # it is in the journal by now, so it must not stop every recovery as well
             structlog.get_logger().exception("internal error", input=type(sequenced).__name__)
-            return "the exchange had an internal error while reading this request"
+            return INTERNAL_ERROR
         return None
 
     def instant(self) -> int:
@@ -210,3 +214,7 @@ class TradingDay:
         for member in due.members:
             for product in self.venue.participants[member].products.values():
                 self.venue.submit(product, commands.Purge(member, PurgeReason.MULTI_TRIGGER))
+
+
+def _only_recorded(_: Input) -> None:
+    """It is in the journal for the audit."""

@@ -114,7 +114,7 @@ class Port:
         self.gateway = gateway
         self.decode = decode
         self.is_feed = is_feed  # everybody reads one stream
-        self.read_only = read_only or is_feed  # clients send no requests, and connections are not journalled
+        self.read_only = read_only or is_feed  # clients send no requests
         self.login_table = login_table  # the key of a SoupBinTCP login's config without which it is refused
         self.is_fix = session_layer == "FIX"  # only a login with a `fix` table has an account
         self.longest_packet = 2 * MAX_BODY_LENGTH if self.is_fix else longest_packet  # in its streams

@@ -6,10 +6,11 @@ from __future__ import annotations
 class Notice:
     """An unsequenced packet. It goes out after the sequenced packets that were left before it."""
 
-    def __init__(self, packet: bytes, after: int, connection: int) -> None:
+    def __init__(self, packet: bytes, after: int, connection: int, kept: bool) -> None:
         self.packet = packet
         self.after = after
         self.connection = connection  # 0 for every connection to the stream
+        self.kept = kept  # in the journal, for the audit: a refusal, a purge or a re-entry
 
 
 class Outlet:
@@ -31,8 +32,8 @@ class Outlet:
         self.packets.extend(packets)
         self._wait()
 
-    def notify(self, packet: bytes, connection: int = 0) -> Notice:
-        notice = Notice(packet, len(self.packets), connection)
+    def notify(self, packet: bytes, connection: int = 0, kept: bool = False) -> Notice:
+        notice = Notice(packet, len(self.packets), connection, kept)
         self.notices.append(notice)
         self._wait()
         return notice

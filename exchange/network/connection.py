@@ -10,8 +10,11 @@ from typing import Final, Protocol, cast
 import structlog
 
 from bxsim.exchange.day import inputs
+from bxsim.exchange.day.inputs import Ending
+from bxsim.exchange.day.trading_day import INTERNAL_ERROR
 from bxsim.exchange.gateways.gateway import Glimpse, Port
 from bxsim.exchange.network.cursor import Cursor
+from bxsim.exchange.network.delivery import Delivery
 from bxsim.exchange.network.disk_space import DiskSpace
 from bxsim.exchange.network.faults import NO_FAULTS, Faults, FaultyLine
 from bxsim.exchange.network.logins import Logins
@@ -23,6 +26,7 @@ from bxsim.exchange.storage.session import Session
 
 LOGIN_SECONDS: Final = 30
 CLOSING_SECONDS: Final = 5  # without progress, before a closing connection is cut
+_PART_OF_A_PACKET: Final = 7  # bytes: fewer than any message has, and more than a SoupBinTCP heartbeat
 
 log = structlog.get_logger()
 
@@ -60,6 +64,9 @@ class Connection(asyncio.Protocol, ABC):
         self._faults = NO_FAULTS
         self._line: FaultyLine | None = None
         self._socket_full = False
+        self._delivery = Delivery()
+        self._ending = Ending.DROPPED, ""  # with the text of a fault
+        self._cut_after: int | None = None  # the place in the stream at which a cut inside a packet waits
         self._server = server
         self._sequencer = server.sequencer
         self._session: Session | None = None  # while the sequencer counts it as connected
@@ -105,10 +112,8 @@ class Connection(asyncio.Protocol, ABC):
 
     def set_faults(self, faults: Faults) -> None:
         self._faults = faults
-        if self._line is None and faults != NO_FAULTS:
-            self._line = FaultyLine(self._transport, self._go_on)
-        if self._line is not None:
-            self._line.set(faults)
+        if self._line is not None or faults != NO_FAULTS:
+            self._faulty_line().set(faults)
 
     def unread(self) -> int:
         return len(self._receive_queue.unread)
@@ -121,14 +126,16 @@ class Connection(asyncio.Protocol, ABC):
             if now - self._wrote > CLOSING_SECONDS + self._faults.delay_ms / 1000:
                 self.cut()
         else:
+            self._follow_delivery(now, check_silence)
             self._keep_alive(now, check_silence)
 
-    def fault(self, text: str) -> None:
+    def fault(self, text: str, ending: Ending = Ending.FAULT) -> None:
         """Names a protocol fault, after the replies to all that came before, and closes."""
         if not self.closing:
             log.warning(
                 "protocol fault", port=self.port.name, login=self.login, address=self.address, fault=text
             )
+            self._ending = ending, text
             self._sequencer.publish()
             self._close(self._last_word(text))
 
@@ -136,7 +143,15 @@ class Connection(asyncio.Protocol, ABC):
     def end_session(self) -> None:
         """The trading day's session is over."""
 
+    def cut_in_packet(self) -> None:
+        """Sends only the first bytes of the next message, and closes."""
+        if self.cursor is not None and self._cut_after is None:
+            self._faulty_line()
+            self._cut_after = self.cursor.offset
+
     def cut(self) -> None:
+        if not self.closing:
+            self._ending = Ending.CUT, ""
         self.closing = True
         self._transport.abort()
         self._receive_queue.discard()
@@ -145,7 +160,9 @@ class Connection(asyncio.Protocol, ABC):
         """Tells the sequencer, once, that the connection has ended."""
         session, self._session = self._session, None
         if session is not None:
-            self._sequencer.submit(session, inputs.Disconnected(self.login, self.port.name, self.number))
+            kind = inputs.FeedDisconnected if self.port.read_only else inputs.Disconnected
+            facts = (*self._ending, self._delivered(), self._delivery.known)
+            self._sequencer.submit(session, kind(self.login, self.port.name, self.number, *facts))
 
     @abstractmethod
     def _read(self, data: bytes) -> None: ...
@@ -157,26 +174,62 @@ class Connection(asyncio.Protocol, ABC):
     def _last_word(self, fault: str) -> bytes:
         """What tells the client why the connection is closed."""
 
-    def _join(self, session: Session) -> None:
+    def _join(self, session: Session, asked: int | None = None, named_session: bool = False) -> None:
         """Tells the sequencer that the login is connected."""
         self._session = session
-        self._sequencer.submit(session, inputs.Connected(self.login, self.port.name, self.number))
+        kind = inputs.FeedConnected if self.port.read_only else inputs.Connected
+        facts = (asked, 0 if self.cursor is None else self.cursor.stream.count, named_session)
+        self._sequencer.submit(session, kind(self.login, self.port.name, self.number, *facts))
         self._server.disk.charge(self.login, 0)
+
+    def _delivered(self) -> int | None:
+        if self.cursor is None:
+            return None
+        # A connection that is closed for a fault is still sent all that it is owed.
+        if self._ending[0] in (Ending.FAULT, Ending.SILENCE, Ending.REFUSED):
+            return self.cursor.stream.count
+        offset = self.cursor.offset
+        if self._ending[0] is Ending.CUT_IN_PACKET and self._cut_after is not None:
+            offset = self._cut_after + _PART_OF_A_PACKET
+        elif self._line is not None and self._transport.is_closing():
+            offset = self._line.offset
+        try:
+            return self.cursor.stream.count_at(offset)
+        except OSError:
+            return None
+
+    def _follow_delivery(self, now: float, listening: bool) -> None:
+        if self._session is None or self.cursor is None:
+            return
+        if not listening or self._receive_queue.unread or not self._sequencer.takes_input():
+            self._delivery.excuse()
+            return
+        waiting = self._transport.get_write_buffer_size() or not (self._line is None or self._line.empty())
+        self._delivery.tick(
+            now, 0 if waiting or not self.cursor.caught_up() else self._session.journal.length
+        )
+
+    def _faulty_line(self) -> FaultyLine:
+        if self._line is None:
+            offset = 0 if self.cursor is None else self.cursor.offset
+            self._line = FaultyLine(self._transport, self._go_on, offset)
+        return self._line
 
     def _submit(self, requests: list[bytes]) -> None:
         if self._session is not None and self.cursor is not None:
             requests = self._server.password_filter.clean(self.port, requests)
             self.recent.append((self.cursor.stream.size, requests))
+            known, self._delivery.unrecorded = self._delivery.unrecorded, 0
             fault = self._sequencer.submit(
-                self._session, inputs.Requests(self.login, self.port.name, self.number, requests)
+                self._session, inputs.Requests(self.login, self.port.name, self.number, requests, known)
             )
             if fault is not None:
-                self.fault(fault)
+                self.fault(fault, Ending.REFUSED if fault == INTERNAL_ERROR else Ending.FAULT)
             self._server.disk.charge(self.login, sum(map(len, requests)))
 
     def _give_up(self, text: str) -> None:
         # Not at once: the cursor is being pumped from within a flush.
-        asyncio.get_running_loop().call_soon(self.fault, text)
+        asyncio.get_running_loop().call_soon(self.fault, text, Ending.REFUSED)
 
     def _write(self, data: bytes) -> None:
         if not self._transport.is_closing():
@@ -184,9 +237,13 @@ class Connection(asyncio.Protocol, ABC):
             self.sent += len(data)
             if self._line is None:
                 self._transport.write(data)
-            else:
-                self._line.write(data)
+            elif self._cut_after is None or len(data) <= _PART_OF_A_PACKET:
+                self._line.write(data, 0 if self.cursor is None else self.cursor.offset)
                 self._hold_back()
+            elif self._ending[0] is not Ending.CUT_IN_PACKET:
+                self._ending, self.closing = (Ending.CUT_IN_PACKET, ""), True
+                self._line.write(data[:_PART_OF_A_PACKET])
+                asyncio.get_running_loop().call_soon(self._close, b"", True)  # as in `_give_up`
 
     def _hold_back(self) -> None:
         if self.cursor is not None:

@@ -10,6 +10,7 @@ from typing import Final
 import structlog
 
 from bxsim.exchange.day import inputs
+from bxsim.exchange.day.inputs import Ending
 from bxsim.exchange.gateways.gateway import Port
 from bxsim.exchange.network.connection import Acceptor, Connection
 from bxsim.exchange.network.cursor import Cursor, unreadable
@@ -44,6 +45,7 @@ class FixConnection(Connection):
 
     def set_faults(self, faults: Faults) -> None:
         super().set_faults(faults)
+        self._delivery.lossy |= faults.skip_every > 0 or faults.garble_every > 0
         if self._numbering is not None:
             self._numbering.count_afresh()
 
@@ -167,7 +169,10 @@ class FixConnection(Connection):
             self._log_fault("message ignored", f"BeginSeqNo (7) {request.begin} has not been sent yet")
         elif len(self._numbering.resends) > MAX_RESENDS:
             self._numbering.resends.clear()
-            self.fault(f"more than {MAX_RESENDS} Resend Requests (35=2) are waiting: read what is sent")
+            self.fault(
+                f"more than {MAX_RESENDS} Resend Requests (35=2) are waiting: read what is sent",
+                Ending.REFUSED,
+            )
         self._go_on()
 
     def _on_disconnect(self, event: events.Disconnect) -> None:
@@ -177,6 +182,8 @@ class FixConnection(Connection):
             what = "logon rejected" if self._session is None else "protocol fault"
             self._log_fault(what, event.reason)
         if not self.closing:
+            ending = Ending.SILENCE if event.silent else Ending.FAULT
+            self._ending = (Ending.LOGOUT, "") if event.orderly else (ending, self._masked(event.reason))
             self._close(b"")
 
     def _sequence_requests(self, requests: list[events.Application]) -> None:

@@ -8,6 +8,7 @@ from typing import Final
 
 import structlog
 
+from bxsim.exchange.day.inputs import Ending
 from bxsim.exchange.gateways.gateway import Glimpse, Port
 from bxsim.exchange.network.connection import Connection
 from bxsim.exchange.network.descriptors import SocketLimits
@@ -91,7 +92,7 @@ class Server:
         return self.snapshots[glimpse.feed]
 
     def refusal_for(self, login: str, read_only: bool = False) -> str | None:
-        if login in self.disk.refused and not read_only:  # reading writes nothing
+        if login in self.disk.refused and not read_only:  # its reading is not journalled
             return self.disk.refused[login]
         limit = self.limits.connections_per_login
         if sum(each.login == login and not each.closing for each in self.connections.values()) >= limit:
@@ -130,7 +131,7 @@ class Server:
     def _refuse(self, login: str, reason: str) -> None:
         for connection in list(self.connections.values()):
             if connection.login == login and not connection.port.read_only:
-                connection.fault(reason)
+                connection.fault(reason, Ending.REFUSED)
 
     def _end_session(self) -> None:
         for connection in list(self.connections.values()):

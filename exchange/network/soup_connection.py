@@ -4,6 +4,7 @@ from typing import Final
 
 import structlog
 
+from bxsim.exchange.day.inputs import LATE_AFTER_SECONDS, Ending, HeartbeatLate
 from bxsim.exchange.gateways.gateway import Glimpse, Port
 from bxsim.exchange.network.connection import LOGIN_SECONDS, Acceptor, Connection
 from bxsim.exchange.network.cursor import Cursor, unreadable
@@ -28,17 +29,26 @@ class SoupConnection(Connection):
         super().__init__(server, port, number)
         self._framer = Framer()
         self._silence_seconds: float = SILENCE_SECONDS
+        self._was_late = False
 
     def _keep_alive(self, now: float, check_silence: bool) -> None:
+        if check_silence and now - self._heard > LATE_AFTER_SECONDS:
+            self._note_lateness()
         if self.cursor is None:
             if check_silence and now - self._opened > LOGIN_SECONDS:
                 self.fault(f"no Login Request within {LOGIN_SECONDS} seconds")
         elif check_silence and now - self._heard > self._silence_seconds:
             self.fault(
-                f"nothing received for {self._silence_seconds:g} seconds: send a heartbeat each second"
+                f"nothing received for {self._silence_seconds:g} seconds: send a heartbeat each second",
+                Ending.SILENCE,
             )
         elif now - self._wrote >= HEARTBEAT_SECONDS and self.cursor.caught_up() and not self.cursor.paused:
             self._write(b"" if self._faults.withhold_heartbeats else soup.packet(soup.SERVER_HEARTBEAT))
+
+    def _note_lateness(self) -> None:
+        if self._session is not None and not self._was_late and self._sequencer.takes_input():
+            self._was_late = True
+            self._sequencer.submit(self._session, HeartbeatLate(self.login, self.port.name, self.number))
 
     def _last_word(self, fault: str) -> bytes:
         return soup.packet(soup.DEBUG, fault.encode("ascii", "replace"))
@@ -52,7 +62,8 @@ class SoupConnection(Connection):
         packets = self._framer.feed(data)
         index = 0
         while index < len(packets) and not self.closing:
-            requests = [] if self._session is None else payloads(packets, index, soup.UNSEQUENCED)
+            takes_requests = self._session is not None and not self.port.read_only
+            requests = payloads(packets, index, soup.UNSEQUENCED) if takes_requests else []
             if requests:
                 self._submit(requests)
             else:
@@ -68,6 +79,7 @@ class SoupConnection(Connection):
         elif kind in (soup.CLIENT_HEARTBEAT, soup.LOGOUT) and len(packet) > 1:
             self.fault(f"a packet of type {kind.decode()} must have length 1, not {len(packet)}")
         elif kind == soup.LOGOUT:
+            self._ending = Ending.LOGOUT, ""
             self._sequencer.publish()
             self._close(b"", at_once=True)
         elif kind not in (soup.CLIENT_HEARTBEAT, soup.DEBUG):
@@ -141,8 +153,8 @@ class SoupConnection(Connection):
             end_of_replay = feed.EndOfReplay(sequence=str(stream.count + 1))
             cursor.finish(soup.packet(soup.SEQUENCED, end_of_replay.encode()), None)
         cursor.pump()
-        if not self.port.read_only:
-            self._join(session)
+        if not self.port.read_only or username not in self._server.disk.refused:
+            self._join(session, request.sequence, bool(request.session))
 
     def _accept_for_snapshot(
         self, username: str, request: soup.LoginRequest, session: Session, glimpse: Glimpse

@@ -23,10 +23,11 @@ _HEAD: Final = struct.Struct(">III")
 _LONGEST_TEAR: Final = 1 << 20  # bytes; more that cannot be read are not one unfinished write
 
 
-class Written(msgspec.Struct, tag=True, array_like=True):
+class Written(msgspec.Struct, tag=True, array_like=True, omit_defaults=True):
     """What the inputs since the last such record gave. It is in the journal before any of that is sent."""
 
     files: list[tuple[str, int, int, int]]  # name, size, checksum, and checksum of the unsequenced packets
+    notices: list[tuple[str, int, bytes]] = []  # those that are kept: stream, connection or 0, and packet
 
 
 class Resumed(msgspec.Struct, tag=True, array_like=True):

@@ -42,17 +42,17 @@ class Files:
 
     def collect(self, day: TradingDay) -> list[Stream]:
         """Takes what the day has published into the streams, with nothing written or sent."""
-        collected = self.stage(day)
+        collected = self.stage(day, [])
         for stream in collected:
             stream.release()
         return collected
 
-    def stage(self, day: TradingDay) -> list[Stream]:
+    def stage(self, day: TradingDay, kept: list[tuple[str, int, bytes]]) -> list[Stream]:
         day.settle()
         staged = []
         for outlet in day.venue.filled:
             staged.append(stream := self.streams[outlet.name])
-            stream.stage(outlet)
+            stream.stage(outlet, kept)
         day.venue.filled.clear()
         return staged
 
@@ -81,7 +81,7 @@ class Session:
             self._files.collect(self.day)
             self._write_checkpoint(required=True)
         self.journal.append(self.day.venue.now, Resumed(FORMAT, release(), needs_checkpoint), False)
-        self._record(self._files.all())
+        self._record(self._files.all(), [])
 
     def sequence(self, time: int, sequenced: Input) -> str | None:
         venue = self.day.venue
@@ -94,7 +94,8 @@ class Session:
         """Sends what has been published. On an OSError nothing unrecorded has left; try again."""
         if self._unwritten:
             self._write_and_send()
-        self._staged = self._files.stage(self.day)
+        kept: list[tuple[str, int, bytes]] = []
+        self._staged = self._files.stage(self.day, kept)
         files = [stream.file for stream in self._staged]
         self.day.publisher.trade_log.end_cross()
         for records, file in self._logs:
@@ -102,7 +103,7 @@ class Session:
                 file.add(records.read(file.size, records.size))
                 files.append(file)
         if files:
-            self._record(files)
+            self._record(files, kept)
         self._write_and_send()
 
     def store(self) -> None:
@@ -125,10 +126,10 @@ class Session:
         with suppress(OSError):
             self._writer.close()
 
-    def _record(self, files: list[AppendFile]) -> None:
+    def _record(self, files: list[AppendFile], kept: list[tuple[str, int, bytes]]) -> None:
         self._unwritten = files
         sizes = [(file.name, file.size, file.checksum, file.unsequenced) for file in files]
-        self.journal.append(self.day.venue.now, Written(sizes), False)
+        self.journal.append(self.day.venue.now, Written(sizes, kept), False)
 
     def _write_and_send(self) -> None:
         self.journal.write()

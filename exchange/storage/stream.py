@@ -46,7 +46,7 @@ class Stream:
         self._notices: list[Notice] = []
         self._staged = b""
 
-    def stage(self, outlet: Outlet) -> None:
+    def stage(self, outlet: Outlet, kept: list[tuple[str, int, bytes]]) -> None:
         """Gives the outlet's packets to the file. No reader sees them until `release`."""
         file = self.file
         self._packets, outlet.packets = outlet.packets, []
@@ -56,6 +56,8 @@ class Stream:
             self._notices, outlet.notices = outlet.notices, []
             for notice in self._notices:
                 file.unsequenced = crc32(notice.packet, file.unsequenced)
+                if notice.kept and self.readers:
+                    kept.append((file.name, notice.connection, notice.packet))
         outlet.waiting = False
 
     def release(self) -> None:
@@ -93,6 +95,17 @@ class Stream:
         mark = bisect_right(self.marked, sequence) - 1
         offset = self.marks[mark]
         return offset + sum(len(packet) for packet in self.packets(offset, sequence - self.marked[mark]))
+
+    def count_at(self, offset: int) -> int:
+        """How many whole messages lie before `offset`."""
+        if offset >= self.size:
+            return self.count
+        mark = bisect_right(self.marks, offset) - 1
+        data, count, end = self._read_all(self.marks[mark], offset), self.marked[mark] - 1, 0
+        while end + 2 <= len(data):
+            end += 2 + (data[end] << 8 | data[end + 1])
+            count += end <= len(data)
+        return count
 
     def packets(self, offset: int, count: int) -> list[bytes]:
         """Up to `count` whole packets from the one that begins at `offset`."""

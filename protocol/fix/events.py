@@ -81,6 +81,7 @@ class Disconnect:
 
     reason: str
     orderly: bool = False  # each side sent a Logout
+    silent: bool = field(default=False, compare=False)  # the peer has not answered a Test Request
 
 
 Event = (

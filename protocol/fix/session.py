@@ -338,7 +338,8 @@ class Session:
         due = self._heartbeats.due(self._now)
         if due is Due.DISCONNECT:
             self._close(
-                f"no answer to a Test Request, with {named(tags.HEART_BT_INT)} {self._heartbeats.interval}"
+                f"no answer to a Test Request, with {named(tags.HEART_BT_INT)} {self._heartbeats.interval}",
+                silent=True,
             )
             return
         if due is Due.TEST_REQUEST:
@@ -387,9 +388,9 @@ class Session:
             self._send(tags.LOGOUT, [(tags.TEXT, reason)])
         self._close(reason)
 
-    def _close(self, reason: str, orderly: bool = False) -> None:
+    def _close(self, reason: str, orderly: bool = False, silent: bool = False) -> None:
         self._step(Step.CLOSE)
-        self._events.append(Disconnect(reason, orderly))
+        self._events.append(Disconnect(reason, orderly, silent))
 
     def _step(self, step: Step) -> None:
         self.state = after(self.state, step)

@@ -75,7 +75,7 @@ class SqfReplies:
         if _REPLIES[caller.request[:2]].sequenced:
             caller.account.outlet.send(packet)
         else:
-            caller.account.outlet.notify(packet, caller.connection)
+            caller.account.outlet.notify(packet, caller.connection, status is not Status.VALID)
 
     def refuse(self, caller: Caller, status: Status) -> None:
         """A block whose quotes can be counted gets an entry for each."""
@@ -146,6 +146,7 @@ class BlockReply:
                 else _entry(status, sequence)
             )
         assert self._notice is not None
+        self._notice.kept = valid < len(entries)
         counts = len(entries).to_bytes(2) + valid.to_bytes(2)
         self._notice.packet = reply_packet(self.caller.request, Status.VALID, counts + b"".join(entries))
 

@@ -208,4 +208,4 @@ def _send(accounts: list[Account], letter: bytes, packet: bytes) -> None:
 def _notify(accounts: list[Account], letter: bytes, packet: bytes) -> None:
     for account in accounts:
         if letter in account.subscription:
-            account.outlet.notify(packet)
+            account.outlet.notify(packet, 0, letter != b"A")

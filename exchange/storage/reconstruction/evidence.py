@@ -97,7 +97,7 @@ class Evidence:
                     why = "it names what does not exist" if isinstance(error, KeyError) else error
                     raise DataError(f"{stream.file.path} is damaged at message {number}: {why}") from None
             latest.extend(outlet.packets)
-            stream.stage(outlet)
+            stream.stage(outlet, [])
             stream.release()
             held = stream.file.path.stat().st_size if stream.file.path.exists() else 0
             del stream.file.unwritten[: max(held - stream.file.written(), 0)]
