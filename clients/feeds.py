@@ -66,6 +66,7 @@ class Feed(Client):
             return first
         self._handing_over = True
         await self._read_to(first, None if self._start == "snapshot" else await self._end_of_replay())
+        await first.log_out()
         self._disconnect()
         self._handing_over = False
         live = await self._resume()
@@ -88,7 +89,7 @@ class Feed(Client):
 
     async def _barrier(self) -> Request | None:
         probe = await self._probe()
-        probe.abort()
+        await probe.log_out()
         end = probe.accepted.sequence
         return Request(end, None) if end > self.next_sequence else None
 
@@ -108,7 +109,7 @@ class Feed(Client):
         """A feed takes no requests, but a login for sequence 0 is told where the stream ends."""
         probe = await self._log_in(self._PORT, "", 0)
         if probe.accepted.session != self.session:
-            probe.abort()
+            await probe.log_out()
             raise SessionEnded(f"session {self.session} has ended")
         return probe
 
