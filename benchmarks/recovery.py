@@ -39,7 +39,7 @@ def _recover(requests: int, runs: int) -> None:
     with tempfile.TemporaryDirectory(prefix="bxsim-bench-") as name:
         folder = Path(name)
         with serve(folder, [FLOODER]) as server:
-            uvloop.run(_fill(server, requests))
+            uvloop.run(fill(server, requests))
         after_a_kill = _time_starts(folder, runs)
         with serve(folder, [FLOODER]) as server:
             began = perf_counter()
@@ -67,7 +67,7 @@ def _time_starts(folder: Path, runs: int) -> str:
     return f"{median(walls):.2f} s ({median(processors):.2f})"
 
 
-async def _fill(server: Server, requests: int) -> None:
+async def fill(server: Server, requests: int) -> None:
     sender = Peer("otto", FLOODER)
     await sender.connect(server)
     try:

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlencode
@@ -23,8 +24,10 @@ def print_answer(
     port: int | None,
     ready_file: Path | None,
     token: str | None,
+    write: Callable[[bytes], object] | None = None,
+    failure: int = 1,
 ) -> None:
-    """Copies a GET's answer to standard output as it comes."""
+    """Copies a GET's answer as it comes, by default to standard output."""
     from http.client import HTTPConnection, HTTPException
 
     from bxsim.clients import Address
@@ -44,10 +47,13 @@ def print_answer(
         connection.request("GET", f"{path}?{given}", headers={"Authorization": f"Bearer {token}"})
         response = connection.getresponse()
         if response.status != 200:
-            fail(json.load(response)["error"], 2 if response.status == 400 else 1)
+            fail(json.load(response)["error"], 2 if response.status == 400 else failure)
         while block := response.read(1 << 16):
-            sys.stdout.buffer.write(block)
+            (write or sys.stdout.buffer.write)(block)
     except BrokenPipeError:
         raise
     except (OSError, HTTPException, ValueError, KeyError) as error:
-        fail(f"no answer from the control API at {host} port {port} ({error}); is `bxsim serve` running?", 1)
+        fail(
+            f"no answer from the control API at {host} port {port} ({error}); is `bxsim serve` running?",
+            failure,
+        )

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from bxsim.exchange.cli import (
+    audit,
     certify,
     explain,
     fix,
@@ -29,6 +30,7 @@ app.command()(explain.explain)
 app.command()(report.report)
 app.command()(journal_commands.replay)
 app.command()(journal_commands.decode)
+app.command()(audit.audit)
 app.command()(certify.certify)
 app.add_typer(fix.app, name="fix")
 app.add_typer(scenario.app, name="scenario")

@@ -13,6 +13,7 @@ import structlog
 from aiohttp import web
 
 from bxsim.exchange.control import (
+    audit,
     books,
     carried,
     chains,
@@ -56,6 +57,7 @@ ROUTES: Final[list[Route]] = [
     *orders.routes,
     *carried.routes,
     *connections.routes,
+    *audit.routes,
 ]
 MAX_BODY: Final = 4 << 20
 
@@ -88,6 +90,7 @@ def application(server: Server, token: str) -> web.Application:
         path = route.path.replace("}", ":[^/]+}")  # a client's id may hold braces
         app.router.add_route(route.method, path, partial(_answer, server, route))
     add_pages(app)
+    app.on_cleanup.append(lambda _: audit.close(server))
     return app
 
 

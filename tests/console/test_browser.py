@@ -90,6 +90,15 @@ async def test_watch_trade_explain_and_halt(venue, page, expect, errors):
     assert errors == []
 
 
+async def test_a_connections_findings_appear(venue, page, expect, errors):
+    await visit(page, venue)
+    broker = await connect(venue, "otto", "BROKER")
+    await page.get_by_role("button", name="Connections").click()
+    await broker.ask(buy(MARKUP[:16], 1, "1.00"), buy(MARKUP[:16], 2, "1.00"))
+    await expect(page.locator(".finding", has_text="id_reused")).to_contain_text(MARKUP[:16], timeout=60_000)
+    assert errors == []
+
+
 async def test_the_keys_and_the_ladders_hidden_prices_and_timers(start_venue, page, expect, errors):
     narrow = {"atr": [{"at_least": "0", "range": "0.05"}], "atr_instances": 3}
     venue = await start_venue(venue=narrow, logins=SMALL["logins"][1:])
@@ -186,7 +195,7 @@ async def test_gauges_re_entry_and_a_cut(start_venue, page, expect, errors):
     assert await fits()
     await page.keyboard.press("x")
     await confirm(page, "Cut")
-    await expect(page.locator("#messages .badge")).to_have_text("closed")
+    await expect(page.locator("#messages header .badge")).to_have_text("closed")
     assert await other.until_closed() == []
     assert errors == []
 

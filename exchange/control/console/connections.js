@@ -16,6 +16,9 @@ const PORTS = {
 let all = [];
 let chosen = null; // it stays after its connection has ended, so that its last messages can be read
 let messages = [];
+let findings = [];
+let notes = [];
+let auditing = false;
 let paused = false;
 let filter = "";
 
@@ -30,16 +33,28 @@ export const keys = [
 export function forget() {
   chosen = null;
   messages = [];
+  findings = [];
+  notes = [];
   paused = false;
 }
 
 export async function refresh() {
   all = await get("connections");
   chosen = all.find(isChosen) ?? chosen ?? all.find(({ port }) => port === "otto" || port === "fix") ?? all[0];
+  if (chosen?.login) audit(chosen);
   if (!isOpen() || paused) return;
   const asked = chosen;
   const latest = await getIfThere(path`connections/${asked.connection}/messages`);
   if (latest && isChosen(asked) && !paused) messages = latest.reverse();
+}
+
+// Not waited for, since the audit may first have a long day to read.
+async function audit(asked) {
+  if (auditing) return;
+  auditing = true;
+  const answer = await get(path`connections/${asked.connection}/findings`).catch(() => null);
+  auditing = false;
+  if (answer && isChosen(asked)) ({ findings, notes } = answer);
 }
 
 const isChosen = ({ connection }) => connection === chosen?.connection;
@@ -119,10 +134,27 @@ function conversation() {
       button(paused ? "Follow" : "Pause", pause, { disabled: !isOpen() }),
       button("Cut…", () => cut(chosen), { disabled: !isOpen() }),
     ),
+    findings.length > 0 && h("div.findings", { role: "log", "aria-label": "Findings" }, findings.map(finding)),
+    notes.map((note) => h("div.finding", {}, badge("note"), note)),
     shown.length
       ? list("Messages", shown.map(message))
       : empty(messages.length ? "None of the latest messages matches." : "No message yet."),
   ];
+}
+
+function finding({ code, severity, count: times, message: text, paragraph, mend }) {
+  return h(
+    "div.finding",
+    { key: `${code} ${severity}` },
+    badge(severity, severity === "error" ? "bad" : "warn"),
+    h(
+      "span",
+      {},
+      h("b", {}, times > 1 ? `${code}, ${count(times)} times: ` : `${code}: `),
+      text,
+      h("span.dim", {}, ` ${mend}${paragraph ? ` (${paragraph})` : ""}`),
+    ),
+  );
 }
 
 function message({ direction, text, order_id, cl_ord_id }) {
