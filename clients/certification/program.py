@@ -41,7 +41,7 @@ class Program(asyncio.SubprocessProtocol):
                 f"The program could not be started: {self._command[0]!r}: {error.strerror}."
             )
 
-    async def stop(self) -> None:
+    async def stop(self, grace: float = _GRACE_SECONDS) -> None:
         """Ends the program and whatever it started."""
         if self._transport is None:
             return
@@ -49,7 +49,7 @@ class Program(asyncio.SubprocessProtocol):
         family = _family(pid)
         try:
             _signal(pid, family, signal.SIGTERM)
-            await _briefly(self._exited)
+            await _briefly(self._exited, grace)
         finally:
             _signal(pid, family | _family(pid), signal.SIGKILL)
         await _briefly(self._exited)
@@ -83,9 +83,9 @@ class Program(asyncio.SubprocessProtocol):
         )
 
 
-async def _briefly(event: asyncio.Event) -> None:
+async def _briefly(event: asyncio.Event, seconds: float = _GRACE_SECONDS) -> None:
     with suppress(TimeoutError):
-        await asyncio.wait_for(event.wait(), _GRACE_SECONDS)
+        await asyncio.wait_for(event.wait(), seconds)
 
 
 def _signal(group: int, pids: set[int], number: int) -> None:

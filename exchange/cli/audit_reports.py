@@ -73,7 +73,7 @@ class Filed(NamedTuple):
         if whole := [each for each in findings if not each.port]:
             yield "The program", None, whole
         for each in self.report.logins:
-            requests = "" if PORTS[each.port].is_feed else f": {plural(each.requests, 'request')}"
+            requests = "" if PORTS[each.port].read_only else f": {plural(each.requests, 'request')}"
             heading = f"{each.login} on {PORTS[each.port].title}{requests}"
             yield heading, each, groups.get((each.login, each.port), [])
 

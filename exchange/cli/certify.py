@@ -1,7 +1,6 @@
 """`bxsim certify`: its arguments, its venue, and what it prints and writes."""
 
 import math
-import os
 import shlex
 import sys
 from collections.abc import AsyncIterator
@@ -11,7 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Final, Literal
 
 import typer
 
-from bxsim.exchange.cli.usage import fail
+from bxsim.exchange.cli.output_files import clear, write
+from bxsim.exchange.cli.usage import fail, read_config
 
 if TYPE_CHECKING:
     from bxsim.clients import Address
@@ -22,11 +22,14 @@ _TIMEOUT: Final = 15  # seconds
 _WAIT_FOR_A_PERSON: Final = 300
 _LAST_MESSAGES: Final = 8
 _LAST_FIRST_PORT: Final = 65530
+_SECONDS: Final = 30  # of an unscripted run
+_MOST_SECONDS: Final = 4 * 3600  # so that it ends before the close
 
 
 def certify(
     suite: Annotated[
-        Literal["otto", "fix", "orders", "quotes", "feed"], typer.Option(help="The script to grade.")
+        Literal["unscripted", "otto", "fix", "orders", "quotes", "feed"],
+        typer.Option(help="The script to grade, or unscripted for any program."),
     ],
     command: Annotated[
         list[str] | None,
@@ -49,7 +52,7 @@ def certify(
     port: Annotated[
         int | None,
         typer.Option(
-            min=1, max=_LAST_FIRST_PORT, help="Use six ports from this one on.", show_default="any free ports"
+            min=0, max=_LAST_FIRST_PORT, help="Use the ports from this one on; 0 for any.", show_default="any free ports"
         ),
     ] = None,
     env_file: Annotated[
@@ -73,8 +76,30 @@ def certify(
     snapshot: Annotated[
         bool, typer.Option("--snapshot", help="The feed handler starts from Glimpse, and not from a replay.")
     ] = False,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Unscripted: the venue.", show_default="the sandbox")
+    ] = None,
+    seconds: Annotated[
+        float | None,
+        typer.Option(metavar="N", help="Unscripted: how long to run.", show_default=str(_SECONDS)),
+    ] = None,
+    positions: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Unscripted: where the program leaves its CSV.")
+    ] = None,
+    data: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Unscripted: keep the run's data folder here.")
+    ] = None,
+    form: Annotated[
+        Literal["text", "json"] | None, typer.Option("--format", help="Unscripted: what is printed.")
+    ] = None,
 ) -> None:
-    """Grade your own client against a script."""
+    """Audit your own client in a living market, or grade it against a script."""
+    if seconds is not None and not 0 < seconds <= _MOST_SECONDS:
+        fail(f"--seconds must be above zero and at most {_MOST_SECONDS}, not {seconds:g}")
+    if suite != "unscripted" and (config or seconds or positions or data or form):
+        fail("--config, --seconds, --positions, --data and --format are for --suite unscripted")
+    if suite == "unscripted" and (skip or only):
+        fail("--skip and --only are for the scripted suites")
     if timeout is not None and not 0 < timeout < math.inf:
         fail(f"--timeout must be a number of seconds above zero, not {timeout:g}")
     if book and suite != "feed":
@@ -86,24 +111,38 @@ def certify(
     import asyncio
 
     from bxsim.clients.certification.page import page
-    from bxsim.clients.certification.run import CannotListen, Run
+    from bxsim.clients.certification.run import CannotListen, Run, random_seed
     from bxsim.clients.certification.script import BadChoice
     from bxsim.exchange.cli import logs
 
     def ready(environment: dict[str, str]) -> None:
         variables = "".join(f"export {name}={shlex.quote(value)}\n" for name, value in environment.items())
-        _write(env_file, variables.encode())
+        write(env_file, variables.encode())
         if not command:
-            print(f"Waiting for your program to follow the {suite} script, with:\n\n{variables}", flush=True)
+            task = "" if suite == "unscripted" else f" to follow the {suite} script"
+            where = sys.stderr if form == "json" else sys.stdout
+            print(f"Waiting for your program{task}, with:\n\n{variables}", file=where, flush=True)
 
     logs.configure("error")
+    first_timeout = timeout or (_TIMEOUT if command else _WAIT_FOR_A_PERSON)
+    if suite == "unscripted":
+        from bxsim.exchange.cli.unscripted.command import certify_unscripted
+        from bxsim.exchange.cli.unscripted.run import Options
+
+        venue, seed = None if config is None else read_config(config), random_seed() if seed is None else seed
+        for path in filter(None, (junit, html, env_file, positions)):
+            clear(path)
+        options = Options(
+            command or (), venue, seed, seconds or _SECONDS, first_timeout, port, positions, data
+        )
+        raise typer.Exit(certify_unscripted(options, ready, form or "text", junit, html))
     try:
         run = Run(
             suite,
             host,
             command=command or (),
             timeout=timeout or _TIMEOUT,
-            first_timeout=timeout or (_TIMEOUT if command else _WAIT_FOR_A_PERSON),
+            first_timeout=first_timeout,
             feed=feed,
             first_port=port or 0,
             seed=seed,
@@ -118,14 +157,14 @@ def certify(
     except BadChoice as error:
         fail(error)
     for path in filter(None, (junit, html, env_file, book)):
-        _clear(path)
+        clear(path)
     try:
         report = asyncio.run(_play(run))
     except CannotListen as error:
         fail(error)
     _show_report(report)
-    _write(junit, report.junit())
-    _write(html, page(report))
+    write(junit, report.junit())
+    write(html, page(report))
     raise typer.Exit(1 if report.failed else 0)
 
 
@@ -184,29 +223,3 @@ def _show_report(report: "Report") -> None:
     if report.provenance:
         print(f"\n{report.provenance.text()}")
     print(f"\n{report.suite}: {report.summary()}")
-
-
-def _clear(path: Path) -> None:
-    """Finds an unwritable path before the run, and leaves no old file to be taken for this run's."""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(b"")
-        if path.is_file() and not path.is_symlink():
-            path.unlink()
-    except OSError as error:
-        fail(f"cannot write {path}: {error.strerror}")
-
-
-def _write(path: Path | None, content: bytes) -> None:
-    """A new file appears whole, since another process may be waiting for it."""
-    if path is None:
-        return
-    try:
-        if os.path.lexists(path):
-            path.write_bytes(content)
-        else:
-            draft = path.with_name(f".{path.name}.{os.getpid()}")
-            draft.write_bytes(content)
-            draft.replace(path)
-    except OSError as error:
-        fail(f"cannot write {path}: {error.strerror}")

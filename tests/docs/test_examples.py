@@ -22,6 +22,9 @@ RUN_HERE = []
 
 # A page, words that pick one of its blocks, and the test that covers it.
 TESTED_ELSEWHERE = [
+    ("audit.md", "bxsim audit data", "audit/test_command.py"),
+    ("certification.md", "bxsim certify --suite unscripted", "audit/test_unscripted.py"),
+    ("certification.md", "kind,id,quantity", "audit/test_positions.py"),
     ("certification.md", "bxsim certify --suite otto", "certification/test_command.py"),
     ("pytest-plugin.md", "pytest_plugins =", "pytest_plugin/test_plugin.py"),
     ("pytest-plugin.md", "def test_my_client", "pytest_plugin/test_plugin.py"),
@@ -40,6 +43,7 @@ NOT_RUN = {
     "kubectl": "it needs a cluster",
     "python -m benchmarks": "it takes minutes",
     ("architecture.md", "socket -> sequencer"): "a diagram",
+    ("audit.md", "ERROR id_reused"): "an abridged report on a reader's faulty client",
     ("certification.md", "runs-on:"): "it needs GitHub Actions",
     ("certification.md", "replace failed:"): "the verdict on a reader's faulty program",
     ("certification.md", "instrument_id,side"): "a sample of a reader's file",

@@ -156,7 +156,7 @@ class SessionAudit:
         """A login's stream is not read until it has been used."""
         name = f"{port}-{login}"
         if name not in self.audits:
-            kind = _AUDITS.get(port, FeedAudit if port in PORTS and PORTS[port].is_feed else None)
+            kind = _AUDITS.get(port, FeedAudit if port in PORTS and PORTS[port].read_only else None)
             if kind is None or (issubclass(kind, OrderAudit) and self.orders_of not in ("", login)):
                 return None
             if port not in self._gateways:
