@@ -52,7 +52,10 @@ def certify(
     port: Annotated[
         int | None,
         typer.Option(
-            min=0, max=_LAST_FIRST_PORT, help="Use the ports from this one on; 0 for any.", show_default="any free ports"
+            min=0,
+            max=_LAST_FIRST_PORT,
+            help="Use the ports from this one on; 0 for any.",
+            show_default="any free ports",
         ),
     ] = None,
     env_file: Annotated[

@@ -84,7 +84,7 @@ class SessionAudit:
         start = self.reader.start
         self.audits: dict[str, LoginAudit] = {}  # by port and login, as a login's stream is named
         self._context = Context(start, exact=start.format > 1)
-        self._venue = Venue(start.config, 0, midnight(start.date))
+        self._venue = Venue(start.config, 0, midnight(start.date), start.date)
         self._gateways: dict[str, Gateway] = {}
         self._streams: dict[str, _Stream] = {}
         self._sizes: dict[str, int] = {}  # of the streams, by the journal
