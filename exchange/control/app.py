@@ -24,9 +24,12 @@ from bxsim.exchange.control import (
     markets,
     metrics,
     openapi,
+    order_changes,
     orders,
     oversight,
     playback,
+    positions,
+    quotes,
     session,
 )
 from bxsim.exchange.control.calls import ApiError, Body, Call, Route, Routes, Text
@@ -56,6 +59,9 @@ ROUTES: Final[list[Route]] = [
     *chains.routes,
     *orders.routes,
     *carried.routes,
+    *order_changes.routes,
+    *quotes.routes,
+    *positions.routes,
     *connections.routes,
     *audit.routes,
 ]
@@ -88,7 +94,8 @@ def application(server: Server, token: str) -> web.Application:
     app = web.Application(middlewares=[guard], client_max_size=MAX_BODY)
     for route in ROUTES:
         path = route.path.replace("}", ":[^/]+}")  # a client's id may hold braces
-        app.router.add_route(route.method, path, partial(_answer, server, route))
+        for method in ("GET", "HEAD") if route.method == "GET" else (route.method,):
+            app.router.add_route(method, path, partial(_answer, server, route))
     add_pages(app)
     app.on_cleanup.append(lambda _: audit.close(server))
     return app
@@ -133,7 +140,7 @@ async def _answer(server: Server, route: Route, request: web.Request) -> web.Str
 async def _pages(request: web.Request, text: Text) -> web.StreamResponse:
     response = web.StreamResponse(headers={"Content-Type": f"{text.content_type}; charset=utf-8"})
     await response.prepare(request)
-    for page in text.pages:
+    for page in () if request.method == "HEAD" else text.pages:
         await response.write(page.encode())
         await asyncio.sleep(0)
     return response

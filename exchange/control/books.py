@@ -4,7 +4,8 @@ from typing import Any
 
 from bxsim.exchange.control.calls import Call, Routes
 from bxsim.exchange.day.prices import dollars
-from bxsim.exchange.matching.book import Book, BookSide, Interest
+from bxsim.exchange.inspection.valuation import national_best
+from bxsim.exchange.matching.book import Book, Interest
 from bxsim.exchange.matching.state import ClassState
 from bxsim.exchange.matching.terms import BUY, NO_LIMIT, NOTHING, NS_PER_MS, SELL
 
@@ -45,7 +46,7 @@ def best_prices(book: Book) -> dict[str, Any]:
             "not_firm": {0: None, BUY: "bid", SELL: "ask"}[book.top_not_firm],
         },
         "abbo": {"bid": _price(bids.away), "ask": _price(asks.away)},
-        "nbbo": {"bid": _national_best(bids), "ask": _national_best(asks)},
+        "nbbo": {"bid": _price(national_best(bids)), "ask": _price(national_best(asks))},
     }
 
 
@@ -72,10 +73,6 @@ def _away_side(book: Book, market: str, sign: int, name: str) -> dict[str, Any]:
     if quote is None or not quote.size:
         return {name: None, f"{name}_size": 0}
     return {name: _price(quote.price), f"{name}_size": quote.size}
-
-
-def _national_best(side: BookSide) -> str | None:
-    return _price(max(side.away, side.best_displayed()))
 
 
 def _price(signed: int) -> str | None:

@@ -1,29 +1,27 @@
 """Calls that show the market at a glance: option chains, the latest trades and a series' prices."""
 
-import asyncio
 import datetime as dt
 from array import array
 from collections import defaultdict
 from typing import Annotated, Any, Final
-from weakref import WeakKeyDictionary
 
 from msgspec import Meta
 
 from bxsim.exchange.control.books import best_prices
 from bxsim.exchange.control.calls import ApiError, Body, Call, Routes
+from bxsim.exchange.control.trade_indexes import TradeIndexes
 from bxsim.exchange.day.prices import dollars
 from bxsim.exchange.day.times import time_text
 from bxsim.exchange.day.trading_day import TradingDay
 from bxsim.exchange.gateways.codes import LIQUIDITY_CODES
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.venue import Instrument, Product
+from bxsim.exchange.inspection.valuation import volatility_and_delta
 from bxsim.exchange.matching.book import Book, BookSide
 from bxsim.exchange.matching.terms import BUY, Liquidity
-from bxsim.exchange.storage.session import Session
 
 routes = Routes()
 
-_SLICE: Final = 256  # crosses read between two turns of trading
 _TAKERS: Final = {LIQUIDITY_CODES[each] for each in (Liquidity.TAKER, Liquidity.RESPONSE, Liquidity.ROUTED)}
 _NO_BOOK: Final = Book(0, True)
 
@@ -85,33 +83,33 @@ class _Tape:
         return self.of[instrument], self.of[instrument.product]
 
 
-_tapes: Final[WeakKeyDictionary[Session, _Tape]] = WeakKeyDictionary()
+_tapes: Final = TradeIndexes(_Tape)
 
 
 @routes("GET", "/api/chains")
 async def chains(call: Call) -> list[dict[str, Any]]:
     """Each class's state, underlying price, volume and number of quotes."""
-    call, tape = await _caught_up(call)
+    call, tape = await _tapes.caught_up(call)
     return [_summary(call.day, tape, product) for product in call.day.venue.products]
 
 
 @routes("GET", "/api/chains/{symbol}")
 async def chain(call: Call, query: ChainQuery) -> dict[str, Any]:
-    """One expiration of a class: each series' best prices here and away, last trade and volume."""
-    call, tape = await _caught_up(call)
+    """One expiration of a class: each series' best prices here and away, last trade, volume and delta."""
+    call, tape = await _tapes.caught_up(call)
     product = call.product()
     expirations = sorted({each.symbol.expiration for each in product.instruments.values()})
     if query.expiration is not None and query.expiration not in expirations:
         raise ApiError(404, f"no series of {product.symbol} expires on {query.expiration}", "expiration")
     expiration = query.expiration or min(expirations, default=None)
     chosen = [each for each in product.instruments.values() if each.symbol.expiration == expiration]
-    books = call.day.state_of(product).books
+    books, now = call.day.state_of(product).books, call.sequencer.clock.now()
     return {
         **_summary(call.day, tape, product),
         "expirations": expirations,
         "expiration": expiration,
         "series": [
-            _row(each, books.get(each.instrument_id, _NO_BOOK), tape.of.get(each))
+            _row(call.day, now, each, books.get(each.instrument_id, _NO_BOOK), tape.of.get(each))
             for each in sorted(chosen, key=lambda each: each.symbol)
         ],
     }
@@ -120,32 +118,15 @@ async def chain(call: Call, query: ChainQuery) -> dict[str, Any]:
 @routes("GET", "/api/classes/{symbol}/trades")
 async def trades_of_class(call: Call, query: Latest) -> list[dict[str, Any]]:
     """A class's latest trades, oldest first, with who bought and who sold."""
-    call, tape = await _caught_up(call)
+    call, tape = await _tapes.caught_up(call)
     return _latest(call.day, tape.of[call.product()], query.limit)
 
 
 @routes("GET", "/api/series/{series}/trades")
 async def trades_of_series(call: Call, query: Latest) -> list[dict[str, Any]]:
     """A series' latest trades, oldest first: its price history."""
-    call, tape = await _caught_up(call)
+    call, tape = await _tapes.caught_up(call)
     return _latest(call.day, tape.of[call.instrument()], query.limit)
-
-
-async def _caught_up(call: Call) -> tuple[Call, _Tape]:
-    """Trading goes on during a long catch-up, and the session may end, so the call is made afresh."""
-    session, day = call.sequencer.session, call.day
-    tape = _tapes.setdefault(session, _Tape())
-    last = day.publisher.trade_log.last_cross_id
-    while last - tape.cursor > _SLICE:
-        tape.read(day, tape.cursor + _SLICE)
-        await asyncio.sleep(0)
-        await call.sequencer.wait_for_advance()
-        call = Call(call.server, call.path)
-        if call.day is not day:
-            return await _caught_up(call)
-    tape.read(day, last)
-    tape.take_out_busts(day)
-    return call, tape
 
 
 def _summary(day: TradingDay, tape: _Tape, product: Product) -> dict[str, Any]:
@@ -160,8 +141,11 @@ def _summary(day: TradingDay, tape: _Tape, product: Product) -> dict[str, Any]:
     }
 
 
-def _row(instrument: Instrument, book: Book, traded: _Traded | None) -> dict[str, Any]:
+def _row(
+    day: TradingDay, now: int, instrument: Instrument, book: Book, traded: _Traded | None
+) -> dict[str, Any]:
     symbol, best = instrument.symbol, best_prices(book)
+    volatility, delta = volatility_and_delta(day, instrument, book, now)
     return {
         "series": str(symbol),
         "strike": f"{symbol.strike:.3f}".removesuffix("0"),
@@ -170,6 +154,8 @@ def _row(instrument: Instrument, book: Book, traded: _Traded | None) -> dict[str
         "abbo": {**best["abbo"], "bid_size": _away_size(book.bids), "ask_size": _away_size(book.asks)},
         "last": dollars(traded.last) if traded and traded.last else None,
         "volume": traded.volume if traded else 0,
+        "implied_volatility": volatility,
+        "delta": delta,
     }
 
 

@@ -68,7 +68,7 @@ def connections(call: Call) -> list[dict[str, Any]]:
 @routes("GET", "/api/connections/{connection}/messages")
 def messages(call: Call) -> list[Seen]:
     """A connection's latest hundred messages, decoded."""
-    return latest_messages(_connection(call))
+    return latest_messages(_connection(call), call.day.venue)
 
 
 @routes("POST", "/api/connections/{connection}/cut")

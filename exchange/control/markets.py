@@ -117,14 +117,14 @@ def _haltable(call: Call) -> Product:
 
 
 def _quoted(market: str, series: int, quote: AwayQuote, at: str) -> inputs.AwayQuoted:
-    bid, bid_size = _side(quote.bid, quote.bid_size, f"{at}bid")
-    ask, ask_size = _side(quote.ask, quote.ask_size, f"{at}ask")
+    bid, bid_size = quote_side(quote.bid, quote.bid_size, f"{at}bid")
+    ask, ask_size = quote_side(quote.ask, quote.ask_size, f"{at}ask")
     if ask_size and bid >= ask:
         raise ApiError(400, "a market's bid must be below its own ask", f"{at}bid")
     return inputs.AwayQuoted(market, series, bid, bid_size, ask, ask_size)
 
 
-def _side(price: Decimal | None, size: int | None, field: str) -> tuple[int, int]:
+def quote_side(price: Decimal | None, size: int | None, field: str) -> tuple[int, int]:
     if size is None and price is not None:
         raise ApiError(400, "a price needs a size; 0 empties the side", f"{field}_size")
     return (to_cents(price, field), size) if size else (0, 0)

@@ -20,8 +20,9 @@ from bxsim.protocol.message import Message
 
 routes = Routes()
 
+PORT: Final = OTTO.name
 _NO_CONNECTION: Final = 0  # connections count from 1
-_TIFS: Final = {"day": "D", "ioc": "I", "fok": "F", "gtc": "G", "opening_only": "I"}
+TIFS: Final = {"day": "D", "ioc": "I", "fok": "F", "gtc": "G", "opening_only": "I"}
 _CAPACITY_CODES: Final = {capacity: code.decode() for code, capacity in CAPACITIES.items()}
 
 
@@ -88,16 +89,16 @@ def enter(call: Call, body: Order) -> dict[str, Any]:
     terms: dict[str, Any] = {
         "firm_id": _firm(call, login, body.participant),
         "instrument_id": call.instrument(body.series).instrument_id,
-        "cl_ord_id": _client_id(call, login, body.cl_ord_id),
+        "cl_ord_id": client_id(call, login, body.cl_ord_id),
         "side": otto.Side[body.side.upper()],
         "quantity": body.quantity,
         "min_qty": body.min_quantity,
-        "tif": _TIFS[body.tif],
+        "tif": TIFS[body.tif],
         "auction_type": "O" if body.tif == "opening_only" else "N",
         "capacity": _CAPACITY_CODES[body.capacity],
         "iso": "I" if body.iso else "N",
         "position_effect_mask": 0 if body.to_close else 1,
-        **_price(body.price),
+        **price_fields(body.price),
     }
     if body.routing is Routing.DNR and body.tif != "gtc":
         return _send(call, login, otto.NewOrderLong(**terms), terms["cl_ord_id"])
@@ -123,7 +124,7 @@ def _cancel_for_the_firm(call: Call, ticket: Ticket) -> dict[str, Any]:
     login, cl_ord_id = ticket.account.login.name, ticket.cl_ord_id.decode()
     venue = call.day.venue
     call.sequencer.act(inputs.StaffCancel(login, ticket.account.port, cl_ord_id))
-    outcome = _outcome([]) | {"order_id": ticket.order_id, "pending": ticket.pending_cancels > 0}
+    outcome = outcome_of([]) | {"order_id": ticket.order_id, "pending": ticket.pending_cancels > 0}
     if ticket.order_id not in venue.tickets:
         outcome["cancelled"] = "user"
     elif not ticket.pending_cancels:
@@ -154,7 +155,7 @@ def _firm(call: Call, login: Login, participant: str | None) -> str:
     return call.participant(participant, "participant").name
 
 
-def _client_id(call: Call, login: Login, given: str | None) -> str:
+def client_id(call: Call, login: Login, given: str | None) -> str:
     account = login.accounts[OTTO.name]
     if given is None:
         names = (f"WEB{number}" for number in count(call.day.venue.last_order_id + 1))
@@ -167,7 +168,7 @@ def _client_id(call: Call, login: Login, given: str | None) -> str:
     return name
 
 
-def _price(text: str) -> dict[str, Any]:
+def price_fields(text: str) -> dict[str, Any]:
     if text.strip().lower() == "market":
         return {"order_type": "M", "price": Decimal(0)}
     try:
@@ -178,25 +179,30 @@ def _price(text: str) -> dict[str, Any]:
 
 
 def _send(call: Call, login: Login, request: Message, cl_ord_id: str) -> dict[str, Any]:
-    """Sequences the request, and reads its answer from the login's stream."""
+    replies = [each for each in ask(call, login, request) if getattr(each, "cl_ord_id", None) == cl_ord_id]
+    return {"login": login.name, "cl_ord_id": cl_ord_id, **outcome_of(replies)}
+
+
+def ask(call: Call, login: Login, request: Message) -> list[Message]:
+    """Sequences an OTTO request, and gives what the login's stream has gained."""
+    stream = call.sequencer.session.streams[login.accounts[PORT].name]
+    offset, before = stream.size, stream.count
+    sequence(call, login, PORT, _NO_CONNECTION, request)
+    call.sequencer.publish()
+    return [otto.decode(each[FRAME:]) for each in stream.packets(offset, stream.count - before)]
+
+
+def sequence(call: Call, login: Login, port: str, connection: int, request: Message) -> None:
     sequencer = call.sequencer
     session = sequencer.session
-    stream = session.streams[login.accounts[OTTO.name].name]
-    offset, before = stream.size, stream.count
-    fault = sequencer.submit(
-        session, inputs.Requests(login.name, OTTO.name, _NO_CONNECTION, [request.encode()])
-    )
+    fault = sequencer.submit(session, inputs.Requests(login.name, port, connection, [request.encode()]))
     if fault is not None:
         raise ApiError(500, fault)
     if sequencer.session is not session:
         raise ApiError(409, "the session has just ended; nothing was done")
-    sequencer.publish()
-    messages = (otto.decode(each[FRAME:]) for each in stream.packets(offset, stream.count - before))
-    replies = [each for each in messages if getattr(each, "cl_ord_id", None) == cl_ord_id]
-    return {"login": login.name, "cl_ord_id": cl_ord_id, **_outcome(replies)}
 
 
-def _outcome(replies: list[Message]) -> dict[str, Any]:
+def outcome_of(replies: list[Message]) -> dict[str, Any]:
     outcome: dict[str, Any] = {
         "order_id": None,
         "reject": None,
@@ -206,7 +212,7 @@ def _outcome(replies: list[Message]) -> dict[str, Any]:
     }
     for reply in replies:
         match reply:
-            case otto.OrderAcceptedLong():
+            case otto.OrderAcceptedLong() | otto.OrderReplaced():
                 outcome["order_id"] = reply.order_id
             case otto.Reject():
                 reason = otto.RejectCode(reply.reject_code).name.lower()

@@ -17,7 +17,7 @@ from bxsim.exchange.oversight.records import Appointment
 
 routes = Routes()
 
-_CONTENT_TYPES: Final = {"table": "text/plain", "csv": "text/csv", "json": "application/json"}
+CONTENT_TYPES: Final = {"table": "text/plain", "csv": "text/csv", "json": "application/json"}
 
 
 class Allocation(Body):
@@ -161,7 +161,7 @@ def _report(call: Call, name: Report, query: ReportQuery) -> Text:
         None if query.participant is None else call.participant(query.participant, "participant").name
     )
     pages = report(call.day, call.sequencer.time(), name, query.format, query.period, participant)
-    return Text(_CONTENT_TYPES[query.format], pages)
+    return Text(CONTENT_TYPES[query.format], pages)
 
 
 def _related_classes(call: Call, product: Product) -> list[Product]:

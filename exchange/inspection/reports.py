@@ -19,7 +19,7 @@ _TRADE_COLUMNS: Final = (
     "time", "cross_id", "match_id", "series", "participant", "side", "quantity", "price", "capacity",
     "liquidity", "market", "order_id", "cl_ord_id", "cust_acct", "paragraph", "busted",
 )  # fmt: skip
-_LIQUIDITIES: Final = {code: name for name, code in LIQUIDITY_CODES.items()}
+LIQUIDITIES: Final = {code: name for name, code in LIQUIDITY_CODES.items()}
 
 
 def report(
@@ -56,7 +56,7 @@ def _trades(day: TradingDay, participant: str | None) -> Iterator[Row]:
                     each.quantity,
                     Decimal(each.price).scaleb(-2),
                     CAPACITIES[each.capacity],
-                    _LIQUIDITIES[each.liquidity],
+                    LIQUIDITIES[each.liquidity],
                     each.market or None,
                     each.order_id or None,
                     each.cl_ord_id.decode().rstrip() or None,

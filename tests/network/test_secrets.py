@@ -90,7 +90,10 @@ async def test_a_password_in_a_data_packet_is_neither_stored_nor_echoed(start_ve
             wire = await venue.connect(port, password=WRITTEN)
             connection = list(venue.server.connections.values())[-1]
             wire.send(request)
-            said += [await wire.packet(), repr(latest_messages(connection)).encode()]
+            said += [
+                await wire.packet(),
+                repr(latest_messages(connection, venue.sequencer.day.venue)).encode(),
+            ]
             said += [each for _, batch in connection.recent for each in batch]
     venue.sequencer.store()
 
