@@ -114,7 +114,6 @@ class Client:
             raise RuntimeError("a client connects once; make a new one")
         self._started = True
         try:
-            await self._prepare()
             try:
                 await self._establish(None)
             except ConnectionFailed as cause:
@@ -199,9 +198,6 @@ class Client:
 
     def _frame(self, data: bytes) -> bytes:
         return soup.packet(soup.UNSEQUENCED, data)
-
-    async def _prepare(self) -> None:
-        """Runs before the first login."""
 
     def _forget(self, error: Exception) -> None:
         """The stream will say no more about what is open: the session is over, or the client is."""

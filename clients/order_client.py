@@ -5,11 +5,11 @@ from typing import Unpack
 
 from bxsim.clients.address import Address
 from bxsim.clients.client import Options
-from bxsim.clients.errors import ClientError, Rejected
+from bxsim.clients.errors import Rejected
 from bxsim.clients.order import Fill, Order
 from bxsim.clients.order_entry import Change, OrderEntry, Replacement
 from bxsim.clients.order_terms import OrderTerms, new_order, price_fields
-from bxsim.clients.quote_client import QuoteClient
+from bxsim.clients.participants import first_participant
 from bxsim.clients.requests import Request
 from bxsim.clients.terms import Price, Side, in_words
 from bxsim.protocol import otto
@@ -114,17 +114,9 @@ class OrderClient(OrderEntry):
         return Request(message.cl_request_id, message, barrier=barrier)
 
     async def _barrier(self) -> Request:
+        if not self.participant:  # only now, so that a wrong address or password is reported as OTTO's
+            self.participant = await first_participant(self.address, self.user, self._password, self._timeout)
         return self._subscription_request(barrier=True)
-
-    async def _prepare(self) -> None:
-        if self.participant:
-            return
-        async with QuoteClient(
-            self.address, self.user, self._password, timeout=self._timeout, reconnect_for=0
-        ) as quotes:
-            if not quotes.participants:
-                raise ClientError(f"the login {self.user} has no participant, so it cannot send orders")
-            self.participant = quotes.participants[0]
 
     def _start_session(self) -> None:
         self._ending.clear()

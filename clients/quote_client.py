@@ -2,13 +2,14 @@
 
 import itertools
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from typing import Any, Unpack
 
 import msgspec
 
 from bxsim.clients.address import Address
 from bxsim.clients.client import Client, Options
-from bxsim.clients.errors import ClientError, Rejected
+from bxsim.clients.errors import ClientError, NoReply, Rejected
 from bxsim.clients.order import Fill, OpenOrders, Order
 from bxsim.clients.requests import Request
 from bxsim.clients.terms import Price, Side, choose, dollars, in_words, side_price
@@ -17,6 +18,7 @@ from bxsim.protocol.message import Message
 
 BlockReply = sqf.QuoteBlockReply | sqf.QuoteBlockReplyDetailed
 
+_BADGE_WAIT = 0.5  # seconds of silence after which the stream is taken to name no badge
 _SUBSCRIPTIONS = "UMFRHAIZEQO"  # all that bring something; an older server refuses the others
 _SWEEP_SIDES = {"buy": "S", "sell": "B"}  # the side of the book that it hits
 _STATUSES: dict[str, str] = {
@@ -229,12 +231,18 @@ class QuoteClient(Client):
         return sqf.Quote(**fields)
 
     def _subscription_request(self, subscription: str, barrier: bool) -> Request:
-        # At first no badge may be known. The request is then refused, which serves as a barrier as well.
+        # With no badge known the request is refused, which serves as a barrier as well.
         badge = self.participant or next(iter(self.badges() + self.participants), "")
         message = sqf.SubscriptionRequest(badge=badge, message_id=next(self._ids), subscription=subscription)
         return Request(message.message_id, message, barrier=barrier)
 
-    async def _barrier(self) -> Request:
+    async def _catch_up(self, connection: Any) -> None:
+        with suppress(NoReply):  # a login with no participant is never told of one
+            while not (self.participant or self._permitted):
+                self._handle(connection, *await connection.read(_BADGE_WAIT))
+        await super()._catch_up(connection)
+
+    async def _barrier(self) -> Request | None:
         return self._subscription_request(self._subscription, barrier=True)
 
     def _forget(self, error: Exception) -> None:

@@ -2,22 +2,23 @@
 
 import asyncio
 import contextlib
+import errno
 import os
 import signal
 import sys
-from collections.abc import Coroutine
+from collections.abc import Coroutine, Iterable
 from decimal import Decimal
 from typing import Any
 
 PATIENCE = 3.0  # seconds for which a command tries to reconnect
 
 
-def run(command: Coroutine[Any, Any, None]) -> None:
-    """SIGINT and SIGTERM cancel the command. One that was only following takes that as its normal end."""
+def run(command: Coroutine[Any, Any, None], signals: Iterable[int]) -> None:
+    """The signals cancel the command. One that was only following takes that as its normal end."""
 
     async def main() -> None:
         task = asyncio.ensure_future(command)
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in signals:
             with contextlib.suppress(RuntimeError, ValueError):  # not the main thread
                 asyncio.get_running_loop().add_signal_handler(number, task.cancel)
         await task
@@ -26,12 +27,22 @@ def run(command: Coroutine[Any, Any, None]) -> None:
         asyncio.run(main())
     except asyncio.CancelledError:
         raise SystemExit(128 + signal.SIGINT) from None
-    except BrokenPipeError:  # as in `bxsim watch | head`; Python would complain again at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # as in `bxsim watch | head`
+        _discard_output()
 
 
 def say(line: str) -> None:
-    print(line, flush=True)
+    try:
+        print(line, flush=True)
+    except OSError as error:
+        if error.errno != errno.EIO:
+            raise
+        _discard_output()  # the terminal has hung up, and its SIGHUP ends the command
+
+
+def _discard_output() -> None:
+    """Python would otherwise complain again at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def clock(nanoseconds: int) -> str:

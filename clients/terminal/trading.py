@@ -3,22 +3,30 @@
 import asyncio
 import contextlib
 
-from bxsim.clients.errors import ClientError, SessionEnded
+from bxsim.clients.control import ControlClient
+from bxsim.clients.errors import ClientError, Rejected, SessionEnded
 from bxsim.clients.inbox import Received
 from bxsim.clients.order import Order
 from bxsim.clients.order_client import OrderClient
 from bxsim.clients.order_terms import OrderTerms
 from bxsim.clients.quote_client import Quote, QuoteClient
-from bxsim.clients.terminal.running import clock, say, size_at
+from bxsim.clients.terminal.running import PATIENCE, clock, say, size_at
 from bxsim.clients.terms import Side, in_words
 from bxsim.protocol import otto, sqf
+
+_IMMEDIATE = (otto.TimeInForce.IMMEDIATE_OR_CANCEL, otto.TimeInForce.FILL_OR_KILL)
 
 
 async def order(
     client: OrderClient, side: Side, symbol: str, quantity: int, price: str, terms: OrderTerms, wait: bool
 ) -> None:
+    client.participant = client.participant or await _first_participant(client)
     async with client:
-        entered = await client.order(side, symbol, quantity, price, **terms)
+        try:
+            entered = await client.order(side, symbol, quantity, price, **terms)
+        except Rejected as error:
+            assert isinstance(error.reply, otto.Reject)
+            raise ClientError(f"{error}; `bxsim explain {error.reply.cl_ord_id}` says why") from None
         say(
             f"accepted: {side} {quantity} {symbol} at {entered.price or 'market'} for {entered.participant} "
             f"(order {entered.order_id}, id {entered.id})"
@@ -35,11 +43,38 @@ async def order(
         show_fills()
         client.on_message = show_fills
         await client.sync()
+        if not (entered.done or entered.price or entered.tif in _IMMEDIATE):
+            say(_why_it_rests(client, entered, terms))
         if wait and not entered.done:
             say(f"{_outcome(entered)}; following it until Ctrl-C")
             with contextlib.suppress(asyncio.CancelledError):
                 await entered.wait()
         say(_outcome(entered))
+
+
+async def _first_participant(client: OrderClient) -> str:
+    """From the control API, if the ready file gave its token: a login to SQF may purge the login's quotes."""
+    if client.address.token:
+        with contextlib.suppress(ClientError):
+            async with ControlClient(client.address, timeout=PATIENCE) as control:
+                for each in await control.call("GET", "/api/logins"):
+                    if each["login"] == client.user.upper() and each["participants"]:
+                        return str(each["participants"][0])
+    return ""
+
+
+def _why_it_rests(client: OrderClient, order: Order, terms: OrderTerms) -> str:
+    """Of a market order. OTTO does not say which of the two rules holds it."""
+    if client.series[order.symbol].trading_state != "T":
+        return "the series is not trading, so the order waits for its opening"
+    story = f"`bxsim explain {order.order_id}` tells its story"
+    if terms.get("routing", "dnr") != "dnr":
+        return f"it waits for its Route Timer, an away market or the Acceptable Trade Range; {story}"
+    return (
+        "a market order rests when an away market has the best price and the order may not route there: "
+        "send it with --routing seek to let it.\n"
+        f"The Acceptable Trade Range can also hold it for a moment; {story}"
+    )
 
 
 def _outcome(order: Order) -> str:
@@ -49,7 +84,7 @@ def _outcome(order: Order) -> str:
         return f"{filled}; {order.quantity - order.filled} cancelled: {reason}"
     if order.done:
         return filled
-    if order.tif in (otto.TimeInForce.IMMEDIATE_OR_CANCEL, otto.TimeInForce.FILL_OR_KILL):
+    if order.tif in _IMMEDIATE:
         return f"{filled}; {order.open} held for the opening"
     return f"{filled}; {order.open} resting {f'with limit {order.price}' if order.price else 'at market'}"
 

@@ -2,10 +2,10 @@
 
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated
-from urllib.parse import urlencode
+from typing import Annotated, Any, NamedTuple
+from urllib.parse import quote, urlencode
 
 import typer
 
@@ -17,17 +17,43 @@ Token = Annotated[
 ]
 
 
+class Api(NamedTuple):
+    """A call's path is given as its parts after /api/."""
+
+    host: str
+    port: int | None
+    ready_file: Path | None
+    token: str | None
+
+    def call(self, method: str, *parts: object, body: object = None, **query: object) -> Any:
+        answer = bytearray()
+        print_answer(_path(parts), query, *self, answer.extend, method=method, body=body)
+        try:
+            return json.loads(answer)
+        except ValueError:
+            fail(f"what answers at {self.host} is not the control API; is it the right port?", 1)
+
+    def show(self, *parts: object, **query: object) -> None:
+        print_answer(_path(parts), query, *self)
+
+
+def _path(parts: tuple[object, ...]) -> str:
+    return "/api/" + "/".join(quote(str(each), safe="") for each in parts)
+
+
 def print_answer(
     path: str,
-    query: dict[str, str | None],
+    query: Mapping[str, object],
     host: str,
     port: int | None,
     ready_file: Path | None,
     token: str | None,
     write: Callable[[bytes], object] | None = None,
     failure: int = 1,
+    method: str = "GET",
+    body: object = None,
 ) -> None:
-    """Copies a GET's answer as it comes, by default to standard output."""
+    """Copies a call's answer as it comes, by default to standard output."""
     from http.client import HTTPConnection, HTTPException
 
     from bxsim.clients import Address
@@ -44,7 +70,8 @@ def print_answer(
     given = urlencode({name: value for name, value in query.items() if value is not None})
     try:
         connection = HTTPConnection(host, port, timeout=600)
-        connection.request("GET", f"{path}?{given}", headers={"Authorization": f"Bearer {token}"})
+        content = None if body is None else json.dumps(body, default=str)  # a Decimal goes as text
+        connection.request(method, f"{path}?{given}", content, {"Authorization": f"Bearer {token}"})
         response = connection.getresponse()
         if response.status != 200:
             fail(json.load(response)["error"], 2 if response.status == 400 else failure)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from bxsim.exchange.cli import (
+    account,
     audit,
     certify,
     explain,
@@ -12,10 +13,13 @@ from bxsim.exchange.cli import (
     importing,
     init,
     journal_commands,
+    parsing,
     report,
     scenario,
     series,
     serve,
+    staff,
+    stopping,
     trading,
 )
 
@@ -26,6 +30,10 @@ app.command("import")(importing.import_files)
 app.command()(trading.order)
 app.command()(trading.quote)
 app.command()(trading.watch)
+for command in (account.orders, account.cancel, account.replace, account.fills, account.positions):
+    app.command(rich_help_panel="A login's orders and positions")(command)
+for action in (staff.away, staff.halt, staff.resume, staff.advance):
+    app.command(rich_help_panel="Staff's actions")(action)
 app.command()(explain.explain)
 app.command()(report.report)
 app.command()(journal_commands.replay)
@@ -57,5 +65,9 @@ def _options(
     """A simulator of the Nasdaq BX Options exchange. Not affiliated with Nasdaq."""
 
 
+parsing.use_in(app)
+
+
 def main() -> None:
+    stopping.open_standard_streams()
     app(prog_name="bxsim")

@@ -16,6 +16,7 @@ import structlog
 import uvloop
 
 from bxsim.exchange.cli.hosting import CannotListen, Hosted, host_venue, mold_configs
+from bxsim.exchange.cli.stopping import stop_signals
 from bxsim.exchange.cli.usage import fail
 from bxsim.exchange.config import Config
 from bxsim.exchange.day.times import eastern
@@ -27,7 +28,6 @@ from bxsim.exchange.storage.journal import DataError
 from bxsim.exchange.storage.replay import Progress
 from bxsim.protocol.fix.dialect import EXCHANGE_COMP_ID
 
-_SIGNALS = (signal.SIGTERM, signal.SIGINT)
 _LOOPBACK_OF = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}  # of each way to say "every address"
 
 log = structlog.get_logger()
@@ -63,7 +63,7 @@ def run(config: Config, options: Options) -> None:
 async def _serve(config: Config, options: Options) -> None:
     loop = asyncio.get_running_loop()
     stop = asyncio.Event()
-    for number in _SIGNALS:  # the loop's own handlers would not run until recovery had ended
+    for number in stop_signals():  # the loop's own handlers would not run until recovery had ended
         signal.signal(number, lambda *_: stop.set())
     if options.data is not None:
         DataFolder(options.data).close()  # if another server has the folder, the ready file may be its own
@@ -82,7 +82,7 @@ async def _serve(config: Config, options: Options) -> None:
         progress=_log_progress(stop),
         own_process=True,
     ) as hosted:
-        for number in _SIGNALS:
+        for number in stop_signals():
             loop.add_signal_handler(number, stop.set)
         _collect_past_sessions(hosted.server.sequencer)
         log.info("limits on connections", **hosted.server.limits._asdict())

@@ -9,7 +9,9 @@ from bxsim.exchange.cli.trading import Host, Port, ReadyFile
 
 
 def report(
-    name: Annotated[Literal["obligations", "trades", "small-orders"], typer.Argument(help="Which report.")],
+    name: Annotated[
+        Literal["obligations", "trades", "positions", "small-orders"], typer.Argument(help="Which report.")
+    ],
     form: Annotated[Literal["table", "csv", "json"], typer.Option("--format")] = "table",
     period: Annotated[Literal["day", "month"], typer.Option(help="Of the obligations.")] = "day",
     participant: Annotated[str | None, typer.Option(help="Only this participant's rows.")] = None,
@@ -18,6 +20,6 @@ def report(
     ready_file: ReadyFile = None,
     token: Token = None,
 ) -> None:
-    """Print a running venue's quoting obligations, trades, or review of small orders."""
-    query = {"format": form, "period": period, "participant": participant}
+    """Print a running venue's quoting obligations, trades, positions, or review of small orders."""
+    query = {"format": form, "period": None if name == "positions" else period, "participant": participant}
     print_answer(f"/api/reports/{name}", query, host, port, ready_file, token)

@@ -1,11 +1,13 @@
 """`bxsim scenario`: its arguments, and what it prints."""
 
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal, TextIO
 
 import typer
 
+from bxsim.exchange.cli.stopping import stop_signals
 from bxsim.exchange.cli.usage import fail
 
 if TYPE_CHECKING:
@@ -33,6 +35,8 @@ def run(
     ] = "otto",
 ) -> None:
     """Play scenarios. The exit status is 1 if one fails, and 2 if a file has a mistake."""
+    import asyncio
+
     import uvloop
 
     from bxsim.clients.junit import Case
@@ -50,7 +54,11 @@ def run(
         fail(f"nothing was run: {len(wrong)} of {len(stages)} files had mistakes")
 
     async def play_all() -> list[Case]:
-        cases = []
+        cases, task = [], asyncio.current_task()
+        assert task is not None
+        for number in stop_signals():  # so that the venue's temporary folder is removed
+            with suppress(RuntimeError, ValueError):  # not the main thread
+                asyncio.get_running_loop().add_signal_handler(number, task.cancel)
         for stage in stages:
             cases.append(case := await stage.play(_say if messages else None, protocol))
             if case.skipped:
@@ -64,6 +72,8 @@ def run(
     logs.configure("error")
     try:
         cases = uvloop.run(play_all())
+    except asyncio.CancelledError:
+        fail("interrupted", 130)
     except (CannotListen, DataError) as error:
         fail(error)
     _write_junit(junit, cases)

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from bxsim.exchange.cli.parsing import SERIES_HELP
+from bxsim.exchange.cli.stopping import stop_signals
 from bxsim.exchange.cli.usage import fail
 
 if TYPE_CHECKING:
@@ -27,7 +29,9 @@ ReadyFile = Annotated[
 ]
 User = Annotated[str, typer.Option(envvar="BXSIM_USER", help="The login.", rich_help_panel=_LOGIN)]
 Password = Annotated[str, typer.Option(envvar="BXSIM_PASSWORD", help="Its password.", rich_help_panel=_LOGIN)]
-Symbol = Annotated[str, typer.Argument(help="An OCC symbol, such as XYZ270115C00100000.")]
+Symbol = Annotated[str, typer.Argument(metavar="series", help=SERIES_HELP)]
+Bid = Annotated[str, typer.Argument(help="SIZE@PRICE, such as 10@1.00, or 0 for no bid.")]
+Ask = Annotated[str, typer.Argument(help="SIZE@PRICE, such as 10@1.10, or 0 for no offer.")]
 
 
 def order(
@@ -74,15 +78,15 @@ def order(
         new_order(participant or "", 0, "", side, quantity, price, terms).encode()  # before connecting
     except ValueError as error:
         fail(error)
-    symbol, address = _series(symbol), _address(host, ready_file, "otto", port)
+    symbol, address = occ_symbol(symbol), _address(host, ready_file, "otto", port)
     client = OrderClient(address, user, password, participant=participant, reconnect_for=terminal.PATIENCE)
     _run(terminal.order(client, side, symbol, quantity, price, terms, wait))
 
 
 def quote(
     symbol: Symbol,
-    bid: Annotated[str, typer.Argument(help="SIZE@PRICE, such as 10@1.00, or 0 for no bid.")],
-    ask: Annotated[str, typer.Argument(help="SIZE@PRICE, such as 10@1.10, or 0 for no offer.")],
+    bid: Bid,
+    ask: Ask,
     reentry: Annotated[bool, typer.Option("--reentry", help="Re-enter after a purge.")] = False,
     wait: Annotated[
         bool,
@@ -102,7 +106,7 @@ def quote(
     """Quote a series until Ctrl-C and show the fills: bxsim quote XYZ270115C00100000 10@1.00 10@1.10"""
     from bxsim.clients import Quote, QuoteClient, terminal
 
-    wanted = Quote(_series(symbol), *_quote_side("bid", bid), *_quote_side("offer", ask), reentry)
+    wanted = Quote(occ_symbol(symbol), *quote_side("bid", bid), *quote_side("offer", ask), reentry)
     address = _address(host, ready_file, "sqf", port)
     client = QuoteClient(address, user, password, participant=participant, reconnect_for=0)
     _run(terminal.quote(client, wanted, wait))
@@ -111,7 +115,9 @@ def quote(
 def watch(
     names: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[SERIES_OR_CLASS]...", help="OCC symbols or classes.", show_default="all"),
+        typer.Argument(
+            metavar="[SERIES_OR_CLASS]...", help=f"Classes or series. {SERIES_HELP}", show_default="all"
+        ),
     ] = None,
     depth: Annotated[
         bool, typer.Option("--depth", help="Five price levels a side, from Depth of Market.")
@@ -129,23 +135,23 @@ def watch(
     from bxsim.clients import DepthClient, FeedClient, terminal
 
     wanted = [
-        name.upper() if re.fullmatch(r"[A-Za-z0-9.]{1,6}", name) else _series(name) for name in names or ()
+        name.upper() if re.fullmatch(r"[A-Za-z0-9.]{1,6}", name) else occ_symbol(name) for name in names or ()
     ]
     address = _address(host, ready_file, "depth" if depth else "top", port)
     client = (DepthClient if depth else FeedClient)(address, user, password, reconnect_for=terminal.PATIENCE)
     _run(terminal.watch(client, wanted, count))
 
 
-def _series(text: str) -> str:
+def occ_symbol(text: str) -> str:
     from bxsim.protocol.symbols import OptionSymbol
 
     try:
         return str(OptionSymbol.parse(text))
     except ValueError as error:
-        fail(error)
+        fail(f"{error}; or a series in words, as in XYZ 2027-01-15 100 call")
 
 
-def _quote_side(name: str, text: str) -> "tuple[Decimal | None, int]":
+def quote_side(name: str, text: str) -> "tuple[Decimal | None, int]":
     from bxsim.clients.terms import dollars
 
     if text in ("0", "-"):
@@ -177,7 +183,7 @@ def _run(command: "Coroutine[Any, Any, None]") -> None:
     from bxsim.clients import ClientError, terminal
 
     try:
-        terminal.run(command)
+        terminal.run(command, stop_signals())
     except ClientError as error:
         fail(error, 1)
     except ValueError as error:  # a value that does not fit its field
