@@ -10,20 +10,11 @@ from typing import Any, Final
 
 from bxsim.clients import ControlClient
 from bxsim.clients.bots.plan import Plan
-from bxsim.clients.bots.pricing import (
-    HIGHEST,
-    black_scholes,
-    implied_deviation,
-    in_cents,
-    in_dollars,
-    increment,
-    skewed,
-    two_sided,
-)
+from bxsim.clients.bots.pricing import HIGHEST, in_cents, in_dollars, increment, skewed, two_sided
+from bxsim.protocol.black_scholes import YEAR, black_scholes, implied_deviation
 
 BAND: Final = 0.10  # an underlying stays within this share of its anchor
 
-_YEAR: Final = 365 * 24 * 3600
 _TRADING_YEAR: Final = 252 * 6.5 * 3600
 _DRIFT_BACK: Final = 2 * 6.5 * 3600  # seconds in which most of a distance from the anchor is made up
 _LEAST_LEFT: Final = 1800  # seconds; nearer to expiration a delta would swing with every step
@@ -238,7 +229,7 @@ class LiveClass:
 
 def _root_of_time(expiration: str, now: dt.datetime) -> float:
     left = dt.datetime.fromisoformat(f"{expiration}T16:00") - now.replace(tzinfo=None)
-    return math.sqrt(max(left.total_seconds(), _LEAST_LEFT) / _YEAR)
+    return math.sqrt(max(left.total_seconds(), _LEAST_LEFT) / YEAR)
 
 
 class Market:

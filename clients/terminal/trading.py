@@ -20,6 +20,14 @@ _IMMEDIATE = (otto.TimeInForce.IMMEDIATE_OR_CANCEL, otto.TimeInForce.FILL_OR_KIL
 async def order(
     client: OrderClient, side: Side, symbol: str, quantity: int, price: str, terms: OrderTerms, wait: bool
 ) -> None:
+    """The client must replay the day, whose system events say whether the market has opened."""
+    events: set[str] = set()
+
+    def note_event(message: Received) -> None:
+        if isinstance(message, otto.SystemEvent):
+            events.add(message.event_code)
+
+    client.on_message = note_event
     client.participant = client.participant or await _first_participant(client)
     async with client:
         try:
@@ -44,7 +52,8 @@ async def order(
         client.on_message = show_fills
         await client.sync()
         if not (entered.done or entered.price or entered.tif in _IMMEDIATE):
-            say(_why_it_rests(client, entered, terms))
+            halted = client.series[symbol].trading_state == otto.HaltState.HALTED
+            say(_why_it_rests(entered, terms, otto.EventCode.OPENING_PROCESS in events and not halted))
         if wait and not entered.done:
             say(f"{_outcome(entered)}; following it until Ctrl-C")
             with contextlib.suppress(asyncio.CancelledError):
@@ -63,13 +72,13 @@ async def _first_participant(client: OrderClient) -> str:
     return ""
 
 
-def _why_it_rests(client: OrderClient, order: Order, terms: OrderTerms) -> str:
+def _why_it_rests(order: Order, terms: OrderTerms, trading: bool) -> str:
     """Of a market order. OTTO does not say which of the two rules holds it."""
-    if client.series[order.symbol].trading_state != "T":
+    if not trading:
         return "the series is not trading, so the order waits for its opening"
     story = f"`bxsim explain {order.order_id}` tells its story"
-    if terms.get("routing", "dnr") != "dnr":
-        return f"it waits for its Route Timer, an away market or the Acceptable Trade Range; {story}"
+    if terms.get("routing", "dnr") != "dnr" or terms.get("iso"):
+        return f"a Route Timer, an away market or the Acceptable Trade Range holds it for a moment; {story}"
     return (
         "a market order rests when an away market has the best price and the order may not route there: "
         "send it with --routing seek to let it.\n"

@@ -79,7 +79,9 @@ def order(
     except ValueError as error:
         fail(error)
     symbol, address = occ_symbol(symbol), _address(host, ready_file, "otto", port)
-    client = OrderClient(address, user, password, participant=participant, reconnect_for=terminal.PATIENCE)
+    client = OrderClient(
+        address, user, password, participant=participant, reconnect_for=terminal.PATIENCE, replay=True
+    )
     _run(terminal.order(client, side, symbol, quantity, price, terms, wait))
 
 

@@ -44,7 +44,8 @@ def quote(call: Call, body: MakerQuote) -> dict[str, Any]:
     trade_log = call.day.publisher.trade_log
     before = trade_log.last_cross_id
     sequence(call, login, _PORT, _NOBODY, sqf.QuoteBlock(badge=badge, message_id=0, quotes=(entry,)))
-    call.day.settle()  # the reply is in no stream, so it is read before it is sent
+    # The quote now waits in its class's inbox. Its reply is in no stream, so it is read before it is sent.
+    call.day.settle()
     notices = login.accounts[_PORT].outlet.notices
     reply = sqf.decode(next(each.packet for each in reversed(notices) if each.connection == _NOBODY)[FRAME:])
     call.sequencer.publish()
@@ -69,7 +70,10 @@ def quote(call: Call, body: MakerQuote) -> dict[str, Any]:
 
 def _badge(call: Call, login: Login, product: Product, participant: str | None) -> str:
     if participant is not None:
-        return call.participant(participant, "participant").name
+        named = call.participant(participant, "participant")
+        if named.badge not in login.participants:
+            raise ApiError(409, f"{login.name} does not act for {named.name}", "participant")
+        return named.name
     for each in login.participants.values():
         if product.underlying in each.products:
             return each.name

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bxsim.clients.bots.pricing import HIGHEST, black_scholes, implied_deviation, increment, skewed, two_sided
+from bxsim.clients.bots.pricing import HIGHEST, increment, skewed, two_sided
+from bxsim.protocol.black_scholes import black_scholes, implied_deviation
 
 
 @pytest.mark.parametrize("strike", [60, 95, 100, 140])

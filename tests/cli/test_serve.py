@@ -1,10 +1,15 @@
 """`bxsim serve` as a process."""
 
 import json
+import os
 import signal
 import socket
+import subprocess
 
-from tests.support.child_process import Child
+import pytest
+
+from tests.support.child_process import Child, until
+from tests.support.commands import BXSIM
 from tests.support.otto_messages import accepted, buy
 
 CONFIG = """
@@ -63,6 +68,36 @@ def test_the_sandbox_says_how_to_log_in_and_stops_on_an_interrupt(tmp_path):
     status, banner, log = venue.outcome(signal.SIGINT)
     assert status == 0 and "Traceback" not in log
     assert f"token {venue.token}" in banner and "demo / demo" in banner and "Eastern, running" in banner
+
+
+@pytest.mark.parametrize(("closed", "number"), [("<&- >&- 2>&-", signal.SIGTERM), (">&-", signal.SIGHUP)])
+def test_a_stop_leaves_nothing_behind(tmp_path, closed, number):
+    (temporary := tmp_path / "tmp").mkdir()
+    command = ("sh", "-c", f'exec "$@" {closed}', "sh", *BXSIM)
+    venue = serving(tmp_path, CONFIG, command=command, environment={"TMPDIR": str(temporary)}).start()
+    assert list(temporary.iterdir())
+    assert venue.outcome(number)[0] == 0
+    assert not venue.ready_file.exists() and not list(temporary.iterdir())
+
+
+async def test_under_nohup_a_hang_up_is_ignored(tmp_path):
+    async with serving(
+        tmp_path, CONFIG, command=("sh", "-c", 'trap "" HUP; exec "$@"', "sh", *BXSIM)
+    ) as venue:
+        venue.process.send_signal(signal.SIGHUP)
+        for _ in range(3):
+            assert await venue.call("GET", "/healthz") == {"status": "ok"}
+        assert venue.ready_file.exists()
+
+
+async def test_stopped_scenarios_leave_no_folder(tmp_path):
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    with subprocess.Popen([*BXSIM, "scenario", "run"], env=environment, stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        await until(lambda: list(tmp_path.iterdir()))
+        process.send_signal(signal.SIGTERM)
+        process.communicate(timeout=60)
+    assert (process.returncode, list(tmp_path.iterdir())) == (130, [])
 
 
 def test_a_mistake_in_the_config_exits_with_2(tmp_path):

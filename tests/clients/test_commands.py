@@ -73,6 +73,14 @@ async def test_a_quote_and_an_order_trade_and_watch_shows_it(bxsim, control):
     assert (await control.book(CALL))["bids"] == []
 
 
+async def test_a_hang_up_removes_the_quote(bxsim, control):
+    quote = await bxsim("quote XYZ 2027-01-15 100 call 10@1.00 0", "MAKER")
+    await line(quote), await line(quote)
+    quote.send_signal(signal.SIGHUP)
+    assert await rest(quote) == (0, ["quote removed"])
+    assert "bxsim_rejects_total{" not in await control.metrics()
+
+
 async def test_wait_follows_an_order_to_its_end(bxsim, broker):
     order = await bxsim(f"order sell 5 {CALL} 1.10 --wait")
     await line(order)

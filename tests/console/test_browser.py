@@ -50,7 +50,7 @@ async def test_watch_trade_explain_and_halt(venue, page, expect, errors):
     await visit(page, venue)
     assert page.url == address(venue)
 
-    call = page.locator("#chain td.chosen")  # last, volume, away bid and ask, and ours
+    call = page.locator("#chain td.chosen:nth-child(n + 3)")  # last, volume, away bid and ask, and ours
     await expect(call).to_have_text(["", "", "", "", "10", "1.00", "1.10", "10"])
     await maker.ask(block(quote((12, "1.01"), (10, "1.09"))))
     await venue.call("PUT", f"/api/away/ISE/{CALL}", {"ask": "1.20", "ask_size": 5})
@@ -86,6 +86,7 @@ async def test_watch_trade_explain_and_halt(venue, page, expect, errors):
 
     await page.get_by_role("button", name="Connections").click()
     await expect(page.locator(".message.in", has_text="NewOrderShort")).to_contain_text(MARKUP)
+    await expect(page.locator(".message.in").last).to_contain_text(f"instrument_id=1 ({CALL})")
     assert await page.locator("img").count() == 0
     assert errors == []
 
@@ -96,6 +97,69 @@ async def test_a_connections_findings_appear(venue, page, expect, errors):
     await page.get_by_role("button", name="Connections").click()
     await broker.ask(buy(MARKUP[:16], 1, "1.00"), buy(MARKUP[:16], 2, "1.00"))
     await expect(page.locator(".finding", has_text="id_reused")).to_contain_text(MARKUP[:16], timeout=60_000)
+    assert errors == []
+
+
+async def test_quote_trade_amend_and_read_a_position(venue, page, expect, errors):
+    await page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    await visit(page, venue)
+    dialog, status, orders = (
+        page.get_by_role("dialog"),
+        page.locator("#ticket-answer"),
+        page.locator("#orders"),
+    )
+
+    await page.keyboard.press("q")
+    for label, value in {"Bid": "2.90", "Bid size": "10", "Ask": "2.80", "Ask size": "6"}.items():
+        await dialog.get_by_label(label, exact=True).fill(value)
+    await confirm(page, "Send quote")
+    await expect(dialog).to_contain_text("The quote was rejected with code G: spread.")
+    await dialog.get_by_label("Ask", exact=True).fill("3.10")
+    await confirm(page, "Send quote")
+    chosen = ["28.6", "0.52", "", "", "", "", "10", "2.90", "3.10", "6"]
+    await expect(page.locator("#chain td.chosen")).to_have_text(chosen)
+    await page.get_by_label("Copy the OCC symbol").click()
+    await expect(page.locator("#toast")).to_contain_text("is copied")
+    assert await page.evaluate("navigator.clipboard.readText()") == CALL
+
+    async def send(quantity, price, cl_ord_id=""):
+        await page.get_by_label("Quantity").fill(quantity)
+        await page.get_by_label("Price", exact=True).fill(price)
+        await page.get_by_label("Client id").fill(cl_ord_id)
+        await page.keyboard.press("Enter")
+
+    await send("10", "3.00")
+    await expect(status).to_contain_text("Order 1 on entry: 10 open")
+    other = await connect(venue, "otto", "OTHER")
+    await other.ask(sell(1, 2, "3.00", "BRK2"))
+    await expect(status).to_contain_text("Order 1: 2 filled, 8 open")
+    await page.get_by_label("Amend order 1").click()
+    await expect(dialog.get_by_label("Total quantity")).to_have_value("10")
+    await dialog.get_by_label("New price").fill("3.10")
+    await confirm(page, "Amend")
+    await expect(page.locator("#toast")).to_have_text("Order 1 is now order 3: 6 filled, 2 open.")
+    await expect(status).to_contain_text("Order 1 is no longer open")
+    await expect(page.locator("#ticket-position")).to_have_text("long 8 +$20.00")
+
+    await send("999999", "0.01", "W" * 16)
+    await expect(orders).to_contain_text("buy 999,999 at 0.01")
+    panel, link = await orders.bounding_box(), await page.get_by_label("Cancel order 4").bounding_box()
+    assert link["x"] + link["width"] < panel["x"] + panel["width"]
+    await page.locator("#chain tbody td:last-child").click()
+    await expect(status).to_be_empty()
+    await page.get_by_role("button", name="Cancel all…").click()
+    await confirm(page, "Cancel orders")
+    await expect(page.locator("#toast")).to_have_text("2 orders cancelled.")
+
+    await page.get_by_role("button", name="Positions").click()
+    held = ["XYZ Jan 15 100C", "BRK1", "8", "0", "+8", "3.075", "3.10", "$0.00", "+$20.00", "+$20.00"]
+    await expect(page.locator("#holdings td")).to_have_text(held)
+    fills = [words("bought", "6", "3.10", "WEB3", "taker"), words("bought", "2", "3.00", "WEB1", "maker")]
+    await expect(page.locator("#fills tbody tr")).to_have_text(fills)
+    await page.get_by_label("Login", exact=True).select_option("MAKER")
+    await expect(page.locator("#holdings tbody tr")).to_have_text(words("LMM1", "\N{MINUS SIGN}6", "3.10"))
+    await page.set_viewport_size({"width": 390, "height": 800})
+    assert await page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert errors == []
 
 
@@ -140,7 +204,7 @@ async def test_the_keys_and_the_ladders_hidden_prices_and_timers(start_venue, pa
     await expect(page.locator("#trades tbody tr")).to_have_text(words("100P", "3", "2.00", "BRK1", "CBOE"))
 
     await page.locator("#orders .scroll").focus()
-    for key in ("ArrowDown", "ArrowDown", "Enter"):
+    for key in ("ArrowDown", "ArrowDown", "ArrowDown", "Enter"):
         await keys.press(key)
     await expect(page.locator("#orders")).to_contain_text("BROKER has no open order")
 

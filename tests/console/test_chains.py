@@ -41,6 +41,8 @@ async def test_a_chain_has_our_best_beside_the_away_best(venue):
         "volume": 4,
     }
     put = {"bbo": {**NO_PRICES, "not_firm": None}, "abbo": NO_PRICES, "last": None, "volume": 0}
+    call |= {"implied_volatility": pytest.approx(0.1, abs=0.01), "delta": pytest.approx(0.505, abs=0.001)}
+    put |= {"implied_volatility": None, "delta": None}
     assert await venue.call("GET", "/api/chains/xyz") == {
         **XYZ,
         "volume": 4,
@@ -143,3 +145,19 @@ async def test_a_new_session_starts_with_no_trades(venue, path, body):
 async def test_a_bad_call_names_its_field(venue, path, status, field):
     given, error = await venue.request("GET", path)
     assert (given, error["field"]) == (status, field)
+
+
+async def test_implied_volatility_and_delta_are_those_of_the_midpoint(venue):
+    async def implied(bid, ask):
+        for series in (CALL, PUT):
+            quote = {"bid": bid, "bid_size": bid and 1, "ask": ask, "ask_size": 1}
+            await venue.call("PUT", f"/api/away/ISE/{series}", quote)
+        rows = (await venue.call("GET", "/api/chains/XYZ"))["series"]
+        return [(each["implied_volatility"], each["delta"]) for each in rows]
+
+    # At the money the value is 100 * (2 * N(d) - 1), so N(d) is 0.515, and d is 0.037608.
+    volatility = pytest.approx(2 * 0.037608 / ((25 + 6.5 / 24) / 365) ** 0.5, abs=1e-4)
+    assert await implied("2.90", "3.10") == [(volatility, 0.515), (volatility, -0.485)]
+    assert await implied(None, "3.10") == [(None, None)] * 2
+    await venue.call("PUT", "/api/classes/XYZ/underlying", {"price": "104"})
+    assert (await implied("2.90", "3.10"))[0] == (None, None)  # below its intrinsic value

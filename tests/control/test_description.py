@@ -29,7 +29,9 @@ async def test_it_describes_exactly_the_routes_that_are_served(venue):
         (each.method, each.resource.canonical) for each in application(venue.server, "").router.routes()
     }
     assert set(operations) == {
-        (method, path) for method, path in served if re.match(r"/(api/|healthz|metrics|openapi)", path)
+        (method.replace("HEAD", "GET"), path)
+        for method, path in served
+        if re.match(r"/(api/|healthz|metrics|openapi)", path)
     }
     assert len({each["operationId"] for each in operations.values()}) == len(operations)
     assert all(each["summary"] for each in operations.values())
@@ -46,6 +48,18 @@ async def test_each_call_needs_the_token_and_checks_its_body_as_described(venue)
         if "requestBody" in operation:
             status, answer = await venue.request(method, filled, {"undescribed": 1})
             assert (status, answer["field"]) == (400, "undescribed"), path
+
+
+async def test_every_get_answers_head(venue):
+    _, operations = await described(venue)
+    headers = {"Authorization": f"Bearer {venue.token}"}
+    for path in (path for method, path in operations if method == "GET" and "{" not in path):
+        async with venue.http.get(path, headers=headers) as response:
+            status = response.status
+        async with venue.http.head(path, headers=headers) as response:
+            assert (response.status, await response.read()) == (status, b""), path
+    async with venue.http.head("/api/clock") as response:
+        assert response.status == 401
 
 
 async def test_the_manual_lists_every_call(venue):

@@ -17,7 +17,8 @@ from tests.support.commands import BXSIM
 SCRIPT = f"""#!/bin/sh
 case $1 in
   serve) echo "use Terminal.serve" >&2; exit 1 ;;
-  order|quote|watch|explain|report) set -- "$@" --ready-file ready.json ;;
+  order|quote|watch|explain|report|orders|cancel|replace|fills|positions|away|halt|resume|advance)
+    set -- "$@" --ready-file ready.json ;;
 esac
 exec {shlex.join(BXSIM)} "$@"
 """

@@ -145,16 +145,15 @@ def test_an_order_among_the_bots(terminal, blocks):
     watching.interrupt()
 
 
-@runs("client.md", "bxsim quote", "async def main", "MoldFeedClient", "as late")
+@runs("client.md", "async def main", "MoldFeedClient", "as late")
 def test_the_clients(terminal, blocks, monkeypatch, capsys):
-    commands, trading, listening, starting = blocks
+    trading, listening, starting = blocks
     with socket.socket(type=socket.SOCK_DGRAM) as free:
         free.bind(("127.0.0.1", 0))
         port = str(free.getsockname()[1])
     feeds = find("configuration.md", "[feeds]").text.replace("9202", port)
     (terminal.folder / "venue.toml").write_text(builtin_text() + feeds)
     terminal.serve("bxsim serve --config venue.toml --clock manual")
-    assert_shows(find("README.md", "trade 4 at").text, first_trade(terminal, commands))
 
     monkeypatch.chdir(terminal.folder)
     source = trading.text.replace("Client()", "Client(address)")
@@ -166,6 +165,17 @@ def test_the_clients(terminal, blocks, monkeypatch, capsys):
     code = compile(starting.text, "client.md", "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT)
     asyncio.run(eval(code, {**vars(clients), "address": terminal.address}))
     assert "size=6" in capsys.readouterr().out
+
+
+@runs("terminal.md", "bxsim watch XYZ")
+def test_the_commands_that_log_in(sandbox, blocks):
+    assert_shows(find("README.md", "trade 4 at").text, first_trade(sandbox, blocks[0]))
+
+
+@runs("terminal.md", "$ bxsim away")
+def test_the_commands_that_use_the_api(sandbox, blocks):
+    for command in blocks[0].commands():
+        sandbox.run([command])
 
 
 @pytest.mark.curl
@@ -201,9 +211,10 @@ async def test_the_control_api(sandbox, blocks):
 @runs("market-makers.md", "bxsim report")
 async def test_the_reports(sandbox, blocks):
     await shared_trade(sandbox.address)
-    obligations, trades, small_orders = sandbox.run(blocks[0].commands())
+    obligations, trades, positions, small_orders = sandbox.run(blocks[0].commands())
     assert "quoted_seconds" in obligations
     assert [",MM1," in row for row in trades.splitlines()] == [False, True]
+    assert [row.split()[0] for row in positions.splitlines()[1:]] == ["BRK1", "BRK2", "LMM1", "MM1"]
     assert "40" in small_orders
 
 

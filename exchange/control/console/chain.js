@@ -2,13 +2,14 @@
 
 import { change } from "./classes.js";
 import { byId, h, patch, reveal } from "./dom.js";
-import { cents, count, day, parseSeries } from "./format.js";
+import { cents, count, day, delta, parseSeries, volatility } from "./format.js";
 import { haltOrResume } from "./staff.js";
 import { choose, state } from "./state.js";
 import * as ticket from "./ticket.js";
 import { button, empty, stateBadge, toggle } from "./widgets.js";
 
 const BOTH_RIGHTS_PX = 760; // a narrower panel shows calls or puts
+const ALL_GROUPS_PX = 440; // for each right; with less, the trades or the model's figures are shown
 const RIGHTS = { C: "Calls", P: "Puts" };
 const ALGORITHMS = { price_time: "price/time", pro_rata: "size pro-rata" };
 const MPVS = { penny_all: "$0.01", penny: "$0.01/0.05", nickel: "$0.05/0.10" };
@@ -18,10 +19,13 @@ const GROUPS = [
   { title: "BX", headings: ["Size", "Bid", "Ask", "Size"], cells: ours },
   { title: "Away", headings: ["Bid", "Ask"], cells: away },
   { title: "Traded", headings: ["Last", "Vol"], cells: traded },
+  { title: "Implied", headings: ["IV %", "Delta"], cells: implied },
 ];
+const OUTER = { Traded: "Last", Implied: "IV" };
 
 const box = byId("chain-body");
 let revealed = {};
+let outer = "Traded";
 
 export function step(chain, by) {
   if (!chain || !state.series) return;
@@ -40,9 +44,12 @@ export function turn(chain, right) {
 export function render(chain) {
   const right = state.series ? parseSeries(state.series).right : "C";
   const rights = box.offsetWidth >= BOTH_RIGHTS_PX ? ["C", "P"] : [right];
-  patch(byId("chain-head"), heading(chain, rights));
+  const long = chain.series.some(({ bbo, abbo }) => (bbo.ask ?? abbo.ask)?.length > 5);
+  const fits = box.offsetWidth >= (ALL_GROUPS_PX + (long ? 70 : 0)) * rights.length;
+  const groups = GROUPS.filter(({ title }) => fits || title === outer || !(title in OUTER));
+  patch(byId("chain-head"), heading(chain, rights, fits));
   patch(byId("expirations"), chain.expirations.map(expirationTab));
-  patch(box, chain.series.length ? grid(chain, rights) : empty(`${chain.symbol} has no series.`));
+  patch(box, chain.series.length ? grid(chain, rights, groups) : empty(`${chain.symbol} has no series.`));
 
   const now = { page: `${chain.symbol} ${chain.expiration} ${rights.length}`, series: state.series };
   if (now.page !== revealed.page)
@@ -53,7 +60,7 @@ export function render(chain) {
   revealed = now;
 }
 
-function heading(chain, rights) {
+function heading(chain, rights, fits) {
   const { algorithm, mpv, lmm } = state.venue.classes.find(({ symbol }) => symbol === chain.symbol) ?? {};
   const terms = [ALGORITHMS[algorithm], MPVS[mpv], lmm ? `LMM ${lmm}` : "no LMM"];
   return [
@@ -62,9 +69,15 @@ function heading(chain, rights) {
     change(chain),
     stateBadge(chain.state),
     h("span.dim.terms", {}, terms.join(" · ")),
+    !fits && toggle("Outer columns", OUTER, outer, showOuter),
     rights.length === 1 && toggle("Right", RIGHTS, rights[0], (right) => turn(chain, right)),
     button(chain.state === "halted" ? "Resume…" : "Halt…", () => haltOrResume(chain)),
   ];
+}
+
+function showOuter(title) {
+  outer = title;
+  choose();
 }
 
 const expirationTab = (expiration) =>
@@ -74,11 +87,11 @@ const expirationTab = (expiration) =>
     "aria-pressed": expiration === state.expiration,
   });
 
-function grid(chain, rights) {
+function grid(chain, rights, shown) {
   const across = (strike, side) =>
     rights.length === 1
-      ? [strike, side(rights[0], GROUPS)]
-      : [side("C", GROUPS.toReversed()), strike, side("P", GROUPS)];
+      ? [strike, side(rights[0], shown)]
+      : [side("C", shown.toReversed()), strike, side("P", shown)];
   const titles = (right, groups) =>
     groups.map(({ title, headings }) =>
       h(
@@ -167,6 +180,10 @@ function away({ bbo, abbo }) {
     tone: abbo[side] && !leads(side, bbo, abbo) ? "best" : "dim",
     title: abbo[side] && `${count(abbo[`${side}_size`])} at the away markets`,
   }));
+}
+
+function implied(row) {
+  return [volatility(row), delta(row)].map((text) => ({ text, tone: "dim" }));
 }
 
 function traded({ last, volume }) {

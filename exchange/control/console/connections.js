@@ -45,7 +45,12 @@ export async function refresh() {
   if (!isOpen() || paused) return;
   const asked = chosen;
   const latest = await getIfThere(path`connections/${asked.connection}/messages`);
-  if (latest && isChosen(asked) && !paused) messages = latest.reverse();
+  if (latest && isChosen(asked) && !paused) messages = latest.reverse().map(withSymbols);
+}
+
+function withSymbols(each) {
+  const named = (field, id) => (id in each.series ? `${field} (${each.series[id]})` : field);
+  return { ...each, text: each.text.replace(/\binstrument_id=(\d+)/g, named) };
 }
 
 // Not waited for, since the audit may first have a long day to read.

@@ -34,7 +34,7 @@ export function openSheet(title, kind, ...content) {
 }
 
 // `act` gets the form's values. If it throws, the dialog stays and says why; what it returns is the toast.
-export function ask({ title, text, fields = [], verb, danger, required, act }) {
+export function ask({ title, text, fields = [], verb, dismiss = "Cancel", danger, required, act }) {
   let busy = false;
   async function onsubmit(event) {
     event.preventDefault();
@@ -63,7 +63,7 @@ export function ask({ title, text, fields = [], verb, danger, required, act }) {
       "div.actions",
       {},
       h("button.primary", { class: danger && "danger" }, verb),
-      !required && button("Cancel", () => dialog.close()),
+      !required && button(dismiss, () => dialog.close()),
     ),
   );
   const dialog = openDialog(title, "question", form);

@@ -17,8 +17,21 @@ export const CAPACITIES = {
 export const cents = (price) => Math.round(Number(price) * 100);
 export const dollars = (amount) => (amount / 100).toFixed(2);
 export const count = (number) => number.toLocaleString("en-US");
+export const signed = (number) => `${number > 0 ? "+" : number < 0 ? "−" : ""}${count(Math.abs(number))}`;
 export const words = (name) => name.replaceAll("_", " ");
 export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+
+// A profit or a loss in dollars, such as −$1,234.50.
+export function money(amount) {
+  const [whole, fraction] = amount.replace("-", "").split(".");
+  const sign = amount[0] === "-" ? "−" : Number(amount) ? "+" : "";
+  return `${sign}$${count(BigInt(whole))}.${fraction}`;
+}
+
+export const volatility = ({ implied_volatility: each }) => each && (each * 100).toFixed(each < 1 ? 1 : 0);
+export const delta = (row) => row.delta?.toFixed(2).replace(/^-(?=0\.00)/, "").replace("-", "−");
+
+export const rejection = ({ code, reason }) => `rejected with code ${code}: ${words(reason)}`;
 
 export function seconds(time) {
   const [hour, minute, second] = time.split(":").map(Number);

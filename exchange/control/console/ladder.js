@@ -1,16 +1,20 @@
 // A series' ladder: each order and quote at its book price, with the away markets' quotes among them.
 
+import { toast } from "./dialogs.js";
 import { byId, h, patch } from "./dom.js";
 import { orderLink } from "./explain.js";
-import { CAPACITIES, cents, count, seriesName } from "./format.js";
+import { CAPACITIES, cents, count, delta, seriesName, volatility } from "./format.js";
+import { enterQuote } from "./quoting.js";
 import { setAwayQuote } from "./staff.js";
+import { state } from "./state.js";
 import * as ticket from "./ticket.js";
-import { badge, button, empty } from "./widgets.js";
+import { badge, button, empty, link } from "./widgets.js";
 
 const MOST_ROWS = 200; // of a side
 const TIMERS = { route_timer: "Route Timer", posting_period: "Posting Period" };
 
-export function render(book) {
+// `inChain` is the series' row of the chain.
+export function render(book, inChain) {
   if (!book)
     return patch(byId("ladder"), h("header", {}, h("h2", {}, "Ladder")), empty("No series is chosen."));
   const [asks, bids] = [entries(book, "ask"), entries(book, "bid")];
@@ -27,8 +31,17 @@ export function render(book) {
     h(
       "header",
       {},
-      h("h2", { title: book.series }, seriesName(book.series)),
-      button("Away quote…", () => setAwayQuote(book.series), { class: "last" }),
+      h("h2", {}, seriesName(book.series)),
+      button("Quote…", () => enterQuote(state.symbol, book.series), { class: "last" }),
+      button("Away quote…", () => setAwayQuote(book.series)),
+    ),
+    h(
+      "p.symbol",
+      {},
+      h("code", {}, book.series),
+      link("Copy", copySymbol, { "aria-label": "Copy the OCC symbol" }),
+      inChain?.implied_volatility &&
+        h("span.dim.last", {}, `IV ${volatility(inChain)}% · delta ${delta(inChain)}`),
     ),
     h(
       "div.rung.headings",
@@ -39,6 +52,18 @@ export function render(book) {
     inside(book),
     h("div.half.bids", { key: book.series, tabindex: -1 }, h("div", {}, rows("bid", bids))),
   );
+}
+
+// A browser offers its clipboard only to a page on localhost or HTTPS.
+async function copySymbol() {
+  const symbol = byId("ladder").querySelector("code");
+  try {
+    await navigator.clipboard.writeText(symbol.textContent);
+    toast(`${symbol.textContent} is copied.`);
+  } catch {
+    getSelection().selectAllChildren(symbol);
+    toast("The symbol is selected: copy it with the keyboard.");
+  }
 }
 
 // Best first. What is held for the opening has no book price, and comes before the rest.

@@ -10,6 +10,7 @@ import { legend, listen, showKeys } from "./keys.js";
 import * as makers from "./makers.js";
 import * as market from "./market.js";
 import { poll } from "./poll.js";
+import * as positions from "./positions.js";
 import { advanceClock, stepClock } from "./staff.js";
 import { choose, onChoice, state } from "./state.js";
 import { button } from "./widgets.js";
@@ -18,11 +19,11 @@ const EVERY_MS = 500;
 const VENUE_EVERY_MS = 10_000; // an LMM may be appointed
 
 // A view has a `title` and `keys`. It can `refresh` its data, `render` it, and `forget` a session's.
-const VIEWS = { market, connections, makers };
+const VIEWS = { market, connections, makers, positions };
 const KEYS = [
   {
-    keys: ["1", "2", "3"],
-    does: "Market, connections, market makers",
+    keys: ["1", "2", "3", "4"],
+    does: "Market, connections, market makers, positions",
     brief: "view",
     run: (index) => choose({ view: Object.keys(VIEWS)[index] }),
   },

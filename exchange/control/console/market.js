@@ -8,6 +8,7 @@ import { byId } from "./dom.js";
 import { cents, parseSeries } from "./format.js";
 import * as ladder from "./ladder.js";
 import * as orders from "./orders.js";
+import { enterQuote } from "./quoting.js";
 import { haltOrResume, setAwayQuote } from "./staff.js";
 import { choose, settle, state } from "./state.js";
 import * as ticket from "./ticket.js";
@@ -48,6 +49,12 @@ export const keys = [
     brief: "buy, sell",
     run: (i) => ticket.start(i ? "sell" : "buy"),
   },
+  {
+    keys: ["q"],
+    does: "Quote the series as a market maker",
+    brief: "quote",
+    run: () => state.series && enterQuote(state.symbol, state.series),
+  },
   { keys: ["h"], does: "Halt or resume the class", brief: "halt", run: () => shown && haltOrResume(shown) },
   {
     keys: ["a"],
@@ -78,7 +85,8 @@ export async function refresh() {
     row && getIfThere(path`books/${row.series}`),
     chart.refresh(summaries, found, row),
     trades.refresh(),
-    orders.refresh(ticket.login()),
+    orders.refresh(),
+    ticket.refresh(row),
   ]);
 }
 
@@ -86,7 +94,7 @@ export function render() {
   if (!shown) return;
   classes.render(summaries);
   chain.render(shown);
-  ladder.render(book);
+  ladder.render(book, shown.series.find(({ series }) => series === book?.series));
   // Until a newly chosen expiration has come, the ticket has no series, and not the one that was left.
   const rows = shown.expiration === state.expiration ? shown.series : [];
   ticket.render(rows.find(({ series }) => series === state.series));

@@ -3,6 +3,7 @@
 import { call, get, path } from "./api.js";
 import { ask, choice, field, toast } from "./dialogs.js";
 import { day, seriesName } from "./format.js";
+import { quoteFields, quoteOf } from "./quoting.js";
 import { choose, state } from "./state.js";
 
 const STEPS = { ms: ["ms", 1], seconds: ["ms", 1000], minutes: ["ms", 60_000], "business days": ["days", 1] };
@@ -66,7 +67,6 @@ export async function setAwayQuote(series) {
   }
   const markets = Object.keys(away);
   if (!markets.length) return toast("The config has no away market.", "bad");
-  const size = { type: "number", min: 0, max: 999999 };
   const dialog = ask({
     title: `Away quote in ${seriesName(series)}`,
     text: "A side with no price, or a size of 0, is empty.",
@@ -77,19 +77,11 @@ export async function setAwayQuote(series) {
         markets.map((name) => [name, name]),
         { class: "wide", onchange: load },
       ),
-      field("Bid", "bid", { inputmode: "decimal", autofocus: true }),
-      field("Bid size", "bid_size", size),
-      field("Ask", "ask", { inputmode: "decimal" }),
-      field("Ask size", "ask_size", size),
+      quoteFields(),
     ],
     verb: "Set quote",
     async act(given) {
-      const quote = {};
-      for (const side of ["bid", "ask"].filter((each) => given[each].trim())) {
-        quote[side] = given[side].trim();
-        quote[`${side}_size`] = given[`${side}_size`] ? Number(given[`${side}_size`]) : null;
-      }
-      await act("PUT", path`away/${given.market}/${series}`, quote);
+      await act("PUT", path`away/${given.market}/${series}`, quoteOf(given));
       return `${given.market}'s quote is set.`;
     },
   });

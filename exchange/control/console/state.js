@@ -8,6 +8,7 @@ export const state = {
   symbol: recall("symbol"), // the chosen class
   expiration: recall("expiration"),
   series: recall("series"),
+  account: recall("account"), // a login and one of its firms, with a space between
 };
 
 const listeners = [];

@@ -1,13 +1,15 @@
 // The small parts that several panels use.
 
 import { h } from "./dom.js";
-import { words } from "./format.js";
+import { money, words } from "./format.js";
 
 const TONES = { trading: "good", halted: "bad" };
 
 export const badge = (text, tone, title) => h("span.badge", { class: tone, title }, text);
 export const stateBadge = (name) => badge(words(name ?? "closed"), TONES[name] ?? "warn");
 export const empty = (text) => h("p.empty", {}, text);
+export const profit = (amount) =>
+  h("span", { class: Number(amount) > 0 ? "good" : Number(amount) < 0 ? "bad" : "dim" }, money(amount));
 export const button = (text, onclick, props) => h("button", { type: "button", onclick, ...props }, text);
 
 // A list is one stop for the Tab key, and the arrow keys move among its links.
