@@ -99,8 +99,6 @@ def replace(
         fail(f"{_rejected(answer['reject'])}, and order {old} {fate}; {why}", 1)
     if answer["pending"]:
         print(f"the replace of order {old} waits for an away market's answer")
-    elif answer["order_id"] is None:
-        print(f"order {old} is cancelled: the new total is no more than what it has executed")
     else:
         print(f"replaced: order {old} is now order {answer['order_id']} (id {answer['cl_ord_id']})")
         left = answer["open"]

@@ -57,10 +57,8 @@ async def test_orders_are_listed_replaced_and_cancelled(venue, run):
         0,
         [f"cancelled 0 orders of broker in {PUT}", "cancelled 1 order of broker in ABC"],
     )
-    assert await run("replace 5 --quantity 3") == (
-        0,
-        ["order 5 is cancelled: the new total is no more than what it has executed"],
-    )
+    status, (line,) = await run("replace 5 --quantity 3")
+    assert status == 1 and "rejected: invalid quantity (code 13), and order 5 is cancelled" in line
 
 
 async def test_a_market_order_says_why_it_rests_and_a_reject_what_to_explain(venue, run):

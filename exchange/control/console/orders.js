@@ -91,7 +91,6 @@ function amend({ order_id: id, side, series, price, tif, executed, open: left })
 
 function amended(id, { order_id, pending, fills, cancelled, open: size }) {
   if (pending) return `The amendment of order ${id} waits for an away market's answer.`;
-  if (!order_id) return `Order ${id} is cancelled: it had executed the new total.`;
   const filled = fills.reduce((sum, { quantity }) => sum + quantity, 0);
   const rest = `${count(size - filled)} ${cancelled ? "cancelled" : "open"}`;
   return `Order ${id} is now order ${order_id}: ${filled ? `${count(filled)} filled, ` : ""}${rest}.`;
