@@ -19,6 +19,7 @@ _Limit = Annotated[int, typer.Option(min=1, max=_MOST, help="How many of the new
 
 _ORDER_COLUMNS: Final = (
     "order_id", "cl_ord_id", "participant", "series", "side", "price", "open", "executed", "tif", "routing",
+    "port",
 )  # fmt: skip
 _FILL_COLUMNS: Final = (
     "time", "participant", "series", "side", "quantity", "price", "liquidity", "market", "order_id", "busted",

@@ -1,4 +1,4 @@
-"""Calls that amend an order, and cancel many. Each becomes its login's OTTO request."""
+"""Calls that amend an order, and cancel many. Each becomes its login's OTTO request, but for FIX orders."""
 
 from typing import Annotated, Any, Literal
 
@@ -6,8 +6,10 @@ from msgspec import Meta
 
 from bxsim.exchange.control import orders
 from bxsim.exchange.control.calls import ApiError, Body, Call, Routes
+from bxsim.exchange.day import inputs
 from bxsim.exchange.day.prices import dollars
 from bxsim.exchange.gateways.codes import MAX_QUANTITY
+from bxsim.exchange.gateways.venue import Login, Product, Ticket
 from bxsim.protocol import otto
 
 routes = Routes("orders")
@@ -94,4 +96,26 @@ def cancel_all(call: Call, query: OrdersToCancel) -> dict[str, Any]:
                 answer["pending"] += reply.num_pending
             elif isinstance(reply, otto.Reject) and reply.cl_ord_id == request.cl_request_id:
                 answer["rejects"].append({"participant": firm, **orders.outcome_of([reply])["reject"]})
+    tickets = [
+        each
+        for each in _fix_orders(call, login, call.day.venue.products if product is None else [product])
+        if each.participant.name in firms and instrument in (None, each.instrument)
+    ]
+    if tickets:  # FIX has no mass cancel, so the firm gets an unsolicited cancel of each
+        cancels = (
+            inputs.StaffCancel(login.name, each.account.port, each.cl_ord_id.decode()) for each in tickets
+        )
+        call.sequencer.act(*cancels)
+        answer["cancelled"] += sum(each.order_id not in call.day.venue.tickets for each in tickets)
+        answer["pending"] += sum(each.order_id in call.day.venue.tickets for each in tickets)
     return answer
+
+
+def _fix_orders(call: Call, login: Login, products: list[Product]) -> list[Ticket]:
+    day, account = call.day, login.accounts.get("fix")
+    if account is None:
+        return []
+    order_ids = (
+        each for product in products for each in day.state_of(product).orders_of.get(account.name, {})
+    )
+    return [ticket for each in order_ids if (ticket := day.venue.tickets.get(each))]

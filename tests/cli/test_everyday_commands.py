@@ -37,7 +37,7 @@ async def test_orders_are_listed_replaced_and_cancelled(venue, run):
     await broker.ask(buy("mine", 10, "1.00"), buy("b", 1, "0.50"), buy("c", 1, "0.50", series=ABC))
     await other.ask(sell(1, 3, "1.05", "BRK2"))
     assert (await run("orders --limit 1"))[1][1:] == [
-        "3 c BRK1 ABC270115C00050000 buy 0.50 1 0 day dnr",
+        "3 c BRK1 ABC270115C00050000 buy 0.50 1 0 day dnr otto",
         "and 2 older",
     ]
     assert await run("replace mine --price 1.05") == (

@@ -2,9 +2,10 @@
 
 from bxsim.protocol import otto, sqf
 from tests.support.commands import bxsim
+from tests.support.fix_wire import FixWire, brief, fix_tables, order
 from tests.support.in_process import Venue
 from tests.support.otto_messages import buy, sell
-from tests.support.small_venue import ABC, CALL, XYZ_PUT, small_config
+from tests.support.small_venue import ABC, CALL, PUT, XYZ_PUT, small_config
 
 QUOTE = {"login": "maker", "bid": "1.00", "bid_size": 5, "ask": "1.10", "ask_size": 5}
 
@@ -35,8 +36,8 @@ async def test_an_amendment_keeps_the_other_terms_and_the_priority(venue):
 
 
 async def test_a_carried_order_keeps_what_is_open(venue):
-    order = {"login": "broker", "series": CALL, "side": "buy", "quantity": 10, "price": "1.00", "tif": "gtc"}
-    await venue.call("POST", "/api/orders", order)
+    gtc = {"login": "broker", "series": CALL, "side": "buy", "quantity": 10, "price": "1.00", "tif": "gtc"}
+    await venue.call("POST", "/api/orders", gtc)
     await (await venue.connect("otto", "OTHER")).ask(sell(1, 4, "1.00", "BRK2"))
     await venue.advance(days=1)
     await amend(venue, 1, price="1.01")
@@ -63,6 +64,19 @@ async def test_cancel_all_by_series_class_and_login(venue):
     answer = await venue.call("DELETE", "/api/orders?login=broker&participant=BRK2")
     assert [(each["participant"], each["reason"]) for each in answer["rejects"]] == [("BRK2", "invalid_firm")]
     assert (await venue.call("GET", "/api/orders?login=other"))["count"] == 1
+
+
+async def test_a_fix_order_is_cancelled_with_the_rest_and_is_not_amended(start_venue):
+    venue = await start_venue(**fix_tables())
+    wire = await FixWire.connect(venue)
+    await wire.ask(order("a", "B", 5, "1.00"))
+    await (await venue.connect("otto")).ask(buy(1, 1, "0.90"))
+    await (await venue.connect("otto", "OTHER")).ask(sell(1, 2, "1.00", "BRK2"))
+    assert [each["cl_ord_id"] for each in await venue.call("GET", "/api/fills?login=broker")] == ["a"]
+    assert (await venue.request("PATCH", "/api/orders/1", {"price": "1.01"}))[0] == 409
+    for scope, count in [(f"&series={PUT}", 0), ("&symbol=ABC", 0), ("", 2)]:
+        assert (await venue.call("DELETE", f"/api/orders?login=broker{scope}"))["cancelled"] == count
+    assert brief(await wire.heard(), 11, 150) == ["11=a 150=1", "11=a 150=4"]
 
 
 async def test_a_quote_trades_and_its_logins_clients_get_no_reply_that_they_did_not_ask_for(venue):
