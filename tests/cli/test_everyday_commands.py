@@ -140,12 +140,11 @@ def test_a_series_in_words(words):
     ]
 
 
-def test_no_help_shows_python_types_or_doubled_brackets():
-    def paths(command, path):
-        yield path
-        for name, each in getattr(command, "commands", {}).items():
-            yield from paths(each, [*path, name])
+def test_no_help_shows_python_types_or_doubled_brackets(capsys):
+    def check(command):
+        text = command.get_help(typer.Context(command)) + capsys.readouterr().out
+        assert "--help" in text and not re.search(r"<(bool|str|int|list|path)|\[\[", text), command.name
+        for each in getattr(command, "commands", {}).values():
+            check(each)
 
-    for path in paths(typer.main.get_command(app), []):
-        result = bxsim(*path, "--help")
-        assert result.exit_code == 0 and not re.search(r"<(bool|str|int|list|path)|\[\[", result.output), path
+    check(typer.main.get_command(app))

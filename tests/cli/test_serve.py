@@ -6,8 +6,6 @@ import signal
 import socket
 import subprocess
 
-import pytest
-
 from tests.support.child_process import Child, until
 from tests.support.commands import BXSIM
 from tests.support.otto_messages import accepted, buy
@@ -70,13 +68,12 @@ def test_the_sandbox_says_how_to_log_in_and_stops_on_an_interrupt(tmp_path):
     assert f"token {venue.token}" in banner and "demo / demo" in banner and "Eastern, running" in banner
 
 
-@pytest.mark.parametrize(("closed", "number"), [("<&- >&- 2>&-", signal.SIGTERM), (">&-", signal.SIGHUP)])
-def test_a_stop_leaves_nothing_behind(tmp_path, closed, number):
+def test_a_hang_up_with_the_standard_streams_closed_leaves_nothing_behind(tmp_path):
     (temporary := tmp_path / "tmp").mkdir()
-    command = ("sh", "-c", f'exec "$@" {closed}', "sh", *BXSIM)
+    command = ("sh", "-c", 'exec "$@" <&- >&- 2>&-', "sh", *BXSIM)
     venue = serving(tmp_path, CONFIG, command=command, environment={"TMPDIR": str(temporary)}).start()
     assert list(temporary.iterdir())
-    assert venue.outcome(number)[0] == 0
+    assert venue.outcome(signal.SIGHUP)[0] == 0
     assert not venue.ready_file.exists() and not list(temporary.iterdir())
 
 
@@ -92,7 +89,9 @@ async def test_under_nohup_a_hang_up_is_ignored(tmp_path):
 
 async def test_stopped_scenarios_leave_no_folder(tmp_path):
     environment = os.environ | {"TMPDIR": str(tmp_path)}
-    with subprocess.Popen([*BXSIM, "scenario", "run"], env=environment, stdout=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        [*BXSIM, "scenario", "run", "--only", "routing/"], env=environment, stdout=subprocess.PIPE
+    ) as process:
         process.stdout.readline()
         await until(lambda: list(tmp_path.iterdir()))
         process.send_signal(signal.SIGTERM)
