@@ -37,7 +37,8 @@ def orders(
 ) -> None:
     """List a login's open orders, newest first."""
     answer = Api(host, port, ready_file, token).call("GET", "orders", login=user, limit=limit)
-    _print_rows(answer["orders"], _ORDER_COLUMNS, form, f"{user} has no open order")
+    rows = [each | {"port": each.get("port", "otto")} for each in answer["orders"]]
+    _print_rows(rows, _ORDER_COLUMNS, form, f"{user} has no open order")
     if (more := answer["count"] - len(answer["orders"])) > 0:
         typer.echo(f"and {more:,} older", err=form != "table")
 
