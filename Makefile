@@ -10,6 +10,8 @@ SOURCES := bxsim exchange protocol clients benchmarks configs deploy docs exampl
 TEST_EXTRAS ?= test
 # These start servers, trade, and use the commands and the pytest plugin.
 LOWEST_TESTS := tests/docs tests/packaging
+# The tests start hundreds of processes, and without cached bytecode each would compile bxsim again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run install quickfix test test-compiled test-lowest lint bench compiled
 
