@@ -46,6 +46,7 @@ def test_every_case_does_its_work(build, capsys):
     absent = {name for name, peer in peers.items() if find_spec(peer) is None}
     figures = {
         "floor", "order flow", "3 classes", "90 resting", "quotes, 400 series", "pro-rata", "10 subscribers",
+        "order flow over FIX",
         "echo", "round trip", "engine, 30 resting", "engine, 90 resting", *peers, "start to ready",
         "memory, 600 series",
     }  # fmt: skip
