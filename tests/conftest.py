@@ -1,5 +1,6 @@
 """Fixtures for tests over real sockets: a venue in this process, with the manual clock."""
 
+import gc
 from contextlib import AsyncExitStack
 
 import pytest
@@ -11,6 +12,12 @@ from tests.support.restarts import Site
 from tests.support.small_venue import BUYING, SELLING, small_config
 
 pytest_plugins = ["tests.left_out"]
+
+
+def pytest_collection_finish():
+    """A venue collects garbage at each day's end, and would otherwise look at every test each time."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture
