@@ -5,20 +5,29 @@ BIN := .venv/bin
 PIP := -m pip install --quiet --disable-pip-version-check
 PIP_INSTALL := $(PIP) --constraint constraints.txt
 INSTALL := $(BIN)/python $(PIP_INSTALL)
-SOURCES := bxsim exchange protocol clients benchmarks configs deploy docs examples tests \
-	pyproject.toml setup.py constraints.txt README.md LICENSE
+PACKAGE := bxsim exchange protocol clients pyproject.toml setup.py constraints.txt
+SOURCES := $(PACKAGE) benchmarks configs deploy docs examples tests README.md LICENSE
 TEST_EXTRAS ?= test
 # These start servers, trade, and use the commands and the pytest plugin.
 LOWEST_TESTS := tests/docs tests/packaging
 # The tests start hundreds of processes, and without cached bytecode each would compile bxsim again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run install quickfix test test-compiled test-lowest lint bench compiled
+.PHONY: run install wheel quickfix test test-compiled test-lowest lint bench compiled
 
+ifeq ($(COMPILE),1)
+run: build/run/.installed
+	build/run/bin/bxsim serve $(ARGS)
+else
 run: install
 	$(BIN)/bxsim serve $(ARGS)
+endif
 
 install: .venv/.installed
+
+# A compiled wheel in dist/, for this platform and this version of Python. It needs a C compiler.
+wheel: dist/.built
+	@ls dist/bxsim-*.whl
 
 # With it, `make test` also runs QuickFIX against the exchange. Its wheels are not made for every platform.
 quickfix: .venv/.installed-quickfix
@@ -49,6 +58,17 @@ build/compiled/.installed: $(shell find $(SOURCES) -type f ! -name '*.pyc')
 	rm -rf build/checkout && mkdir -p build/checkout && cp -R $(SOURCES) build/checkout
 	$(PYTHON) -m venv build/compiled
 	BXSIM_COMPILE=1 build/compiled/bin/python $(PIP_INSTALL) --editable 'build/checkout[$(TEST_EXTRAS)]'
+	@touch $@
+
+dist/.built: $(shell find $(PACKAGE) -type f ! -name '*.pyc') | $(BIN)/pip
+	@echo "Compiling bxsim, which takes a few minutes."
+	rm -f dist/bxsim-*.whl
+	BXSIM_COMPILE=1 $(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .
+	@touch $@
+
+build/run/.installed: dist/.built
+	$(PYTHON) -m venv --clear build/run
+	build/run/bin/python $(PIP_INSTALL) dist/bxsim-*.whl
 	@touch $@
 
 build/lowest/.installed: pyproject.toml setup.py .ci/lowest_versions.py
