@@ -41,7 +41,10 @@ routes = Routes()
 
 @routes("GET", "/openapi.json")
 def description(_: Call) -> dict[str, Any]:
-    """This API, described in OpenAPI 3.1. Needs no token."""
+    """This API, described in OpenAPI 3.1. Needs no token.
+
+    Answer: The OpenAPI document.
+    """
     return openapi.description(ROUTES)
 
 

@@ -15,12 +15,18 @@ _FOLLOWERS: Final[WeakKeyDictionary[Server, Follower]] = WeakKeyDictionary()
 
 
 class AuditQuery(Body):
+    """`login` narrows the audit to one login."""
+
     login: str | None = None
 
 
 @routes("GET", "/api/audit")
 async def session(call: Call, query: AuditQuery) -> Report:
-    """What each login has done wrong in this session, and what it has and has not been through."""
+    """What each login has done wrong in this session, and what it has and has not been through.
+
+    Answer: The audit: its `sessions`, `bots_seed`, `findings`, what the `logins` have been through, and
+    `notes` on what could not be audited.
+    """
     login = None if query.login is None else call.login(query.login).name
     current = call.sequencer.session
     until = current.journal.length
@@ -33,7 +39,10 @@ async def session(call: Call, query: AuditQuery) -> Report:
 
 @routes("GET", "/api/connections/{connection}/findings")
 async def findings(call: Call) -> dict[str, Any]:
-    """One connection's findings, also once it has ended. Until `complete`, the audit is still catching up."""
+    """One connection's audit findings, also once the connection has ended.
+
+    Answer: The `findings`, `notes` and `complete`. The findings are not all there until `complete` is true.
+    """
     current = call.sequencer.session
     answer = await _ask(call, current, current.journal.length, call.number("connection"))
     return {"complete": answer.complete, "findings": answer.report.findings, "notes": answer.report.notes}

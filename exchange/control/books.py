@@ -14,7 +14,12 @@ routes = Routes()
 
 @routes("GET", "/api/books/{series}")
 def book(call: Call) -> dict[str, Any]:
-    """Who rests where, in priority, with book and display prices, running timers and the away quotes."""
+    """The orders and quotes that rest in a series, in priority, and the away markets' quotes.
+
+    Answer: The `series`, its `instrument_id` and `state`; the best prices here (`bbo`), at the away markets
+    (`abbo`) and nationally (`nbbo`); the `bids`, the `asks` and the orders `held` for the opening, each with
+    its `book_price`, `display_price` and running `timers`; and each market's quote under `away`.
+    """
     instrument = call.instrument()
     state = call.day.state_of(instrument.product)
     book = state.books.get(instrument.instrument_id) or Book(instrument.instrument_id, True)

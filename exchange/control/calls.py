@@ -35,9 +35,11 @@ class Text(NamedTuple):
 
 
 class Route(NamedTuple):
+    """The handler's docstring describes the call: a summary, any details, and last a paragraph "Answer:"."""
+
     method: str
     path: str
-    handler: Callable[..., Any]  # takes a Call, and perhaps a body or a query; its docstring is the summary
+    handler: Callable[..., Any]  # takes a Call, and perhaps a body or a query
     body: type[Body] | None
     query: type[Body] | None
     operation_id: str

@@ -11,7 +11,11 @@ routes = Routes()
 
 @routes("GET", "/api/logins/{login}/carried-orders")
 def carried_orders(call: Call) -> dict[str, Any]:
-    """A login's orders from earlier sessions, as they stood when this session began."""
+    """A login's orders from earlier sessions, as they stood when this session began.
+
+    Answer: The `session`, and the `orders`. Each has its `port`, `order_id`, `cl_ord_id`, `participant`,
+    `series`, `side`, `price`, `quantity`, `executed`, `tif` and `account`.
+    """
     login, listed = call.login(call.path["login"]).name, call.day.venue.instrument_named
     return {
         "session": call.sequencer.session.name,

@@ -27,7 +27,9 @@ _NO_BOOK: Final = Book(0, True)
 
 
 class ChainQuery(Body):
-    expiration: dt.date | None = None  # by default the nearest
+    """`expiration` is by default the nearest."""
+
+    expiration: dt.date | None = None
 
 
 class Latest(Body):
@@ -88,14 +90,23 @@ _tapes: Final = TradeIndexes(_Tape)
 
 @routes("GET", "/api/chains")
 async def chains(call: Call) -> list[dict[str, Any]]:
-    """Each class's state, underlying price, volume and number of quotes."""
+    """Each class's state, underlying price, volume and number of quotes.
+
+    Answer: A list, with each class's `symbol`, `state`, `price`, `previous_close`, `volume` and number of
+    `quotes`.
+    """
     call, tape = await _tapes.caught_up(call)
     return [_summary(call.day, tape, product) for product in call.day.venue.products]
 
 
 @routes("GET", "/api/chains/{symbol}")
 async def chain(call: Call, query: ChainQuery) -> dict[str, Any]:
-    """One expiration of a class: each series' best prices here and away, last trade, volume and delta."""
+    """One expiration of a class: each series' best prices here and away, last trade, volume and delta.
+
+    Answer: The class's entry in `GET /api/chains`, all its `expirations`, the chosen `expiration`, and that
+    date's `series`. Each series has its `strike`, `right`, `bbo`, `abbo`, `last`, `volume`,
+    `implied_volatility` (0.25 is 25%) and `delta`.
+    """
     call, tape = await _tapes.caught_up(call)
     product = call.product()
     expirations = sorted({each.symbol.expiration for each in product.instruments.values()})
@@ -117,14 +128,21 @@ async def chain(call: Call, query: ChainQuery) -> dict[str, Any]:
 
 @routes("GET", "/api/classes/{symbol}/trades")
 async def trades_of_class(call: Call, query: Latest) -> list[dict[str, Any]]:
-    """A class's latest trades, oldest first, with who bought and who sold."""
+    """A class's latest trades, oldest first, with who bought and who sold.
+
+    Answer: A list of trades. Each has its `cross_id`, `time`, `series`, `price`, `quantity`, `buyers` and
+    `sellers`, the side of the `taker`, the away `market` of a routed fill, and whether it is `busted`.
+    """
     call, tape = await _tapes.caught_up(call)
     return _latest(call.day, tape.of[call.product()], query.limit)
 
 
 @routes("GET", "/api/series/{series}/trades")
 async def trades_of_series(call: Call, query: Latest) -> list[dict[str, Any]]:
-    """A series' latest trades, oldest first: its price history."""
+    """A series' latest trades, oldest first: its price history.
+
+    Answer: A list of trades, as for `GET /api/classes/{symbol}/trades`.
+    """
     call, tape = await _tapes.caught_up(call)
     return _latest(call.day, tape.of[call.instrument()], query.limit)
 

@@ -22,7 +22,9 @@ else:  # so that requests are checked against the ports, and the API's descripti
 
 
 class OnePort(Body):
-    port: PortName | None = None  # every port, if it is left out
+    """Without a `port`, the call covers every port."""
+
+    port: PortName | None = None
 
 
 class Delivery(Body):
@@ -35,7 +37,9 @@ class Delivery(Body):
 
 
 class LoginFaults(Delivery):
-    """The last three are for FIX, and count its application messages."""
+    """A fault that is left out is off. Without a `port`, the faults apply on every port. The three `_every`
+    faults are for FIX, and count its application messages.
+    """
 
     port: PortName | None = None
     skip_every: Annotated[int, Meta(ge=0, le=1_000_000)] = 0
@@ -44,13 +48,19 @@ class LoginFaults(Delivery):
 
 
 class FeedFaults(Delivery):
+    """A fault that is left out is off. The two `_every` faults count MoldUDP64 packets of messages."""
+
     drop_every: Annotated[int, Meta(ge=0, le=1_000_000)] = 0
     repeat_every: Annotated[int, Meta(ge=0, le=1_000_000)] = 0
 
 
 @routes("GET", "/api/connections")
 def connections(call: Call) -> list[dict[str, Any]]:
-    """The open connections, with the bytes received and sent, and how far each is behind its stream."""
+    """The open connections, with the bytes received and sent, and how far each is behind its stream.
+
+    Answer: A list, with each `connection`'s number, `port`, `login`, `address`, bytes `received` and `sent`,
+    and `behind_bytes`.
+    """
     return [
         {
             "connection": each.number,
@@ -67,19 +77,29 @@ def connections(call: Call) -> list[dict[str, Any]]:
 
 @routes("GET", "/api/connections/{connection}/messages")
 def messages(call: Call) -> list[Seen]:
-    """A connection's latest hundred messages, decoded."""
+    """A connection's latest hundred messages, decoded.
+
+    Answer: A list of messages. Each has its `direction`, `text`, `order_id` and `cl_ord_id`, and in `series`
+    the OCC symbols of its instrument ids.
+    """
     return latest_messages(_connection(call), call.day.venue)
 
 
 @routes("POST", "/api/connections/{connection}/cut")
 def cut(call: Call) -> dict[str, int]:
-    """Cuts one connection, with no warning to its client."""
+    """Cuts one connection, with no warning to its client.
+
+    Answer: The number of connections that were `cut`.
+    """
     return _cut(call, [_connection(call)])
 
 
 @routes("POST", "/api/logins/{login}/cut")
 def cut_login(call: Call, body: OnePort) -> dict[str, int]:
-    """Cuts a login's connections."""
+    """Cuts a login's connections, with no warning.
+
+    Answer: The number of connections that were `cut`.
+    """
     login = call.login(call.path["login"]).name
     return _cut(
         call, [each for each in _open(call) if each.login == login and body.port in (None, each.port.name)]
@@ -88,14 +108,20 @@ def cut_login(call: Call, body: OnePort) -> dict[str, int]:
 
 @routes("POST", "/api/feeds/{feed}/cut")
 def cut_feed(call: Call) -> dict[str, int]:
-    """Cuts every connection to a feed."""
+    """Cuts every connection to a feed, with no warning.
+
+    Answer: The number of connections that were `cut`.
+    """
     feed = _feed(call)
     return _cut(call, [each for each in _open(call) if each.port.name == feed])
 
 
 @routes("GET", "/api/faults")
 def faults(call: Call) -> list[dict[str, Any]]:
-    """The faults in effect."""
+    """The faults in effect.
+
+    Answer: A list, with the `login` (null for a feed), the `port` and the value of each fault.
+    """
     return [
         {"login": login or None, "port": port, **asdict(each)}
         for (login, port), each in call.server.faults.items()
@@ -104,7 +130,10 @@ def faults(call: Call) -> list[dict[str, Any]]:
 
 @routes("PUT", "/api/logins/{login}/faults")
 def login_faults(call: Call, body: LoginFaults) -> list[dict[str, Any]]:
-    """Sets the faults on a login's connections, present and future. An empty object ends them."""
+    """Sets the faults on a login's connections, present and future. An empty object ends them.
+
+    Answer: The same as `GET /api/faults`.
+    """
     login, wanted = call.login(call.path["login"]), asdict(body)
     del wanted["port"]
     ports = [each for each in PORTS.values() if each.is_feed or each.name in login.accounts]
@@ -120,7 +149,10 @@ def login_faults(call: Call, body: LoginFaults) -> list[dict[str, Any]]:
 
 @routes("PUT", "/api/feeds/{feed}/faults")
 def feed_faults(call: Call, body: FeedFaults) -> list[dict[str, Any]]:
-    """Sets the faults on a feed's connections and its MoldUDP64 packets. An empty object ends them."""
+    """Sets the faults on a feed's connections and its MoldUDP64 packets. An empty object ends them.
+
+    Answer: The same as `GET /api/faults`.
+    """
     feed = _feed(call)
     if (body.drop_every or body.repeat_every) and feed not in call.server.mold_feeds:
         field = "drop_every" if body.drop_every else "repeat_every"

@@ -13,13 +13,21 @@ class Told(Body):
 
 
 class OrderQuery(Told):
-    login: str | None = None  # needed only if two logins have used the client id
-    protocol: Literal["otto", "fix"] | None = None  # and this if one login has used it on both ports
+    """`login` is needed only if two logins have used the client order id, and `protocol` only if one login
+    has used it on both ports.
+    """
+
+    login: str | None = None
+    protocol: Literal["otto", "fix"] | None = None
 
 
 @routes("GET", "/api/orders/{order_id}/explain")
 async def explain_order(call: Call, query: OrderQuery) -> Story | Text:
-    """What happened to an order, named by its exchange id or its client id, and under which rule."""
+    """What happened to an order, named by its exchange id or its client id, and under which rule.
+
+    Answer: The `order_id` (null if the order was rejected), `cl_ord_id`, `login`, `series` and `steps`. Each
+    step has a `time`, a `text` and a `paragraph`. With `format=text`, the same as lines of text.
+    """
     session, name = call.sequencer.session, call.path["order_id"][:40]
     logins = list(call.day.venue.logins.values()) if query.login is None else [call.login(query.login)]
     found = await locate(session, logins, name)
@@ -46,7 +54,10 @@ async def explain_order(call: Call, query: OrderQuery) -> Story | Text:
 
 @routes("GET", "/api/participants/{id}/explain")
 def explain_quotes(call: Call, query: Told) -> dict[str, Any] | Text:
-    """Why a market maker's quotes were purged, removed or re-priced: the latest thousand decisions."""
+    """Why a market maker's quotes were purged, removed or re-priced: the latest thousand decisions.
+
+    Answer: The `participant` and the `steps`, as for an order. With `format=text`, lines of text.
+    """
     name = call.participant().name
     steps = quotes_story(call.sequencer.session, name)
     if query.format == "json":

@@ -25,7 +25,9 @@ routes = Routes()
 
 
 class Move(Body):
-    """The bid and the ask come together, and are forgotten by a move that leaves them out."""
+    """The `bid` and the `ask` are optional, and bear on the legal width. Give both or neither. A move that
+    leaves them out clears them.
+    """
 
     price: Decimal
     bid: Decimal | None = None
@@ -33,29 +35,40 @@ class Move(Body):
 
 
 class Quarter(Body):
-    """The last whole quarter's figures. One that is left out stays as it is."""
+    """These are the last whole quarter's figures. A figure that is left out stays as it is."""
 
     quarter_close: Decimal | None = None
     average_daily_volume: Annotated[int, Meta(ge=0, lt=2**32)] | None = None
 
 
 class SeriesRequest(Body):
+    """`grounds` are the exceptions that the request cites. `requested_by` is a participant's id."""
+
     grounds: frozenset[Ground] = frozenset()
-    requested_by: str | None = None  # a participant
+    requested_by: str | None = None
 
 
 class Adjustment(Body):
-    contract_size: Annotated[int, Meta(ge=1, lt=2**16)]  # of the adjusted series
-    price: Decimal  # of the underlying afterwards
+    """`contract_size` is that of the adjusted series. `price` is the underlying's price afterwards."""
+
+    contract_size: Annotated[int, Meta(ge=1, lt=2**16)]
+    price: Decimal
 
 
 class SeriesQuery(Body):
+    """`expiration` picks one date, such as `2027-01-15`."""
+
     expiration: dt.date | None = None
 
 
 @routes("GET", "/api/classes/{symbol}")
 def option_class(call: Call) -> dict[str, Any]:
-    """A class's underlying, programs and expirations."""
+    """A class's underlying, programs and expirations.
+
+    Answer: The class's `symbol`, `underlying`, `kind` and `programs`, and whether it has `given_series`; its
+    `price`, `bid`, `ask`, `previous_close` and `quarter_close`; its `average_daily_volume` and
+    `earlier_daily_volume`; and its `expirations`, each with a `date`, a `term` and a count of `series`.
+    """
     product, date = call.product(), call.day.start.date
     record, underlying = call.day.listing.of(product), Decider(call.day, product).underlying
     counts = Counter(each.symbol.expiration for each in product.instruments.values())
@@ -85,7 +98,11 @@ def option_class(call: Call) -> dict[str, Any]:
 
 @routes("GET", "/api/classes/{symbol}/series")
 def series_of_class(call: Call, query: SeriesQuery) -> dict[str, Any]:
-    """A class's listed series, with their instrument ids and open interest."""
+    """A class's listed series, with their instrument ids and open interest.
+
+    Answer: The `series`. Each has its `symbol`, `instrument_id`, `expiration`, `strike`, `right`,
+    `contract_size` and `open_interest`, and says whether it is `adjusted` and whether it is `kept`.
+    """
     product = call.product()
     contracts, kept = (
         call.day.listing.open_interest.of(product.symbol),
@@ -114,7 +131,10 @@ def series_of_class(call: Call, query: SeriesQuery) -> dict[str, Any]:
 
 @routes("PUT", "/api/classes/{symbol}/underlying")
 def move_underlying(call: Call, body: Move) -> dict[str, Any]:
-    """Moves the underlying, and lists and delists what the rules then call for."""
+    """Moves the underlying, and lists and delists what the rules then call for.
+
+    Answer: The symbols of the series that the call has `listed` and `delisted`.
+    """
     product, price, bid, ask = call.product(), to_cents(body.price, "price"), 0, 0
     if body.bid is not None or body.ask is not None:
         bid, ask = to_cents(body.bid, "bid"), to_cents(body.ask, "ask")
@@ -127,7 +147,10 @@ def move_underlying(call: Call, body: Move) -> dict[str, Any]:
 
 @routes("PATCH", "/api/classes/{symbol}/quarter")
 def set_quarter(call: Call, body: Quarter) -> dict[str, Any]:
-    """Sets the Share Price and the volume from which the .07 table gives a weekly's interval."""
+    """Sets the Share Price and the volume from which the .07 table gives a weekly's interval.
+
+    Answer: The symbols of the series that the call has `listed` and `delisted`.
+    """
     product = call.product()
     record = call.day.listing.of(product)
     close = (
@@ -142,7 +165,10 @@ def set_quarter(call: Call, body: Quarter) -> dict[str, Any]:
 
 @routes("PUT", "/api/series/{series}")
 def request_series(call: Call, body: SeriesRequest) -> dict[str, Any]:
-    """Lists a strike's call and put if the rules allow it, or says which paragraph does not."""
+    """Lists a strike's call and put if the rules allow it, or says which paragraph does not.
+
+    Answer: The symbols `listed` and `delisted`, and the `paragraph` and the `reason` that allow the strike.
+    """
     series = option_symbol(call.path["series"], "series")
     product = _class_of(call, series)
     if body.requested_by is not None:
@@ -164,19 +190,28 @@ def request_series(call: Call, body: SeriesRequest) -> dict[str, Any]:
 
 @routes("PUT", "/api/series/{series}/keep")
 def keep(call: Call) -> dict[str, Any]:
-    """Grants a request that no monthly review delist a strike."""
+    """Grants a request that no monthly review delist a strike.
+
+    Answer: The `series`, whether it is now `kept`, and the `paragraph` under which it could be delisted.
+    """
     return _keep(call, call.instrument(), True)
 
 
 @routes("DELETE", "/api/series/{series}/keep")
 def stop_keeping(call: Call) -> dict[str, Any]:
-    """Withdraws a request to keep a strike."""
+    """Withdraws a request to keep a strike.
+
+    Answer: The `series`, whether it is now `kept`, and the `paragraph` under which it could be delisted.
+    """
     return _keep(call, call.instrument(), False)
 
 
 @routes("POST", "/api/classes/{symbol}/review")
 def review(call: Call) -> dict[str, Any]:
-    """Holds the monthly review of $1 strikes and quarterlies now."""
+    """Holds the monthly review of $1 strikes and quarterlies now.
+
+    Answer: The symbols of the series that the call has `listed` and `delisted`.
+    """
     product = call.product()
     if product.config.series:
         raise ApiError(409, f"the series of {product.symbol} are given in the config, and stay", "symbol")
@@ -185,7 +220,10 @@ def review(call: Call) -> dict[str, Any]:
 
 @routes("POST", "/api/classes/{symbol}/adjust")
 def adjust(call: Call, body: Adjustment) -> dict[str, Any]:
-    """A corporate action: the class's series move to a new root, and a new chain is listed."""
+    """A corporate action: the class's series move to a new root, and a new chain is listed.
+
+    Answer: The new `root`, the symbols of the `adjusted` series, and those of the newly `listed` chain.
+    """
     product, price, listing = call.product(), to_cents(body.price, "price"), call.day.listing
     if product.config.other_roots:
         raise ApiError(409, f"{product.symbol} has several roots, and cannot be adjusted", "symbol")

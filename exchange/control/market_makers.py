@@ -10,31 +10,47 @@ routes = Routes()
 
 
 class Purge(Body):
-    symbol: str | None = None  # every class, if it is left out
+    """`symbol` names one class. Without it, the quotes are purged in every class."""
+
+    symbol: str | None = None
 
 
 @routes("GET", "/api/participants")
 def participants(call: Call) -> list[dict[str, Any]]:
-    """Every participant's live percentage, volume, trigger count and blocks."""
+    """Every participant's live percentage, volume, trigger count and blocks.
+
+    Answer: A list, with what `GET /api/participants/{id}` gives for each participant.
+    """
     return [_standing(call, each) for each in call.day.venue.participants.values()]
 
 
 @routes("GET", "/api/participants/{id}")
 def participant(call: Call) -> dict[str, Any]:
-    """One participant's live percentage, volume, trigger count and blocks."""
+    """One participant's live percentage, volume, trigger count and blocks.
+
+    Answer: The `id`, whether a `kill_switch` is in effect, the group's `multi_trigger` count and limit, and
+    the market maker's `classes`. Each class has the `percentage` and the `volume` with their limits, whether
+    the badge is `blocked`, and its number of `quotes`.
+    """
     return _standing(call, call.participant())
 
 
 @routes("POST", "/api/participants/{id}/reentry")
 def reentry(call: Call) -> dict[str, Any]:
-    """Staff re-entry: clears the trigger count and every block of the participant's whole group."""
+    """Staff re-entry: clears the trigger count and every block of the participant's whole group.
+
+    Answer: The same as `GET /api/participants/{id}`.
+    """
     call.sequencer.act(inputs.StaffReentry(_market_maker(call).name))
     return participant(call)
 
 
 @routes("POST", "/api/participants/{id}/purge")
 def purge(call: Call, body: Purge) -> dict[str, Any]:
-    """Purges a market maker's quotes. It must then re-enter."""
+    """Purges a market maker's quotes. The market maker must then re-enter.
+
+    Answer: The same as `GET /api/participants/{id}`.
+    """
     maker = _market_maker(call)
     product = None if body.symbol is None else call.product(body.symbol)
     if product is not None and product.underlying not in maker.products:
@@ -45,7 +61,10 @@ def purge(call: Call, body: Purge) -> dict[str, Any]:
 
 @routes("POST", "/api/participants/{id}/release")
 def release(call: Call) -> dict[str, Any]:
-    """Lifts the kill switch."""
+    """Lifts the kill switch.
+
+    Answer: The same as `GET /api/participants/{id}`.
+    """
     firm = call.participant()
     if not firm.killed:
         raise ApiError(409, f"no kill switch is in effect for {firm.name}", "id")

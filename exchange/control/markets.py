@@ -44,14 +44,20 @@ class AwayMarketSettings(Body):
 
 @routes("PUT", "/api/away/{market}/{series}")
 def away_quote(call: Call, body: AwayQuote) -> dict[str, Any]:
-    """Sets an away market's quote in one series."""
+    """Sets an away market's quote in one series.
+
+    Answer: The number of `quotes` that were set, which is 1.
+    """
     call.sequencer.act(_quoted(call.market(), call.instrument().instrument_id, body, ""))
     return {"quotes": 1}
 
 
 @routes("POST", "/api/away-quotes")
 def away_quotes(call: Call, body: AwayQuotes) -> dict[str, Any]:
-    """Sets many away quotes, in order. If one is wrong, none is set."""
+    """Sets many away quotes, in order. If one is wrong, none is set.
+
+    Answer: The number of `quotes` that were set.
+    """
     quoted = []
     for index, quote in enumerate(body.quotes):
         at = f"quotes[{index}]."
@@ -63,7 +69,10 @@ def away_quotes(call: Call, body: AwayQuotes) -> dict[str, Any]:
 
 @routes("PATCH", "/api/away/{market}")
 def away_market(call: Call, body: AwayMarketSettings) -> Any:
-    """Changes how an away market answers routed orders, and whether it sweeps us, for this session."""
+    """Changes, for this session, how an away market answers routed orders and whether it sweeps BX.
+
+    Answer: The market's `name`, `delay_ms`, `fill_percent` and `sweeps`.
+    """
     name = call.market()
     markets = call.day.state_of(call.day.venue.products[0]).away_markets
     was = markets[name]
@@ -80,7 +89,12 @@ def away_market(call: Call, body: AwayMarketSettings) -> Any:
 
 @routes("POST", "/api/classes/{symbol}/halt")
 def halt(call: Call) -> dict[str, Any]:
-    """Halts a class: its quotes are purged, its orders stay, and nothing trades."""
+    """Halts a class: its quotes are purged, its orders stay, and nothing trades.
+
+    A halt lasts no longer than the session.
+
+    Answer: The class's `symbol` and its new `state`.
+    """
     product = _haltable(call)
     call.sequencer.act(inputs.ClassHalted(product.symbol))
     return {"symbol": product.symbol, "state": product.state}
@@ -88,7 +102,10 @@ def halt(call: Call) -> dict[str, Any]:
 
 @routes("POST", "/api/classes/{symbol}/resume")
 def resume(call: Call) -> dict[str, Any]:
-    """Ends a halt with a reopening."""
+    """Ends a halt with a reopening.
+
+    Answer: The class's `symbol` and its new `state`.
+    """
     product = _haltable(call)
     call.sequencer.act(inputs.ClassResumed(product.symbol))
     return {"symbol": product.symbol, "state": product.state}
@@ -96,7 +113,10 @@ def resume(call: Call) -> dict[str, Any]:
 
 @routes("POST", "/api/trades/{cross_id}/bust")
 def bust(call: Call) -> dict[str, Any]:
-    """Breaks every execution of a cross. The orders are not put back."""
+    """Breaks every execution of a cross. The orders are not put back.
+
+    Answer: The `cross_id`, and the `match_ids` of the executions that were broken.
+    """
     cross_id, trade_log = call.number("cross_id"), call.day.publisher.trade_log
     executions = trade_log.cross(cross_id)
     if not executions:

@@ -17,7 +17,10 @@ routes = Routes()
 
 @routes("GET", "/metrics")
 def metrics(call: Call) -> Text:
-    """Metrics in Prometheus's format. Needs no token."""
+    """Metrics in Prometheus's format. Needs no token.
+
+    Answer: Text, in Prometheus's format.
+    """
     import prometheus_client  # here, because it is slow to import and many venues are never scraped
 
     registry = prometheus_client.CollectorRegistry()

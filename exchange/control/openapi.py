@@ -16,10 +16,10 @@ _PATH_PARAMETERS: Final = {
     "symbol": "A class's symbol",
     "market": "An away market's name",
     "id": "A participant's id",
-    "order_id": "An exchange order id, or a client order id",
+    "order_id": "An exchange order id. An explanation also takes a client order id",
     "cross_id": "A trade's cross id",
     "login": "A login's username",
-    "feed": " or ".join(FEEDS),
+    "feed": f"One of {', '.join(FEEDS)}",
     "connection": "A connection's number",
 }
 
@@ -49,8 +49,8 @@ def description(routes: Sequence[Route]) -> dict[str, Any]:
     }
 
 
-def summary(route: Route) -> str:
-    return " ".join((inspect.getdoc(route.handler) or "").split())
+def _paragraphs(route: Route) -> list[str]:
+    return [" ".join(each.split()) for each in (inspect.getdoc(route.handler) or "").split("\n\n")]
 
 
 def _operation(route: Route, references: dict[Any, Any], components: dict[str, Any]) -> dict[str, Any]:
@@ -64,29 +64,34 @@ def _operation(route: Route, references: dict[Any, Any], components: dict[str, A
         }
         for name in re.findall(r"{(\w+)}", route.path)
     ]
+    summary, *details, answer = _paragraphs(route)
     if route.query is not None:
         query = components[references[route.query]["$ref"].rpartition("/")[2]]
         parameters += [
             {"name": name, "in": "query", "required": name in query["required"], "schema": schema}
             for name, schema in query["properties"].items()
         ]
+        if "description" in query:
+            details.append(" ".join(query["description"].split()))
     returns = get_type_hints(route.handler)["return"]
     answers: dict[str, Any] = {"application/json": {}}
     if Text in (returns, *get_args(returns)):
         answers["text/*"] = {}
-    operation = {
+    operation: dict[str, Any] = {
         "operationId": route.operation_id,
-        "summary": summary(route),
+        "summary": summary,
         "parameters": parameters,
         "security": [{"token": []}] if route.path.startswith("/api/") else [],
         "responses": {
-            "200": {"description": "Done, and its effects are published", "content": answers},
+            "200": {"description": answer.removeprefix("Answer: "), "content": answers},
             "default": {
                 "description": "Refused",
                 "content": {"application/json": {"schema": references[Error]}},
             },
         },
     }
+    if details:
+        operation["description"] = "\n\n".join(details)
     if route.body is not None:
         operation["requestBody"] = {"content": {"application/json": {"schema": references[route.body]}}}
     return operation

@@ -16,16 +16,20 @@ routes = Routes("orders")
 
 
 class Amendment(Body):
-    """A term that is left out stays as it is. `quantity` is the total, with what has been executed."""
+    """A term that is left out stays as it is. `quantity` is the total, including what has been executed.
+    `price` may be `market`. `cl_ord_id` is the replacement's, by default `WEB` and a number.
+    """
 
     quantity: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] | None = None
-    price: str | None = None  # or "market"
+    price: str | None = None
     tif: Literal["day", "ioc", "fok", "gtc"] | None = None
-    cl_ord_id: str | None = None  # of the replacement; by default WEB and a number
+    cl_ord_id: str | None = None
 
 
 class OrdersToCancel(Body):
-    """All of the login's, or those of one participant, and those in one class or one series."""
+    """With only a `login`, all of its orders are cancelled. A `participant` narrows the call, and so does
+    either a class's `symbol` or a `series`.
+    """
 
     login: str
     participant: str | None = None
@@ -35,7 +39,13 @@ class OrdersToCancel(Body):
 
 @routes("PATCH", "/api/orders/{order_id}")
 def amend(call: Call, body: Amendment) -> dict[str, Any]:
-    """Replaces an open order. The replacement has a new order id, and a rejected one cancels the order."""
+    """Replaces an open order. The replacement has a new order id. If it is rejected, the order is cancelled.
+
+    A FIX order can be replaced only by its own session.
+
+    Answer: The fields of `POST /api/orders` with the new `order_id`, the id that it `replaces`, and the
+    quantity that was `open` before its `fills`.
+    """
     order_id = call.number("order_id")
     ticket = call.day.venue.tickets.get(order_id)
     order = call.day.state_of(ticket.instrument.product).orders.get(order_id) if ticket else None
@@ -72,7 +82,11 @@ def amend(call: Call, body: Amendment) -> dict[str, Any]:
 
 @routes("DELETE", "/api/orders")
 def cancel_all(call: Call, query: OrdersToCancel) -> dict[str, Any]:
-    """Cancels a login's open orders, and counts those that are cancelled and those that wait for a route."""
+    """Cancels a login's open orders.
+
+    Answer: The `login`, the number of orders `cancelled`, the number `pending` because they wait for an away
+    market, and a list of any `rejects`.
+    """
     login = call.login(query.login)
     if query.symbol is not None and query.series is not None:
         raise ApiError(400, "give a class's symbol or a series, not both", "series")

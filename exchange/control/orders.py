@@ -27,21 +27,24 @@ _CAPACITY_CODES: Final = {capacity: code.decode() for code, capacity in CAPACITI
 
 
 class Order(Body):
-    """A market order has the price "market", so that none is sent by leaving the price out."""
+    """`price` is a limit price, or the word `market` for a market order. `participant` is by default the
+    login's first. `cl_ord_id` is by default `WEB` and a number, and may be up to 16 characters that the login
+    has not used in the session.
+    """
 
     login: str
     series: str
     side: Literal["buy", "sell"]
     quantity: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)]
     price: str
-    participant: str | None = None  # by default the login's first
+    participant: str | None = None
     tif: Literal["day", "ioc", "fok", "gtc", "opening_only"] = "day"
     capacity: Capacity = Capacity.PUBLIC_CUSTOMER
     routing: Routing = Routing.DNR
     min_quantity: Annotated[int, Meta(ge=0, le=MAX_QUANTITY)] = 0
     iso: bool = False
     to_close: bool = False
-    cl_ord_id: str | None = None  # by default WEB and a number
+    cl_ord_id: str | None = None
 
 
 class OpenOrders(Body):
@@ -51,7 +54,11 @@ class OpenOrders(Body):
 
 @routes("GET", "/api/logins")
 def logins(call: Call) -> list[dict[str, Any]]:
-    """Each login, with the participants that it may trade for, and the reason if it is refused for now."""
+    """Each login, with the participants that it may trade for, and the reason if it is refused for now.
+
+    Answer: A list, with each `login` and its `participants`. While a nearly full disk keeps a login out,
+    `refused` gives the reason.
+    """
     refused = call.server.disk.refused
     return [
         {"login": login.name, "participants": [each.name for each in login.participants.values()]}
@@ -62,7 +69,11 @@ def logins(call: Call) -> list[dict[str, Any]]:
 
 @routes("GET", "/api/orders")
 def open_orders(call: Call, query: OpenOrders) -> dict[str, Any]:
-    """How many orders a login has open, and the newest of them, newest first."""
+    """How many orders a login has open, and the newest of them, newest first.
+
+    Answer: The `count` of the login's open orders, and the newest `limit` of them in `orders`. A FIX order
+    also has a `port`, which is `fix`.
+    """
     accounts, day = call.login(query.login).accounts.values(), call.day
     of_classes = [
         day.state_of(product).orders_of.get(account.name, {})
@@ -84,7 +95,14 @@ def open_orders(call: Call, query: OpenOrders) -> dict[str, Any]:
 
 @routes("POST", "/api/orders")
 def enter(call: Call, body: Order) -> dict[str, Any]:
-    """Enters an order for a login. The answer has its order id and what it did at once, or the reject."""
+    """Enters an order for a login, as an OTTO request of that login.
+
+    Any 4xx status means that no request was sent.
+
+    Answer: The `login`, `cl_ord_id` and `order_id`. `fills` and `cancelled` are what happened at once, and
+    `pending` means that a cancel waits for an away market. An order that the exchange rejects has status 200,
+    no `order_id`, and OTTO's `code` and `reason` in `reject`.
+    """
     login = call.login(body.login)
     terms: dict[str, Any] = {
         "firm_id": _firm(call, login, body.participant),
@@ -108,7 +126,12 @@ def enter(call: Call, body: Order) -> dict[str, Any]:
 
 @routes("DELETE", "/api/orders/{order_id}")
 def cancel(call: Call) -> dict[str, Any]:
-    """Cancels an open order, named by its exchange id, for the login that entered it."""
+    """Cancels an open order, named by its exchange id, for the login that entered it.
+
+    The owner of a FIX order gets an unsolicited cancel.
+
+    Answer: The same fields as `POST /api/orders`.
+    """
     order_id = call.number("order_id")
     ticket = call.day.venue.tickets.get(order_id)
     if ticket is None or not ticket.cl_ord_id:

@@ -21,8 +21,10 @@ CONTENT_TYPES: Final = {"table": "text/plain", "csv": "text/csv", "json": "appli
 
 
 class Allocation(Body):
+    """`until` is the last day of the term."""
+
     participant: str
-    until: dt.date  # the term's last day
+    until: dt.date
 
 
 class Transfer(Body):
@@ -30,7 +32,9 @@ class Transfer(Body):
 
 
 class Withdrawal(Body):
-    effective: dt.date | None = None  # by default the next business day
+    """`effective` is the first day without the LMM. By default it is the next business day."""
+
+    effective: dt.date | None = None
 
 
 class Width(Body):
@@ -42,11 +46,15 @@ class Width(Body):
 
 
 class Outage(Body):
+    """`active` is true to begin the outage and false to end it. Without a `symbol`, it covers every class."""
+
     active: bool
-    symbol: str | None = None  # every class, if it is left out
+    symbol: str | None = None
 
 
 class ReportQuery(Body):
+    """`participant` narrows the report. `period` is for the obligations report."""
+
     format: Format = "json"
     period: Period = "day"
     participant: str | None = None
@@ -54,14 +62,21 @@ class ReportQuery(Body):
 
 @routes("GET", "/api/appointments")
 def appointments(call: Call) -> dict[str, Any]:
-    """The approved LMMs, and each class's LMM and term."""
+    """The approved LMMs, and each class's LMM and term.
+
+    Answer: The `approved_lmms`, and the `appointments` by class. Each has the `lmm`, the term's last day
+    (`until`), and the day on which the LMM `withdraws`, if it has given notice.
+    """
     current = call.day.oversight.appointments
     return {"approved_lmms": current.approved, "appointments": current.by_class}
 
 
 @routes("POST", "/api/participants/{id}/approve-lmm")
 def approve_lmm(call: Call) -> dict[str, Any]:
-    """Approves a market maker to become an LMM."""
+    """Approves a market maker to become an LMM.
+
+    Answer: The same as `GET /api/appointments`.
+    """
     maker = call.participant()
     with _rules("id"):
         approved = call.day.oversight.appointments.approve(maker.name, bool(maker.products))
@@ -71,7 +86,10 @@ def approve_lmm(call: Call) -> dict[str, Any]:
 
 @routes("PUT", "/api/classes/{symbol}/lmm")
 def allocate(call: Call, body: Allocation) -> dict[str, Any]:
-    """Appoints a class's LMM for a term."""
+    """Appoints a class's LMM for a term.
+
+    Answer: The same as `GET /api/appointments`.
+    """
     product, maker = call.product(), call.participant(body.participant, "participant")
     registered = _may_have(call, product, maker.name)
     with _rules("participant" if body.until >= call.day.start.date else "until"):
@@ -81,7 +99,10 @@ def allocate(call: Call, body: Allocation) -> dict[str, Any]:
 
 @routes("POST", "/api/classes/{symbol}/lmm/transfer")
 def transfer(call: Call, body: Transfer) -> dict[str, Any]:
-    """Transfers a class to another approved LMM, for the rest of the term."""
+    """Transfers a class to another approved LMM, for the rest of the term.
+
+    Answer: The same as `GET /api/appointments`.
+    """
     product, maker = call.product(), call.participant(body.participant, "participant")
     registered = _may_have(call, product, maker.name)
     with _rules("participant"):
@@ -91,7 +112,10 @@ def transfer(call: Call, body: Transfer) -> dict[str, Any]:
 
 @routes("POST", "/api/classes/{symbol}/lmm/withdraw")
 def withdraw(call: Call, body: Withdrawal) -> dict[str, Any]:
-    """Gives notice of the LMM's withdrawal from a class."""
+    """Gives notice of the LMM's withdrawal from a class.
+
+    Answer: The same as `GET /api/appointments`.
+    """
     product = call.product()
     current = call.day.oversight.appointments
     with _rules("effective"):
@@ -110,7 +134,10 @@ def withdraw(call: Call, body: Withdrawal) -> dict[str, Any]:
 
 @routes("PATCH", "/api/classes/{symbol}/width")
 def width(call: Call, body: Width) -> dict[str, Any]:
-    """Sets a class's legal width, or its reliefs for this session."""
+    """Sets a class's legal width, or its waiver and opening multiplier for this session.
+
+    Answer: The class's `legal_width`, `waiver` and `opening_multiplier`.
+    """
     product = call.product()
     legal = call.day.oversight.of(product).width
     call.sequencer.act(
@@ -130,7 +157,10 @@ def width(call: Call, body: Width) -> dict[str, Any]:
 
 @routes("PUT", "/api/outage")
 def outage(call: Call, body: Outage) -> dict[str, Any]:
-    """Begins or ends a declared outage, which does not count as open time. Trading goes on."""
+    """Begins or ends a declared outage, which does not count as open time. Trading goes on.
+
+    Answer: The symbols of the classes that now have `outages`.
+    """
     symbol = "" if body.symbol is None else call.product(body.symbol).symbol
     call.sequencer.act(inputs.OutageDeclared(symbol, body.active))
     return {
@@ -140,19 +170,28 @@ def outage(call: Call, body: Outage) -> dict[str, Any]:
 
 @routes("GET", "/api/reports/obligations")
 def obligations(call: Call, query: ReportQuery) -> Text:
-    """Quoting time against the 60% and 90% obligations, and where it was lost."""
+    """Quoting time against the 60% and 90% obligations, and where it was lost.
+
+    Answer: The report's rows, in the `format` that was asked for.
+    """
     return _report(call, "obligations", query)
 
 
 @routes("GET", "/api/reports/trades")
 def trades(call: Call, query: ReportQuery) -> Text:
-    """Each side of each of this session's executions."""
+    """Each side of each of this session's executions.
+
+    Answer: The report's rows, in the `format` that was asked for.
+    """
     return _report(call, "trades", query)
 
 
 @routes("GET", "/api/reports/small-orders")
 def small_orders(call: Call, query: ReportQuery) -> Text:
-    """Each quarter's share of volume that LMMs took from orders of 5 or fewer, against 40%."""
+    """Each quarter's share of volume that LMMs took from orders of 5 or fewer, against 40%.
+
+    Answer: The report's rows, in the `format` that was asked for.
+    """
     return _report(call, "small-orders", query)
 
 

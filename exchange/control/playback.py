@@ -11,7 +11,11 @@ routes = Routes()
 
 @routes("GET", "/api/playback")
 def status(call: Call) -> dict[str, Any]:
-    """How far the recording has been played, and what was left out of it since the server started."""
+    """How far the recording has been played, and what was left out of it since the server started.
+
+    Answer: The `file`, the number of `rows` played, when the `next` row is due, the rows `left_out` with the
+    reasons, and any `error`.
+    """
     playback, day = call.sequencer.playback, call.day
     due = None if playback.next_due == NEVER else eastern(day.midnight + playback.next_due)
     return {
@@ -28,7 +32,10 @@ def status(call: Call) -> dict[str, Any]:
 
 @routes("POST", "/api/playback")
 def again(call: Call) -> dict[str, Any]:
-    """Plays the recording again: its first row now, and the others at their distances from it."""
+    """Plays the recording again: its first row now, and the others at their distances from it.
+
+    Answer: The same as `GET /api/playback`.
+    """
     sequencer = call.sequencer
     if sequencer.playback.settings.file is None:
         raise ApiError(409, "there is no recording: start the server with --play FILE")

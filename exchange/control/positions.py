@@ -31,20 +31,35 @@ class Traders(Body):
 
 
 class PositionsQuery(Traders):
+    """A `login` stands for its participants, whichever login traded for them. With neither a `login` nor a
+    `participant`, the call covers everyone.
+    """
+
     series: str | None = None
 
 
 class PositionsReport(Traders):
+    """A `login` stands for its participants, whichever login traded for them. With neither a `login` nor a
+    `participant`, the call covers everyone.
+    """
+
     format: Format = "json"
 
 
 class FillsQuery(Traders):
+    """A `login` stands for its participants, whichever login traded for them. With neither a `login` nor a
+    `participant`, the call covers everyone.
+    """
+
     limit: Annotated[int, Meta(ge=1, le=1000)] = 100
 
 
 @routes("GET", "/api/positions")
 async def positions(call: Call, query: PositionsQuery) -> dict[str, Any]:
-    """Positions, and profit and loss in dollars before fees, from this session's trades alone."""
+    """Positions, and profit and loss in dollars before fees, from this session's trades alone.
+
+    Answer: The `session`, its `realized`, `unrealized` and `total` dollars, and the `positions`.
+    """
     call, index = await _indexes.caught_up(call)
     series = None if query.series is None else call.instrument(query.series)
     answer: dict[str, Any] = {"session": call.sequencer.session.name}
@@ -60,7 +75,10 @@ async def positions(call: Call, query: PositionsQuery) -> dict[str, Any]:
 
 @routes("GET", "/api/reports/positions")
 async def report(call: Call, query: PositionsReport) -> Text:
-    """Each participant's position, and profit and loss, in each series that it has traded in this session."""
+    """Each participant's position, and profit and loss, in each series that it has traded in this session.
+
+    Answer: The report's rows, in the `format` that was asked for.
+    """
     call, index = await _indexes.caught_up(call)
     rows = index.rows(call.day, _participants(call, query))
     return Text(CONTENT_TYPES[query.format], render(rows, COLUMNS, query.format))
@@ -68,7 +86,12 @@ async def report(call: Call, query: PositionsReport) -> Text:
 
 @routes("GET", "/api/fills")
 async def fills(call: Call, query: FillsQuery) -> list[dict[str, Any]]:
-    """The latest executions of orders and quotes in this session, newest first."""
+    """The latest executions of orders and quotes in this session, newest first.
+
+    Answer: A list of executions. Each has its `time`, `cross_id`, `match_id`, `participant`, `series`,
+    `side`, `quantity`, `price`, `liquidity`, `market`, `login`, `order_id` and `cl_ord_id`, and says whether
+    it is `busted`.
+    """
     call, index = await _indexes.caught_up(call)
     newest = index.fills(call.day, _participants(call, query))
     return [_fill(call, each) for each in islice(newest, query.limit)]

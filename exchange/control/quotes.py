@@ -19,16 +19,22 @@ _NOBODY: Final = -1  # SQF replies to the connection that asked, and 0 would sta
 
 
 class MakerQuote(AwayQuote, kw_only=True):
-    """A side that is left out, or has size 0, is empty. With both empty, the quote is removed."""
+    """A side that is left out, or has size 0, is empty. With both sides empty, the quote is removed.
+    `participant` is by default the login's first that may quote the class.
+    """
 
     login: str
-    participant: str | None = None  # by default the login's first that may quote the class
+    participant: str | None = None
     reentry: bool = False
 
 
 @routes("PUT", "/api/quotes/{series}")
 def quote(call: Call, body: MakerQuote) -> dict[str, Any]:
-    """Replaces a market maker's quote in a series. The answer has what it traded at once, or the reject."""
+    """Replaces a market maker's quote in a series, as an SQF quote of the login.
+
+    Answer: The `login`, the `participant`, and the `fills` that the quote had at once. If the quote is
+    refused, `reject` has SQF's status.
+    """
     login, instrument = call.login(body.login), call.instrument()
     badge = _badge(call, login, instrument.product, body.participant)
     bid, bid_size = quote_side(body.bid, body.bid_size, "bid")

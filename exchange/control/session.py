@@ -18,16 +18,23 @@ routes = Routes("venue")
 
 
 class Advance(Body):
-    """One of the three: milliseconds, business days at the same time of day, or a moment in Eastern Time."""
+    """Give exactly one of the fields. `ms` is milliseconds. `days` is business days, to the same time of day.
+    `to` is a moment in Eastern Time, such as `16:00:00` or `2027-01-04T09:30:00`.
+    """
 
     ms: Annotated[int, Meta(ge=0, le=_MAX_ADVANCE // NS_PER_MS)] | None = None
     days: Annotated[int, Meta(ge=0, le=MAX_DAYS)] | None = None
-    to: str | None = None  # such as 16:00:00 or 2027-01-04T09:30:00
+    to: str | None = None
 
 
 @routes("GET", "/healthz")
 def health(call: Call) -> dict[str, Any]:
-    """Whether the exchange is taking input. Needs no token."""
+    """Whether the exchange is taking input. Needs no token.
+
+    Answer: Status 200 while the exchange takes input, with the `status` `ok` or `degraded`. A degraded venue
+    also gives its `failed_classes`, and `disk` if the disk is nearly full. The status is 503 while the data
+    folder cannot be written.
+    """
     if call.sequencer.disk_error is not None:
         raise ApiError(503, f"the data folder cannot be written: {call.sequencer.disk_error}")
     failed = [each.product.symbol for each in call.day.classes if each.failed]
@@ -46,7 +53,10 @@ def health(call: Call) -> dict[str, Any]:
 
 @routes("GET", "/api/venue")
 def venue(call: Call) -> dict[str, Any]:
-    """The session, the clock, the classes, the away markets and the participants."""
+    """The session, the clock, the classes, the away markets and the participants.
+
+    Answer: The fields of `GET /api/clock`, and the lists `classes`, `away_markets` and `participants`.
+    """
     day = call.day
     return {
         **clock(call),
@@ -72,7 +82,11 @@ def venue(call: Call) -> dict[str, Any]:
 
 @routes("GET", "/api/clock")
 def clock(call: Call) -> dict[str, Any]:
-    """The market's clock. After the day's last message, `date` is already the next session's."""
+    """The market's clock. After the day's last message, `date` is already the next session's.
+
+    Answer: The kind of `clock`, the moment `now`, its `time` of day, and the session's `date` and name
+    (`session`).
+    """
     sequencer = call.sequencer
     now = eastern(sequencer.clock.now())
     return {
@@ -86,7 +100,12 @@ def clock(call: Call) -> dict[str, Any]:
 
 @routes("POST", "/api/clock/advance")
 async def advance(call: Call, body: Advance) -> dict[str, Any]:
-    """Moves the manual clock. A timer that is due at exactly the new time fires."""
+    """Moves the manual clock. A timer that is due at exactly the new time fires.
+
+    One call moves the clock by at most 400 days. Other calls wait until the advance has ended.
+
+    Answer: The same as `GET /api/clock`.
+    """
     given = [name for name in body.__struct_fields__ if getattr(body, name) is not None]
     if len(given) != 1:
         raise ApiError(400, "give exactly one of ms, days and to", given[-1] if given else "ms")
@@ -104,7 +123,10 @@ async def advance(call: Call, body: Advance) -> dict[str, Any]:
 
 @routes("POST", "/api/reset")
 def reset(call: Call) -> dict[str, Any]:
-    """Ends the session and starts the config's first day afresh, on the same ports."""
+    """Ends the session and starts the config's first day afresh, on the same ports.
+
+    Answer: The same as `GET /api/clock`.
+    """
     call.server.clear_faults()
     call.server.disk.make_room()
     try:

@@ -5,11 +5,12 @@ from pathlib import Path
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from bxsim.exchange.control.app import application
+from bxsim.exchange.control import reference
+from bxsim.exchange.control.app import ROUTES, application
 from tests.support.otto_messages import buy
 from tests.support.sqf_messages import block, purge, quote
 
-MANUAL = Path(__file__).parents[2] / "docs" / "control-api.md"
+REFERENCE = Path(__file__).parents[2] / "docs" / "control-api-reference.md"
 
 
 async def described(venue):
@@ -62,9 +63,18 @@ async def test_every_get_answers_head(venue):
         assert response.status == 401
 
 
-async def test_the_manual_lists_every_call(venue):
+def test_the_reference_is_current():
+    command = "python -m bxsim.exchange.control.reference > docs/control-api-reference.md"
+    assert REFERENCE.read_text() == reference.page(), f"run: {command}"
+
+
+async def test_the_reference_has_every_call(venue):
     _, operations = await described(venue)
-    assert set(re.findall(r"`(GET|PUT|POST|PATCH|DELETE) (/[^`? ]*)`", MANUAL.read_text())) == set(operations)
+    assert sorted(re.findall(r"(?m)^### `(\w+) (\S+)`$", REFERENCE.read_text())) == sorted(operations)
+
+
+def test_every_call_describes_its_answer():
+    assert [route.path for route in ROUTES if "Answer: " not in route.handler.__doc__] == []
 
 
 async def test_metrics(venue):
