@@ -179,7 +179,7 @@ def test_the_commands_that_use_the_api(sandbox, blocks):
 
 
 @pytest.mark.curl
-@runs("console.md", "$ curl")
+@runs("control-api.md", "$ curl")
 def test_the_ticket(sandbox, blocks):
     assert json.loads(sandbox.run(blocks[0].commands())[0])["reject"] is None
 
@@ -199,7 +199,7 @@ async def shared_trade(address):
 
 
 @pytest.mark.curl
-@runs("control-api.md", "curl", "$ bxsim explain", "explain --participant")
+@runs("control-api.md", "-X PUT", "$ bxsim explain", "explain --participant")
 async def test_the_control_api(sandbox, blocks):
     curl, story, purges = blocks
     await shared_trade(sandbox.address)
