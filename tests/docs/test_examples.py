@@ -172,6 +172,18 @@ def test_the_commands_that_log_in(sandbox, blocks):
     assert_shows(find("README.md", "trade 4 at").text, first_trade(sandbox, blocks[0]))
 
 
+def without_client_ids(text):
+    return re.sub(r"(id|DEMO's) \w+-\d+", r"\1 ID", text)
+
+
+@runs("tutorial.md", "buy 4 XYZ", "explain 1", "away CBOE", "explain 2", "buy 10000", "--reentry", "MM1's")
+def test_the_tutorial(sandbox, blocks):
+    for command, shown in (each for block in blocks for each in block.commands()):
+        job = sandbox.start(command)
+        output = job.finish(1 if shown.startswith("bxsim: rejected") else 0) + job.errors
+        assert without_client_ids(output) == without_client_ids(shown)
+
+
 @runs("terminal.md", "$ bxsim away")
 def test_the_commands_that_use_the_api(sandbox, blocks):
     for command in blocks[0].commands():

@@ -51,7 +51,8 @@ def test_it_uses_every_step_and_every_message():
 
 def test_the_rule_reference_names_scenarios_that_exist_and_all_of_its_own():
     names = {file.name for file in LIBRARY}
-    named = set(re.findall(r"`([a-z-]+/[a-z0-9-]+)`", (DOCS / "rules.md").read_text()))
+    pages = "".join(page.read_text() for page in DOCS.glob("rules*.md"))
+    named = set(re.findall(r"`([a-z-]+/[a-z0-9-]+)`", pages))
     assert named - names == set()
     assert {name for name in names - named if not name.startswith(("listing/", "market-makers/"))} == set()
 
