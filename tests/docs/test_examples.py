@@ -291,7 +291,7 @@ def test_the_default_trade_range_and_a_feed(tmp_path, blocks):
     assert loaded(tmp_path, small_venue() + blocks[1].text).feeds.top.port == 9202
 
 
-@runs("operations.md", "[feeds]")
+@runs("feeds.md", "[feeds]")
 def test_the_feeds_table(tmp_path, blocks):
     assert loaded(tmp_path, small_venue() + blocks[0].text).feeds.replay_only
 
