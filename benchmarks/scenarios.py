@@ -18,7 +18,7 @@ from benchmarks import BenchmarkError
 CHECKOUT = Path(__file__).parents[1]
 TARGET_SECONDS = 30
 
-_SOURCES = ("clients", "exchange", "protocol", "pyproject.toml", "README.md", "LICENSE")
+_SOURCES = ("bxsim", "setup.py", "pyproject.toml", "README.md", "LICENSE")  # links are followed
 _TIME_LIMIT = 300  # seconds, for any one command
 
 
