@@ -1,5 +1,6 @@
 """What the suites share: the stage, and the means to wait for the program and to judge its requests."""
 
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -77,7 +78,7 @@ class Attempt:
     notes: list[str] = field(default_factory=list)
 
 
-class Grader(Generic[R]):
+class Grader(ABC, Generic[R]):
     held: deque[R]
     takes_cues = True  # so that a failed step can leave the program waiting
     how_to_log_out = ""
@@ -119,13 +120,13 @@ class Grader(Generic[R]):
     # What a protocol fills in.
 
     @property
+    @abstractmethod
     def disconnected(self) -> bool:
         """The program has logged in, and has no connection now."""
-        raise NotImplementedError
 
     @property
-    def logged_out(self) -> bool:
-        raise NotImplementedError
+    @abstractmethod
+    def logged_out(self) -> bool: ...
 
     @property
     def hung_up(self) -> bool:

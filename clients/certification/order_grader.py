@@ -3,6 +3,7 @@
 The steps give their terms by OTTO's names and codes. Each protocol says how it spells them.
 """
 
+from abc import abstractmethod
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, ClassVar, Final
@@ -39,27 +40,27 @@ class OrderGrader(Grader[R]):
 
     # What a protocol fills in.
 
+    @abstractmethod
     def terms(self, request: R) -> Terms:
         """With the protocol's own codes. `kind` is "order", "replace", "cancel" or the message's name."""
-        raise NotImplementedError
 
+    @abstractmethod
     def spelled(self, kind: str, name: str, value: object) -> tuple[str, object]:
         """A term as the protocol's field and its value there."""
-        raise NotImplementedError
 
-    def reuses_id(self, request: R) -> bool:
-        raise NotImplementedError
+    @abstractmethod
+    def reuses_id(self, request: R) -> bool: ...
 
+    @abstractmethod
     async def submit(self, request: R) -> str:
         """Lets the request through and waits for its answer. Gives the cause, if it was rejected."""
-        raise NotImplementedError
 
+    @abstractmethod
     def lose_next_acceptance(self) -> None:
         """Stops delivery there, until `resume` cuts the connection."""
-        raise NotImplementedError
 
-    async def resume(self, meanwhile: Callable[[], Awaitable[object]] | None = None) -> object:
-        raise NotImplementedError
+    @abstractmethod
+    async def resume(self, meanwhile: Callable[[], Awaitable[object]] | None = None) -> object: ...
 
     async def open_for_orders(self) -> None:
         """Gives the cue for the first order."""
