@@ -121,8 +121,7 @@ def fills(
     token: Token = None,
 ) -> None:
     """List a login's fills in this session, newest first."""
-    whose = {"participant": participant} if participant else {"login": user}
-    rows = Api(host, port, ready_file, token).call("GET", "fills", limit=limit, **whose)
+    rows = Api(host, port, ready_file, token).call("GET", "fills", limit=limit, **_whose(participant, user))
     rows = [each | {"time": each["time"][:12]} for each in rows] if form == "table" else rows
     _print_rows(rows, _FILL_COLUMNS, form, f"{participant or user} has no fill in this session")
 
@@ -137,10 +136,7 @@ def positions(
     token: Token = None,
 ) -> None:
     """Show a login's positions, and its profit and loss, from this session's trades."""
-    api, whose = (
-        Api(host, port, ready_file, token),
-        {"participant": participant} if participant else {"login": user},
-    )
+    api, whose = Api(host, port, ready_file, token), _whose(participant, user)
     if form != "table":
         api.show("reports", "positions", format=form, **whose)
         return
@@ -152,6 +148,10 @@ def positions(
     if rows:
         amounts = ", ".join(f"{name} {answer[name]}" for name in ("realized", "unrealized", "total"))
         print(f"in this session, in dollars before fees: {amounts}")
+
+
+def _whose(participant: str | None, user: str) -> dict[str, str]:
+    return {"participant": participant} if participant else {"login": user}
 
 
 def _order_id(api: Api, user: str, name: str) -> int:
