@@ -67,11 +67,11 @@ class Makers:
     def top_messages(self) -> int:
         return message_count(self.server.ports["top"], self._market.badges[0])
 
-    def check(self) -> None:
-        """Checks the replies and both feeds, once all is sent."""
+    def check(self, blocks: int = 0) -> None:
+        """Checks the replies and both feeds, once all is sent. Each connection sent `blocks`, or else all."""
         market, login = self._market, self._market.badges[0]
         for connection in self._connections:
-            check_replies(connection.take_messages(), (market.classes + market.requotes) * BLOCK)
+            check_replies(connection.take_messages(), (blocks or market.classes + market.requotes) * BLOCK)
 
         counts = Counter(message[:1] for message in replay(self.server.ports["depth"], login))
         quotes = market.makers * BLOCK
@@ -90,11 +90,20 @@ class Makers:
         ]
 
 
+def venue(market: Market) -> str:
+    classes = "".join(venues.option_class(f"C{index}", BLOCK) for index in range(market.classes))
+    return venues.VENUE + classes + venues.market_makers(market.badges)
+
+
 @contextmanager
 def logged_in(build: Build, market: Market, more_config: str = "") -> Iterator[Makers]:
-    classes = "".join(venues.option_class(f"C{index}", BLOCK) for index in range(market.classes))
-    config = venues.VENUE + classes + venues.market_makers(market.badges) + more_config
-    with servers.exchange(build, config) as server, ExitStack() as stack:
+    with servers.exchange(build, venue(market) + more_config) as server, makers_on(server, market) as makers:
+        yield makers
+
+
+@contextmanager
+def makers_on(server: Server, market: Market) -> Iterator[Makers]:
+    with ExitStack() as stack:
         connections = [stack.enter_context(Connection(server.ports["sqf"], each)) for each in market.badges]
         yield Makers(market, server, connections)
 

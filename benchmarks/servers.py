@@ -1,6 +1,7 @@
 """Starts a server in a process of its own, on loopback ports that the system chooses."""
 
 import json
+import resource
 import subprocess
 import sys
 import tempfile
@@ -39,11 +40,12 @@ class Server:
         """A file of the only session in its data folder."""
         return next(self.data.glob(f"*/{name}"))
 
-    def stop(self) -> None:
-        """A clean stop, by SIGTERM."""
+    def stop(self) -> int:
+        """A clean stop, by SIGTERM. Gives the most resident bytes that any ended child process has had."""
         self.process.terminate()
         if status := self.process.wait(_PATIENCE):
             raise BenchmarkError(f"the server ended with status {status}")
+        return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024
 
     def resident_mib(self) -> float:
         return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(self.pid)])) / 1024
