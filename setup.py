@@ -24,13 +24,16 @@ HOT = [
     "protocol/fix/session.py",
     "protocol/fix/states.py",
     "protocol/fix/tags.py",
+    "exchange/int_table.py",
     "exchange/matching/*.py",
     "exchange/gateways/**/*.py",
     "exchange/oversight/obligations.py",
     "exchange/oversight/widths.py",
+    "exchange/day/listed_series.py",
     "exchange/day/option_class.py",
     "exchange/day/oversight.py",
     "exchange/day/publisher.py",
+    "exchange/day/record_file.py",
     "exchange/day/trade_log.py",
     "exchange/storage/append_file.py",
     "exchange/storage/snapshot_stream.py",
@@ -75,7 +78,7 @@ def compiling():
     if os.environ.get("BXSIM_COMPILE") != "1":
         return {}
     if {"egg_info", "dist_info"} & set(sys.argv):  # pip is only asking what the build needs
-        return {"setup_requires": ["mypy>=2.5,<2.6", "holidays", "msgspec", "structlog"]}
+        return {"setup_requires": ["mypy>=2.5,<2.6", "holidays", "librt", "msgspec", "structlog"]}
     from mypyc.build import mypycify
 
     modules = [

@@ -53,11 +53,11 @@ def _check_session(session: Path, progress: Progress) -> tuple[bool, list[str]]:
     inputs = compared = unstored = 0
     for stretch in stretches(session):
         replay = Replay(stretch)
-        before = sum(each.file.written() for each in replay.streams.values())
+        before = sum(each.file.written for each in replay.streams.values())
         try:
             replay.run(progress)
             inputs, unstored = inputs + replay.inputs, unstored + replay.unstored()
-            compared += sum(each.file.written() for each in replay.streams.values()) - before
+            compared += sum(each.file.written for each in replay.streams.values()) - before
             if stretch.until is not None and not unstored:
                 stretch.until.check(session)
         except Divergence as divergence:

@@ -25,7 +25,7 @@ from bxsim.exchange.config.related import allocate_related_options
 from bxsim.exchange.listing import calendar
 
 MAX_CLASSES = 65_535  # OTTO's product_id has two bytes
-MAX_SERIES = 1_000_000
+MAX_SERIES = 3_000_000
 
 
 class _Names:

@@ -22,7 +22,7 @@ def book(call: Call) -> dict[str, Any]:
     """
     instrument = call.instrument()
     state = call.day.state_of(instrument.product)
-    book = state.books.get(instrument.instrument_id) or Book(instrument.instrument_id, True)
+    book = state.view(instrument.instrument_id) or Book(instrument.instrument_id, True)
     now = call.sequencer.time()
     return {
         "series": str(instrument.symbol),

@@ -114,13 +114,13 @@ async def chain(call: Call, query: ChainQuery) -> dict[str, Any]:
         raise ApiError(404, f"no series of {product.symbol} expires on {query.expiration}", "expiration")
     expiration = query.expiration or min(expirations, default=None)
     chosen = [each for each in product.instruments.values() if each.symbol.expiration == expiration]
-    books, now = call.day.state_of(product).books, call.sequencer.clock.now()
+    state, now = call.day.state_of(product), call.sequencer.clock.now()
     return {
         **_summary(call.day, tape, product),
         "expirations": expirations,
         "expiration": expiration,
         "series": [
-            _row(call.day, now, each, books.get(each.instrument_id, _NO_BOOK), tape.of.get(each))
+            _row(call.day, now, each, state.view(each.instrument_id) or _NO_BOOK, tape.of.get(each))
             for each in sorted(chosen, key=lambda each: each.symbol)
         ],
     }

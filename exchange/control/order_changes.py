@@ -130,6 +130,8 @@ def _fix_orders(call: Call, login: Login, products: list[Product]) -> list[Ticke
     if account is None:
         return []
     order_ids = (
-        each for product in products for each in day.state_of(product).orders_of.get(account.name, {})
+        each.order_id
+        for product in products
+        for each in reversed(list(day.state_of(product).open_orders(account.name)))
     )
     return [ticket for each in order_ids if (ticket := day.venue.tickets.get(each))]

@@ -76,15 +76,16 @@ def open_orders(call: Call, query: OpenOrders) -> dict[str, Any]:
     """
     accounts, day = call.login(query.login).accounts.values(), call.day
     of_classes = [
-        day.state_of(product).orders_of.get(account.name, {})
+        orders
         for product in day.venue.products
         for account in accounts
+        if (orders := day.state_of(product).orders_of.get(account.name)) is not None
     ]
     newest = heapq.merge(
-        *(reversed(each.values()) for each in of_classes), key=lambda order: order.order_id, reverse=True
+        *(each.newest_first() for each in of_classes), key=lambda order: order.order_id, reverse=True
     )
     return {
-        "count": sum(map(len, of_classes)),
+        "count": sum(each.count for each in of_classes),
         "orders": [
             _open_order(ticket, order)
             for _, order in zip(range(query.limit), newest, strict=False)

@@ -47,7 +47,7 @@ class ProductRecord(Struct):
     state: TradingState | None
     halted: bool
     listed: list[int]  # instrument ids
-    references: dict[int, int]
+    references: bytes | dict[int, int]  # an IntTable
     listing: ListingRecord
     obligations: ObligationsRecord
     engine: ClassRecord

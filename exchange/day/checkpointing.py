@@ -12,11 +12,13 @@ from bxsim.exchange.day.trading_day import TradingDay
 from bxsim.exchange.day.used_ids import OldIds
 from bxsim.exchange.gateways.instructions import instructions
 from bxsim.exchange.gateways.venue import Account, Product, Ticket
+from bxsim.exchange.int_table import load_table
 from bxsim.exchange.matching.checkpoint import restore_class, save_class
 from bxsim.protocol.symbols import OptionSymbol
 
 
-def save(day: TradingDay) -> Checkpoint:
+def save(day: TradingDay, packed: bool = True) -> Checkpoint:
+    """Unless it is `packed`, every quote has a record that can be read and changed."""
     day.settle()
     venue, oversight = day.venue, day.oversight
     return Checkpoint(
@@ -37,7 +39,7 @@ def save(day: TradingDay) -> Checkpoint:
         ],
         delisted_in_a_halt=sorted(day.listing.delisted_in_a_halt),
         adjustments=list(day.listing.open_interest.adjustments),
-        products=[_save_product(day, product) for product in venue.products],
+        products=[_save_product(day, product, packed) for product in venue.products],
         tickets=[_save_ticket(ticket) for ticket in venue.tickets.values()],
         accounts={name: _save_account(account) for name, account in venue.accounts.items()},
         killed=[name for name, participant in venue.participants.items() if participant.killed],
@@ -99,15 +101,15 @@ def _restore_logs(
     day.venue.last_cross_id = trade_log.last_cross_id
 
 
-def _save_product(day: TradingDay, product: Product) -> ProductRecord:
+def _save_product(day: TradingDay, product: Product, packed: bool) -> ProductRecord:
     return ProductRecord(
         product.state,
         product.halted,
         list(product.instruments),
-        dict(product.references),
+        product.references.save(),
         day.listing.of(product),
         day.oversight.of(product).save(),
-        save_class(day.state_of(product)),
+        save_class(day.state_of(product), packed),
     )
 
 
@@ -118,17 +120,12 @@ def _restore_classes(day: TradingDay, checkpoint: Checkpoint) -> None:
         instrument.contract_size = contract_size
     venue.instruments.clear()
     for product, record in zip(venue.products, checkpoint.products, strict=False):
-        product.state, product.halted, product.references = (
-            record.state,
-            record.halted,
-            dict(record.references),
-        )
+        product.state, product.halted = record.state, record.halted
+        product.references = load_table(record.references)
         product.instruments = {each: venue.all_instruments[each - 1] for each in record.listed}
         venue.instruments.update(product.instruments)
         state = day.state_of(product)
-        state.is_call.update(
-            {number: each.symbol.right == "C" for number, each in product.instruments.items()}
-        )
+        state.is_call.update({number: each.is_call for number, each in product.instruments.items()})
         restore_class(state, record.engine)
         oversight.of(product).restore(checkpoint.now, record.obligations)
     day.listing.delisted_in_a_halt.update(checkpoint.delisted_in_a_halt)

@@ -161,17 +161,22 @@ class ListedSeries:
         """In the class and in every directory, with the class's state."""
         venue, record, announcements = self._venue, self.of(product), self._announcements
         instruments = [venue.add_instrument(product, OptionSymbol.parse(each)) for each in symbols]
-        exempt = set()  # from the quoting obligations
-        for each in instruments:
-            each.contract_size = record.contract_sizes.get(each.symbol.root, CONTRACT_SIZE)
-            if each.contract_size != CONTRACT_SIZE or each.symbol.expiration in record.quarterlies:
-                exempt.add(each.symbol)
-        calls = tuple(each.instrument_id for each in instruments if each.symbol.right == "C")
-        puts = tuple(each.instrument_id for each in instruments if each.symbol.right == "P")
+        obliged = instruments  # those that the quoting obligations may cover
+        if record.contract_sizes or record.quarterlies:
+            for each in instruments:
+                each.contract_size = record.contract_sizes.get(each.symbol.root, CONTRACT_SIZE)
+            quarterlies = set(record.quarterlies)
+            obliged = [
+                each
+                for each in instruments
+                if each.contract_size == CONTRACT_SIZE and each.symbol.expiration not in quarterlies
+            ]
+        calls = tuple([each.instrument_id for each in instruments if each.is_call])
+        puts = tuple([each.instrument_id for each in instruments if not each.is_call])
         venue.submit(product, commands.ListSeries(calls, puts))
         self._publisher.settle()
         announcements.directory(product, instruments, True)
-        self._oversight.series_listed(product, instruments, exempt)
+        self._oversight.series_listed(product, obliged)
         for was_halted in (False, True):  # the order ports last heard of some series that they were halted
             series = [
                 each.instrument_id

@@ -1,5 +1,8 @@
 """Each option class's engine, built from the config, and what becomes of it if it fails."""
 
+from __future__ import annotations
+
+from collections import deque
 from typing import Final
 
 import structlog
@@ -25,8 +28,32 @@ from bxsim.exchange.matching.terms import Refusal, Request, TradingState
 MPVS: Final = {"penny_all": PENNY_ALL, "penny": PENNY, "nickel": NICKEL}
 
 
+# Books of a venue, each of about 4 kB with three quotes. It is not Final, which mypyc would inline.
+MOST_UNPACKED = 20_000
+
+
+class BooksInUse:
+    """Keeps a venue of a million series small, by packing the books that came into use longest ago."""
+
+    def __init__(self) -> None:
+        self._batches: deque[tuple[OptionClass, list[int]]] = deque()
+        self._count = 0
+
+    def add(self, option_class: OptionClass, series: list[int]) -> None:
+        self._batches.append((option_class, series))
+        self._count += len(series)
+        while self._count > MOST_UNPACKED:
+            oldest, series = self._batches[0]
+            for _ in range(min(self._count - MOST_UNPACKED, len(series))):
+                oldest.pack(series.pop())
+                self._count -= 1
+            if not series:
+                self._batches.popleft()
+
+
 class OptionClass:
-    def __init__(self, product: Product, config: Config) -> None:
+    def __init__(self, product: Product, config: Config, in_use: BooksInUse) -> None:
+        self._in_use = in_use
         self.product = product
         self.engine = Engine(_settings(product.config, config))
         self.failed = False
@@ -47,6 +74,14 @@ class OptionClass:
             except Exception:
                 self.fail(command)
                 job.events = [*refusal(command), StateChanged(TradingState.HALTED)]
+        state = self.engine.state
+        if state.used:
+            used, state.used = state.used, []
+            self._in_use.add(self, used)
+
+    def pack(self, series: int) -> None:
+        if not self.failed:
+            self.engine.state.pack(series)
 
     def fail(self, command: Command | None) -> None:
         """Its books can no longer be trusted, so it trades no more today. The other classes go on."""

@@ -1,6 +1,6 @@
 """Keeps a session's appointments, quoting time and small-order volume up to date."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable
 from functools import partial
 from typing import Any, Final
 
@@ -21,7 +21,6 @@ from bxsim.exchange.oversight.obligations import ClassObligations, is_long_term
 from bxsim.exchange.oversight.records import Appointment, OversightRecord, Volume
 from bxsim.exchange.oversight.reports import quarter_of, with_day
 from bxsim.exchange.oversight.widths import LegalWidth
-from bxsim.protocol.symbols import OptionSymbol
 
 _SMALL_ORDER: Final = frozenset({Paragraph.PRICE_TIME_SMALL_ORDER, Paragraph.PRO_RATA_SMALL_ORDER})
 
@@ -84,16 +83,16 @@ class Oversight:
 
     # From the listing of series
 
-    def series_listed(
-        self, product: Product, instruments: list[Instrument], exempt: Container[OptionSymbol] = ()
-    ) -> None:
-        """Sec. 14(f)(4): `exempt` is the quarterly and adjusted series. Long-term ones are left out too."""
-        expirations = {each.symbol.expiration for each in instruments}
-        long_term = {each for each in expirations if is_long_term(self._today, each)}
+    def series_listed(self, product: Product, instruments: list[Instrument]) -> None:
+        """Sec. 14(f)(4): long-term series are left out. The caller leaves out quarterly and adjusted ones."""
+        one_of_each = {each.expiration: each for each in instruments}
+        long_term = {
+            key for key, each in one_of_each.items() if is_long_term(self._today, each.symbol.expiration)
+        }
         strikes = {
-            each.instrument_id: int(each.symbol.strike * (1000 if each.symbol.right == "C" else -1000))
+            each.instrument_id: each.strike // 10 if each.is_call else -each.strike // 10
             for each in instruments
-            if each.symbol.expiration not in long_term and each.symbol not in exempt
+            if each.expiration not in long_term
         }
         self.of(product).add_series(self._venue.now, strikes)
 

@@ -13,10 +13,8 @@ from bxsim.exchange.day.option_class import OptionClass, refusal
 from bxsim.exchange.day.oversight import Oversight
 from bxsim.exchange.day.schedule import Schedule
 from bxsim.exchange.day.trade_log import TradeLog
-from bxsim.exchange.gateways.codes import LIQUIDITY_CODES
-from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.gateway import Gateway, Handlers
-from bxsim.exchange.gateways.venue import Product, Ticket, Venue
+from bxsim.exchange.gateways.venue import Product, Ticket, Venue, execution_of
 from bxsim.exchange.matching import events
 from bxsim.exchange.matching.multi_trigger import MultiTrigger
 from bxsim.exchange.matching.state import ClassState
@@ -121,6 +119,8 @@ class Publisher:
                     self.report(product, job.events)
             except Exception:  # the rest of the batch is other clients' and other classes'
                 structlog.get_logger().exception("internal error while publishing")
+                for outlet in venue.filled:
+                    outlet.drop_unfinished()
                 if product is not None and product not in failed:
                     failed.append(product)
                     self._classes[product.product_id - 1].fail(job.command)
@@ -222,32 +222,14 @@ class Publisher:
         if event.liquidity is _ROUTED:
             venue.last_cross_id = self.trade_log.begin_cross()
         venue.last_match_id += 1
-        execution = Execution(
-            venue.timestamp,
-            venue.last_cross_id,
-            venue.last_match_id,
-            event.series,
-            event.participant,
-            event.side,
-            event.price,
-            event.quantity,
-            LIQUIDITY_CODES[event.liquidity],
-            b"M",
-            event.paragraph or "",
-            event.working,
-            event.market,
-            event.order_id,
-        )
+        ticket = venue.tickets.get(event.order_id) if event.order_id else None
+        if ticket is not None:
+            execution = ticket.fill(event, venue)
+        else:  # with no id it is an away market's sweep
+            execution = execution_of(event, venue, b"K" if event.quote_id is None else b"M", event.quote_id)
         self.trade_log.add(execution)
         if event.side == BUY and not event.market:
             self._oversight.count_volume(event.quantity, event.paragraph)
-        ticket = venue.tickets.get(event.order_id)
-        if ticket is not None:
-            ticket.fill(execution)
-        elif event.quote_id is None:  # an away market's sweep
-            execution.capacity = b"K"
-        else:
-            execution.quote_id = event.quote_id
         for tell in self._on_execution:
             tell(product, event, execution)
         if ticket is not None:

@@ -38,7 +38,8 @@ class RecordFile:
         return os.pread(self._descriptor(), min(end, written) - start, start) + newest
 
     def blocks(self, start: int = 0) -> Iterator[bytes]:
-        return (self.read(offset, offset + _BLOCK) for offset in range(start, self.size, _BLOCK))
+        for offset in range(start, self.size, _BLOCK):
+            yield self.read(offset, offset + _BLOCK)
 
     def heads(self, head: struct.Struct) -> Iterator[tuple[int, tuple[int, ...]]]:
         """Each record's start and head, for records that begin with a head that begins with their length."""

@@ -12,7 +12,7 @@ from bxsim.exchange.day.carried_orders import restore_order
 from bxsim.exchange.day.config_changes import NextConfig
 from bxsim.exchange.day.inputs import Input
 from bxsim.exchange.day.listed_series import ListedSeries
-from bxsim.exchange.day.option_class import OptionClass
+from bxsim.exchange.day.option_class import BooksInUse, OptionClass
 from bxsim.exchange.day.oversight import Oversight
 from bxsim.exchange.day.publisher import Publisher
 from bxsim.exchange.day.record_file import RecordFile
@@ -49,7 +49,8 @@ class TradingDay:
         self.venue = venue = Venue(config, start.carry.last_order_id, self.midnight, start.date)
         venue.carried_since = {each.order_id: each.date for each in start.carry.orders if each.date}
         self.schedule = Schedule()
-        self.classes = [OptionClass(product, config) for product in venue.products]
+        in_use = BooksInUse()
+        self.classes = [OptionClass(product, config, in_use) for product in venue.products]
         self.groups: dict[str, MultiTrigger] = {}  # by member
         for each in config.multi_triggers:
             self.groups |= dict.fromkeys(

@@ -3,8 +3,11 @@
 from decimal import Decimal
 from typing import Final
 
+from librt.strings import BytesWriter
+
 from bxsim.exchange.matching.terms import BUY, SELL, Capacity, Liquidity
-from bxsim.protocol import otto
+from bxsim.protocol import otto, soup
+from bxsim.protocol.layout import Message
 
 CENT_IN_P6: Final = 10_000  # a cent, in a price with six implied decimals
 CENT_IN_P4: Final = 100
@@ -15,6 +18,7 @@ MAX_SHORT: Final = 0xFFFF  # a feed uses the short form when every price, in cen
 MAX_LONG: Final = 0xFFFF_FFFF  # a total beyond this is sent as this
 
 FRAME: Final = 3  # a packet's length and type
+_SPACE: Final = 32
 
 # An order's clearing details, as OTTO lays them out: cmta, clearing_account, occ_account and cust_acct.
 NO_CLEARING: Final = b"\0\0\0\0    \0\0\0\0" + b" " * 10
@@ -61,3 +65,15 @@ def to_cents(price: int, cent: int) -> int:
 def printable(text: bytes) -> bytes:
     """A client's text, made fit to be sent back in a reject."""
     return bytes([byte if 32 <= byte <= 126 else 63 for byte in text])
+
+
+def head_of(layout: type[Message]) -> bytes:
+    """How a sequenced packet of this message begins: its length, its type and the message's code."""
+    return (layout.size + 1).to_bytes(2) + soup.SEQUENCED + layout.code
+
+
+def write_text(out: BytesWriter, text: bytes, size: int) -> None:
+    """Padded on the right with spaces, or cut short."""
+    out.write(text if len(text) <= size else text[:size])
+    for _ in range(len(text), size):
+        out.append(_SPACE)

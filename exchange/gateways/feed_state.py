@@ -4,11 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Final
 
+from librt.strings import BytesWriter
+
 from bxsim.exchange.gateways.codes import FRAME
+from bxsim.exchange.gateways.outlet import PACKETS_PER_RUN, Run, run_of
 from bxsim.protocol import feed, soup
 from bxsim.protocol.layout import unpacker
 
-PACKETS_PER_RUN: Final = 512
 GROUP_BITS: Final = 7  # series are encoded again in groups of 128, when one of the group has changed
 
 _SYSTEM_EVENT: Final[int] = feed.SystemEvent.code[0]
@@ -21,12 +23,11 @@ def series_in(group: int) -> range:
     return range(group << GROUP_BITS, (group + 1) << GROUP_BITS)
 
 
-class Run:
-    """Some packets of a snapshot. It never changes, so snapshots share it."""
-
-    def __init__(self, packets: list[bytes]) -> None:
-        self.data = b"".join(packets)
-        self.count = len(packets)
+def take(out: BytesWriter) -> bytes:
+    """What has been written, which leaves the buffer empty."""
+    packet = out.getvalue()
+    out.truncate(0)
+    return packet
 
 
 class Section(ABC):
@@ -55,11 +56,11 @@ class Section(ABC):
                     continue
                 packets.append(packet)
                 if len(packets) == PACKETS_PER_RUN:
-                    runs.append(Run(packets))
+                    runs.append(run_of(packets))
                     packets = []
                     yield None
             self.superseded += sum(len(run.data) for run in self._runs.get(group, []))
-            self._runs[group] = [*runs, Run(packets)] if packets else runs
+            self._runs[group] = [*runs, run_of(packets)] if packets else runs
             self._changed.remove(group)
             yield None
 
@@ -124,8 +125,8 @@ class FeedState(ABC):
 
     def snapshot(self) -> list[Run]:
         end = soup.packet(soup.SEQUENCED, feed.EndOfReplay(sequence=str(self.count + 1)).encode())
-        runs = [Run(self._system_events)] if self._system_events else []
-        return [*runs, *(run for section in self._sections for run in section.runs()), Run([end])]
+        runs = [run_of(self._system_events)] if self._system_events else []
+        return [*runs, *(run for section in self._sections for run in section.runs()), run_of([end])]
 
     def superseded(self) -> int:
         return sum(section.superseded for section in self._sections)

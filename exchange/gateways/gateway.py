@@ -5,6 +5,7 @@ from typing import Any, Final
 
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.feed_state import FeedState
+from bxsim.exchange.gateways.outlet import Outlet
 from bxsim.exchange.gateways.sent_reports import SentMarket, SentReport
 from bxsim.exchange.gateways.venue import Account, Instrument, Login, Participant, Product, Reporter, Venue
 from bxsim.exchange.matching.events import Event, Executed
@@ -106,6 +107,7 @@ class Port:
         login_table: str = "",
         longest_packet: int = SHORT_PACKET,
         glimpse: Glimpse | None = None,
+        well_formed: Callable[[list[bytes]], bool] | None = None,
     ) -> None:
         self.name = name  # its key in [ports], the ready file, the API and the streams' names
         self.title = title
@@ -119,10 +121,22 @@ class Port:
         self.is_fix = session_layer == "FIX"  # only a login with a `fix` table has an account
         self.longest_packet = 2 * MAX_BODY_LENGTH if self.is_fix else longest_packet  # in its streams
         self.glimpse = glimpse  # if it is set, each connection reads a snapshot in place of a stream
+        self.well_formed = well_formed  # whether all are requests, if it can tell sooner than `decode`
+
+
+def subscribers(accounts: list[Account], letter: bytes) -> list[Account]:
+    """An empty letter stands for messages that are not optional."""
+    return [account for account in accounts if letter in account.subscription]
 
 
 def send_to_subscribers(accounts: list[Account], letter: bytes, packets: list[bytes]) -> None:
-    """An empty letter stands for messages that are not optional."""
+    draft = Outlet()
+    for packet in packets:
+        draft.send(packet)
+    send_draft(subscribers(accounts, letter), draft)
+
+
+def send_draft(accounts: list[Account], draft: Outlet) -> None:
+    runs = draft.take()
     for account in accounts:
-        if letter in account.subscription:
-            account.outlet.send_all(packets)
+        account.outlet.send_runs(runs)

@@ -6,26 +6,31 @@ import datetime as dt
 from abc import ABC, abstractmethod
 from collections import Counter, deque
 from collections.abc import Callable, Container
-from functools import partial
-from typing import Final
+from decimal import Decimal
+from functools import lru_cache, partial
+from typing import Final, final
 
 from bxsim.exchange.config import ClassConfig, Config, LoginConfig, ParticipantConfig
+from bxsim.exchange.gateways.codes import LIQUIDITY_CODES
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.instructions import Instructions
 from bxsim.exchange.gateways.outlet import Outlet
 from bxsim.exchange.gateways.sent_reports import SentReport
+from bxsim.exchange.int_table import IntTable
 from bxsim.exchange.matching.commands import CancelOrder, Command, MassCancel, NewOrder
 from bxsim.exchange.matching.events import Cancelled, Event, Executed, Pending, Rejected, Replaced
-from bxsim.exchange.matching.terms import CancelReason, Refusal, TradingState
+from bxsim.exchange.matching.terms import CancelReason, Paragraph, Refusal, TradingState
 from bxsim.protocol.symbols import OptionSymbol
 
 _NO_EVENTS: Final[list[Event]] = []
+_PARAGRAPHS: Final[dict[Paragraph | None, str]] = {None: "", **{each: each.value for each in Paragraph}}
 
 
 class ProtocolFault(Exception):
     """A client broke the protocol in a way that has no reject. The text is sent in a Debug packet."""
 
 
+@final
 class Job:
     """A place in the order of inputs: a command for a class, or an action for the publisher."""
 
@@ -39,6 +44,7 @@ class Job:
         self.events = _NO_EVENTS
 
 
+@final
 class Product:
     """An option class."""
 
@@ -50,11 +56,12 @@ class Product:
         self.closing_type = b"L" if config.late_close else b"N"
         self.instruments: dict[int, Instrument] = {}
         self.inbox: list[Job] = []
-        self.references: dict[int, int] = {}  # the depth feed's, by the class's own
+        self.references = IntTable()  # the depth feed's, by the class's own
         self.state: TradingState | None = None  # as last published
         self.halted = False  # as last announced
 
 
+@final
 class Instrument:
     """A series."""
 
@@ -62,10 +69,30 @@ class Instrument:
         self.instrument_id = instrument_id
         self.product = product
         self.symbol = symbol
-        self.strike = int(symbol.strike * 10_000)  # with four implied decimals
         self.contract_size = 100
+        # As the directories have them. Series share these values, so they are worked out once.
+        self.root = _encoded(symbol.root)
+        self.expiration = _year_month_day(symbol.expiration)
+        self.strike = _ten_thousandths(symbol.strike)
+        self.is_call = symbol.right == "C"
 
 
+@lru_cache(maxsize=1024)
+def _encoded(root: str) -> bytes:
+    return root.encode()
+
+
+@lru_cache(maxsize=1024)
+def _year_month_day(date: dt.date) -> bytes:
+    return bytes([date.year - 2000, date.month, date.day])
+
+
+@lru_cache(maxsize=16384)
+def _ten_thousandths(strike: Decimal) -> int:
+    return int(strike * 10_000)
+
+
+@final
 class Participant:
     def __init__(self, config: ParticipantConfig, products: list[Product]) -> None:
         self.config = config
@@ -76,6 +103,7 @@ class Participant:
         self.killed = False
 
 
+@final
 class Login:
     def __init__(self, config: LoginConfig, participants: list[Participant]) -> None:
         self.config = config
@@ -84,6 +112,7 @@ class Login:
         self.accounts: dict[str, Account] = {}  # by port
 
 
+@final
 class Account:
     """A login on one port: its stream, and what the port keeps of it."""
 
@@ -162,6 +191,7 @@ class Reporter(ABC):
         return None
 
 
+@final
 class Ticket:
     """What reports about an order repeat from its request. A sweep has no `cl_ord_id`."""
 
@@ -238,26 +268,33 @@ class Ticket:
             terms.post_only,
         )
 
-    def fill(self, execution: Execution) -> None:
-        """Counts an execution, and adds to its record what only the order knows."""
-        self.executed += execution.quantity
-        self.value += execution.quantity * execution.price
+    def fill(self, event: Executed, venue: Venue) -> Execution:
+        """Counts an execution, and gives its record, with what only the order knows."""
+        self.executed += event.quantity
+        self.value += event.quantity * event.price
         if not self.cl_ord_id:
-            execution.quote_id = self.reporter.quote_id(self)
-            return
+            return execution_of(event, venue, b"M", self.reporter.quote_id(self))
         terms = self.instructions
-        execution.first_order_id = self.first_order_id
-        execution.echo = self.echo
-        execution.supplementary_id = self.supplementary_id
-        execution.login = self.account.login.name
-        execution.port = self.account.port
-        execution.cl_ord_id = self.cl_ord_id
-        execution.clearing = self.clearing
-        execution.capacity = terms.capacity_code
-        execution.auction_type = terms.auction_type
-        execution.opens = terms.position_effect_mask & 1 == 1
+        return Execution(
+            venue.timestamp, venue.last_cross_id, venue.last_match_id, event.series, event.participant,
+            event.side, event.price, event.quantity, LIQUIDITY_CODES[event.liquidity], terms.capacity_code,
+            _PARAGRAPHS[event.paragraph], event.working, event.market, event.order_id,
+            self.account.login.name, self.cl_ord_id, terms.auction_type, self.clearing,
+            terms.position_effect_mask & 1 == 1, self.account.port, self.first_order_id, self.echo,
+            self.supplementary_id,
+        )  # fmt: skip
 
 
+def execution_of(event: Executed, venue: Venue, capacity: bytes, quote_id: int | None) -> Execution:
+    """The record of what is no order: a quote, a market maker's sweep or an away market's."""
+    return Execution(
+        venue.timestamp, venue.last_cross_id, venue.last_match_id, event.series, event.participant,
+        event.side, event.price, event.quantity, LIQUIDITY_CODES[event.liquidity], capacity,
+        _PARAGRAPHS[event.paragraph], event.working, event.market, event.order_id, quote_id=quote_id,
+    )  # fmt: skip
+
+
+@final
 class Venue:
     def __init__(self, config: Config, last_order_id: int, midnight: int, date: dt.date) -> None:
         self.date = date
@@ -326,6 +363,11 @@ class Venue:
     def submit_to_all(self, command: Command) -> None:
         for product in self.products:
             self.submit(product, command)
+
+    def cancel_on_disconnect(self, account: Account) -> None:
+        """If its login wants that, and the last of its connections has gone."""
+        if not account.connections and account.login.config.cancel_orders_on_disconnect:
+            self.submit_to_all(MassCancel(CancelReason.DISCONNECT, account.name))
 
     def set_kill_switch(self, target: Participant, on: bool, firm_id: bytes, request_id: bytes) -> None:
         """The firm and the request id are empty when staff act."""

@@ -84,7 +84,7 @@ class Positions:
             own = held[participant]
             chosen = dict(own) if series is None else {series: own[series]} if series in own else {}
             for instrument in sorted(chosen, key=lambda each: str(each.symbol)):
-                book = day.state_of(instrument.product).books.get(instrument.instrument_id)
+                book = day.state_of(instrument.product).view(instrument.instrument_id)
                 yield _row(participant, instrument, chosen[instrument], mark(book, last[instrument]))
 
     def fills(self, day: TradingDay, participants: Collection[str]) -> Iterator[Execution]:

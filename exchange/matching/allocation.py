@@ -1,6 +1,8 @@
 """Sec. 10(1): who gets the contracts at one price. Nothing here changes the book."""
 
-from typing import Final
+from typing import Final, final
+
+from mypy_extensions import i64
 
 from bxsim.exchange.matching.allocation_details import Entitlement, ProRata, Working
 from bxsim.exchange.matching.book import Interest, Level, in_time_priority
@@ -11,9 +13,10 @@ SMALL_ORDER: Final = 5
 _PRICE_TIME: Final = Paragraph.PRICE_TIME
 
 
+@final
 class Share:
     def __init__(
-        self, resting: Interest, contracts: int, paragraph: Paragraph, working: Working | None
+        self, resting: Interest, contracts: i64, paragraph: Paragraph, working: Working | None
     ) -> None:
         self.resting = resting
         self.contracts = contracts
@@ -22,7 +25,7 @@ class Share:
 
 
 def allocate(
-    level: Level, contracts: int, pro_rata: bool, lmm: str, incoming: Interest | None
+    level: Level, contracts: i64, pro_rata: bool, lmm: str, incoming: Interest | None
 ) -> list[Share]:
     """Shares `contracts`, what is left of `incoming`. An opening has no incoming order."""
     shares: list[Share] = []
@@ -37,7 +40,7 @@ def allocate(
     return shares
 
 
-def after_customers(tiers: Tiers, contracts: int, lmm: str, incoming: Interest | None) -> list[Share]:
+def after_customers(tiers: Tiers, contracts: i64, lmm: str, incoming: Interest | None) -> list[Share]:
     shares: list[Share] = []
     peers = tiers.peers
     if incoming is not None and (priority := tiers.lmm_priority(lmm, incoming)) is not None:
@@ -55,10 +58,10 @@ def after_customers(tiers: Tiers, contracts: int, lmm: str, incoming: Interest |
 def _by_time(
     shares: list[Share],
     queue: list[Interest],
-    contracts: int,
+    contracts: i64,
     paragraph: Paragraph,
     working: Entitlement | None,
-) -> int:
+) -> i64:
     """(A). Like the two below, it adds to `shares` and returns the contracts that remain."""
     for resting in queue:
         share = min(resting.open, contracts)
@@ -67,7 +70,7 @@ def _by_time(
     return contracts
 
 
-def _by_size(shares: list[Share], tier: Tier, contracts: int, paragraph: Paragraph) -> int:
+def _by_size(shares: list[Share], tier: Tier, contracts: i64, paragraph: Paragraph) -> i64:
     """(B): by size, rounded down, and the residual one contract at a time in time priority."""
     total = tier.size
     allocated = min(contracts, total)
@@ -90,8 +93,8 @@ def _by_size(shares: list[Share], tier: Tier, contracts: int, paragraph: Paragra
 
 
 def _lmm_priority(
-    shares: list[Share], tiers: Tiers, priority: LmmPriority, contracts: int, entered: int
-) -> int:
+    shares: list[Share], tiers: Tiers, priority: LmmPriority, contracts: i64, entered: i64
+) -> i64:
     """(C)(1)(b) and (C)(2)(ii)."""
     pro_rata, lmm = tiers.pro_rata, priority.entitled
     if entered <= SMALL_ORDER:

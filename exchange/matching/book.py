@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from typing import final
+
+from mypy_extensions import i64, mypyc_attr
+
 from bxsim.exchange.matching.terms import (
     BUY,
     NO_LIMIT,
@@ -15,64 +19,98 @@ from bxsim.exchange.matching.terms import (
 from bxsim.exchange.matching.tiers import Tiers
 
 
-class Interest:
+class Displayed:
+    """What the depth feed has of some interest, and what interest that replaces it needs to know."""
+
+    __slots__ = ("display", "displayed_since", "serial", "shown_price", "shown_size", "side")
+
+    def __init__(self, serial: i64, side: BookSide) -> None:
+        self.serial = serial  # its age in the class, and its reference when displayed
+        self.side = side
+        self.display: i64 = NOTHING  # 0 for a bid below the lowest increment, which cannot be displayed
+        self.displayed_since = serial  # at this display price, on the scale of serials
+        self.shown_price: i64 = 0  # what the depth feed last said
+        self.shown_size: i64 = 0
+
+
+@final
+@mypyc_attr(free_list_len=1)
+class Interest(Displayed):
     """An order, or one side of a quote."""
 
     __slots__ = (
-        "added_price", "ahead", "away", "behind", "best_at_receipt", "capacity", "customer", "display",
-        "displayed_since", "executed", "exposed_at", "immediate", "instances", "iso", "level", "limit",
-        "login", "min_quantity", "open", "order_id", "owner", "participant", "post_only",
-        "posted_at_limit", "posting_period", "price", "quantity", "quote", "rank", "reference_price",
-        "route_timer", "routing", "serial", "shown_price", "shown_size", "side", "threshold", "tif",
+        "added_price", "ahead", "away", "behind", "best_at_receipt", "capacity", "customer", "earlier",
+        "executed", "exposed_at", "immediate", "instances", "iso", "kept", "later", "level", "limit",
+        "login", "min_quantity", "open", "order_id", "owner", "participant", "post_only", "posted_at_limit",
+        "posting_period", "price", "quantity", "quote", "rank", "reference_price", "route_timer", "routing",
+        "threshold", "tif",
     )  # fmt: skip
 
     def __init__(
-        self, serial: int, side: BookSide, participant: str, limit: int, quantity: int, capacity: Capacity
+        self, serial: i64, side: BookSide, participant: str, limit: i64, quantity: i64, capacity: Capacity
     ) -> None:
-        self.serial = serial  # its age in the class, and its reference when displayed
-        self.side = side
-        self.participant = participant
-        self.capacity = capacity
+        super().__init__(serial, side)
         self.limit = limit
         self.quantity = quantity  # as entered
         self.open = quantity
-
-        self.order_id = 0
-        self.login = ""
-        self.quote: Quote | None = None
-        self.customer = False
-        self.owner = ""  # set on market maker interest alone
-        self.tif: TimeInForce | None = None  # None for a quote's side
-        self.immediate = False  # it never rests
-        self.min_quantity = 0
-        self.iso = False
-        self.routing: Routing | None = None  # None if it never routes
-        self.post_only: PostOnly | None = None
-        self.executed = 0
-        self.away = 0  # contracts at away markets
-
+        self.executed: i64 = 0
         self.level: Level | None = None
         self.ahead: Interest | None = None
         self.behind: Interest | None = None
         self.rank = serial  # time priority at its book price; a Public Customer's never changes
-        self.price = NOTHING
-        self.display = NOTHING  # 0 for a bid below the lowest increment, which cannot be displayed
-        self.displayed_since = serial  # at this display price, on the scale of serials
-        self.shown_price = 0  # what the depth feed last said
-        self.shown_size = 0
-        self.added_price = 0  # that of its Add or Replace, once the feed has said another
+        self.price: i64 = NOTHING
+        self.added_price: i64 = 0  # that of its Add or Replace, once the feed has said another
 
-        self.best_at_receipt = NOTHING  # our disseminated best on the other side, for LMM Priority
+        self.best_at_receipt: i64 = NOTHING  # our disseminated best on the other side, for LMM Priority
+        self.threshold: i64 = NO_LIMIT
+        self.reference_price: i64 = 0
+        self.instances: i64 = 0
+        self.posting_period: i64 = 0  # the ids of its running timers
+        self.route_timer: i64 = 0
+        self.exposed_at: i64 = 0
+        self.posted_at_limit = False
+
+        self.customer = False
+        self.immediate = False  # it never rests
+        self.iso = False
+        self.kept = False  # among the class's open orders
+        self.quote: Quote | None = None
+        self.owner = ""  # set on market maker interest alone
+        self.min_quantity: i64 = 0
+        self.post_only: PostOnly | None = None
+        self.away: i64 = 0  # contracts at away markets
+        self.participant = participant
+        self.capacity = capacity
+        self.order_id: i64 = 0
+        self.login = ""
+        self.tif: TimeInForce | None = None  # None for a quote's side
+        self.routing: Routing | None = None  # None if it never routes
+        self.earlier: Interest | None = None  # among its login's open orders
+        self.later: Interest | None = None
+
+    def copy_displayed(self) -> Displayed:
+        copy = Displayed(self.serial, self.side)
+        copy.display, copy.displayed_since = self.display, self.displayed_since
+        copy.shown_price, copy.shown_size = self.shown_price, self.shown_size
+        return copy
+
+    def renew(self, serial: i64, side: BookSide, limit: i64, quantity: i64) -> None:
+        """Makes a side of a quote, which has left the book, as a new one would be."""
+        self.serial = self.rank = self.displayed_since = serial
+        self.side = side  # a series that has been delisted and listed again has a new book
+        self.limit = limit
+        self.quantity = self.open = quantity
+        self.price = self.display = self.best_at_receipt = NOTHING
+        self.shown_price = self.shown_size = self.added_price = self.executed = 0
         self.threshold = NO_LIMIT
-        self.reference_price = 0
-        self.instances = 0
-        self.posting_period = 0  # the ids of its running timers
-        self.route_timer = 0
-        self.exposed_at = 0
+        self.reference_price = self.instances = 0
         self.posted_at_limit = False
 
 
+@final
 class Quote:
+    __slots__ = ("ask", "bid", "book", "participant", "quote_id")
+
     def __init__(self, book: Book, participant: str) -> None:
         self.book = book
         self.participant = participant
@@ -81,6 +119,7 @@ class Quote:
         self.ask: Interest | None = None
 
 
+@final
 class Level:
     """The interest with one book price, and the size that is displayed at that price.
 
@@ -92,16 +131,22 @@ class Level:
         "price",
     )  # fmt: skip
 
-    def __init__(self, price: int) -> None:
+    def __init__(self, price: i64) -> None:
         self.price = price
         self.first: Interest | None = None
         self.last: Interest | None = None
         self.last_customer: Interest | None = None
-        self.market_makers = 0  # how much of the queue is market maker interest
-        self.displayed = 0
-        self.market_size = 0  # the part of `displayed` that is market orders
+        self.market_makers: i64 = 0  # how much of the queue is market maker interest
+        self.displayed: i64 = 0
+        self.market_size: i64 = 0  # the part of `displayed` that is market orders
         self._in_order = True  # re-priced interest may keep an earlier rank: the queue is sorted when read
         self._tiers: Tiers | None = None
+
+    def move(self, price: i64) -> None:
+        """Of an empty level."""
+        self.price = price
+        self._in_order = True
+        self._tiers = None
 
     def add(self, interest: Interest) -> None:
         if interest.customer:
@@ -143,11 +188,11 @@ class Level:
         if self._tiers is not None:
             self._tiers.reduce(interest, interest.open)
 
-    def reduce(self, interest: Interest, contracts: int) -> None:
+    def reduce(self, interest: Interest, contracts: i64) -> None:
         if self._tiers is not None:
             self._tiers.reduce(interest, contracts)
 
-    def front(self, customers: bool, contracts: int) -> list[Interest]:
+    def front(self, customers: bool, contracts: i64) -> list[Interest]:
         """As many of the Public Customers, or of everyone else, as it takes to fill `contracts`."""
         if not self._in_order:
             self._sort()
@@ -173,7 +218,7 @@ class Level:
         """In time priority alone."""
         return in_time_priority(self.queue())
 
-    def may_hold(self, market_maker: str, display: int) -> bool:
+    def may_hold(self, market_maker: str, display: i64) -> bool:
         """False if it is plain without the index that the market maker has nothing with this display."""
         if not market_maker or not self.market_makers or self.price < display:
             return False
@@ -195,20 +240,24 @@ class Level:
             self.add(each)
 
 
+@final
 class BookSide:
+    __deletable__ = ("book", "contra")  # see `Book.discard`
+
     contra: BookSide
 
-    def __init__(self, book: Book, sign: int) -> None:
+    def __init__(self, book: Book, sign: i64) -> None:
         self.book = book
         self.sign = sign
         self.levels: list[Level] = []  # by price, so the best is last
-        self.best = NOTHING  # book price
+        self.best: i64 = NOTHING  # book price
         self.best_level: Level | None = None
-        self.away = NOTHING  # the ABBO on this side
+        self.away: i64 = NOTHING  # the ABBO on this side
         self.following: dict[int, Interest] = {}  # interest that an away market holds back
-        self.top_price = 0  # what Top of Market last said
-        self.top_size = 0
-        self.top_market_size = 0
+        self.top_price: i64 = 0  # what Top of Market last said
+        self.top_size: i64 = 0
+        self.top_market_size: i64 = 0
+        self._spare: Level | None = None  # the last level to empty, which a requote takes for its new price
 
     def add(self, interest: Interest) -> None:
         level = self._level(interest.price)
@@ -224,7 +273,7 @@ class BookSide:
             self._display(interest, level, -interest.open)
             self._prune(level)
 
-    def reduce(self, interest: Interest, contracts: int) -> None:
+    def reduce(self, interest: Interest, contracts: i64) -> None:
         """Takes contracts off interest, which keeps its place unless nothing is left."""
         if contracts == interest.open:
             self.remove(interest)
@@ -242,18 +291,18 @@ class BookSide:
                 return level
         return None
 
-    def best_displayed(self) -> int:
+    def best_displayed(self) -> i64:
         level = self.top()
         return NOTHING if level is None else level.price
 
-    def levels_from(self, price: int) -> list[Level]:
+    def levels_from(self, price: i64) -> list[Level]:
         """The levels at `price` or better, best first."""
         return self.levels[self._place(price) :][::-1]
 
-    def interest_from(self, price: int) -> list[Interest]:
+    def interest_from(self, price: i64) -> list[Interest]:
         return [each for level in self.levels_from(price) for each in level.interest()]
 
-    def _display(self, interest: Interest, own_level: Level, contracts: int) -> None:
+    def _display(self, interest: Interest, own_level: Level, contracts: i64) -> None:
         if interest.display == 0:
             return
         level = own_level if interest.display == interest.price else self._level(interest.display)
@@ -263,9 +312,10 @@ class BookSide:
         if level is not own_level:
             self._prune(level)
 
-    def _place(self, price: int) -> int:
+    def _place(self, price: i64) -> i64:
         """As `bisect_left` would, but compiled this calls nothing in Python."""
-        low, high = 0, len(self.levels)
+        low: i64 = 0
+        high: i64 = len(self.levels)
         while low < high:
             middle = (low + high) >> 1
             if self.levels[middle].price < price:
@@ -274,20 +324,30 @@ class BookSide:
                 high = middle
         return low
 
-    def _level(self, price: int) -> Level:
+    def _level(self, price: i64) -> Level:
         if price > self.best:
             self.best = price
-            self.best_level = level = Level(price)
+            self.best_level = level = self._new_level(price)
             self.levels.append(level)
             return level
         place = self._place(price)
-        if self.levels[place].price != price:
-            self.levels.insert(place, Level(price))
-        return self.levels[place]
+        level = self.levels[place]
+        if level.price != price:
+            level = self._new_level(price)
+            self.levels.insert(place, level)
+        return level
+
+    def _new_level(self, price: i64) -> Level:
+        level, self._spare = self._spare, None
+        if level is None:
+            return Level(price)
+        level.move(price)
+        return level
 
     def _prune(self, level: Level) -> None:
         if level.displayed or level.first is not None:
             return
+        self._spare = level
         if level is self.best_level:
             self.levels.pop()
             self.best_level = self.levels[-1] if self.levels else None
@@ -296,16 +356,18 @@ class BookSide:
             self.levels.pop(self._place(level.price))
 
 
+@final
 class AwaySide:
     """One side of one away market's quote."""
 
-    def __init__(self, price: int, size: int) -> None:
+    def __init__(self, price: i64, size: i64) -> None:
         self.price = price
         self.size = size
 
 
+@final
 class Book:
-    def __init__(self, series: int, is_call: bool) -> None:
+    def __init__(self, series: i64, is_call: bool) -> None:
         self.series = series
         self.is_call = is_call
         self.bids = BookSide(self, BUY)
@@ -315,16 +377,23 @@ class Book:
         self.held: dict[int, Interest] = {}  # market and IOC orders that wait for an opening
         self.posting: dict[int, Interest] = {}  # interest in a Posting Period, by serial, the latest last
         self.away_quotes: dict[tuple[str, int], AwaySide] = {}  # by market and side
-        self.top_not_firm = 0
+        self.top_not_firm: i64 = 0
         self.touched = False
+        self.touched_next: Book | None = None
+        self.orders: i64 = 0  # that are open, whether they are here or at an away market
+        self.in_use = False  # its class has reported it as used, and nobody has tried to pack it since
 
-    def side(self, sign: int) -> BookSide:
+    def side(self, sign: i64) -> BookSide:
         return self.bids if sign == BUY else self.asks
 
     def interest(self) -> list[Interest]:
         """All that rests or is held, oldest first."""
         resting = [each for level in self.bids.levels + self.asks.levels for each in level.queue()]
         return oldest_first([*resting, *self.held.values()])
+
+    def discard(self) -> None:
+        """Of an empty book. Its sides point back at it, so it would wait for the cycle collector."""
+        del self.bids.book, self.bids.contra, self.asks.book, self.asks.contra
 
 
 def oldest_first(interest: list[Interest]) -> list[Interest]:

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from bxsim.exchange.matching.book import AwaySide, Book, Interest, Quote
 from bxsim.exchange.matching.commands import ReplaceOrder
+from bxsim.exchange.matching.packing import Packing
 from bxsim.exchange.matching.settings import AwayMarket, Risk
 from bxsim.exchange.matching.state import ClassState, MarketMaker, Route, Timer, Waiting
 from bxsim.exchange.matching.terms import (
@@ -102,6 +103,15 @@ class WaitingRecord(Struct):
     original_stands: bool = False
 
 
+class PackedRecord(Struct):
+    """Each list has what is not packed too, so that everything keeps its order."""
+
+    names: list[str]
+    series: list[int]
+    books: list[bytes | None]  # of those series
+    quoted: dict[str, list[int]]  # each market maker's series
+
+
 class ClassRecord(Struct):
     lmm: str
     phase: Phase
@@ -116,13 +126,20 @@ class ClassRecord(Struct):
     orders: list[InterestRecord]
     waiting: dict[int, WaitingRecord]  # by order id
     timers: dict[int, TimerRecord]
+    packed: PackedRecord | None = None  # `books` and the makers' `quotes` leave out what it has
 
 
 _EMPTY_BOOK: Final = BookRecord([], (0, 0, 0), (0, 0, 0), 0)
 
 
-def save_class(state: ClassState) -> ClassRecord:
-    books = ((series, _save_book(book)) for series, book in state.books.items())
+def save_class(state: ClassState, packed: bool = False) -> ClassRecord:
+    """It first packs every book that can be packed, or else unpacks them all."""
+    if packed:
+        for series in [series for series, book in state.books.items() if isinstance(book, Book)]:
+            state.pack(series)
+    else:
+        state.unpacked(state.books)
+    books = ((series, _save_book(book)) for series, book in state.books.items() if isinstance(book, Book))
     return ClassRecord(
         state.lmm,
         state.phase,
@@ -137,6 +154,7 @@ def save_class(state: ClassState) -> ClassRecord:
         [save_interest(order) for order in state.orders.values()],
         {order_id: _save_waiting(waiting) for order_id, waiting in state.waiting.items()},
         {number: _save_timer(timer) for number, timer in state.timers.items()},
+        _save_packed(state) if packed else None,
     )
 
 
@@ -152,6 +170,8 @@ def restore_class(state: ClassState, record: ClassRecord) -> None:
     state.trading, state.last_serial = record.trading, record.last_serial
     state.last_timer, state.last_sequence = record.last_timer, record.last_sequence
     state.away_markets.update({market.name: market for market in record.away_markets})
+    if record.packed is not None:
+        _restore_packed(state, record.packed)
     for series, book in record.books.items():
         _restore_book(_book(state, series), book)
 
@@ -176,6 +196,26 @@ def restore_class(state: ClassState, record: ClassRecord) -> None:
             interest.side.book.posting[interest.serial] = interest
     for order_id, waiting in record.waiting.items():
         state.waiting[order_id] = _restore_waiting(order_id, waiting)
+
+
+def _save_packed(state: ClassState) -> PackedRecord:
+    return PackedRecord(
+        list(state.packing.names),
+        list(state.books),
+        [book if isinstance(book, bytes) else None for book in state.books.values()],
+        {name: list(maker.quotes) for name, maker in state.market_makers.items()},
+    )
+
+
+def _restore_packed(state: ClassState, record: PackedRecord) -> None:
+    state.packing = Packing(record.names)
+    for series, book in zip(record.series, record.books, strict=True):
+        if book is None:
+            state.book(series)
+        else:
+            state.books[series] = book
+    for name, quoted in record.quoted.items():
+        state.market_makers[name].quotes = dict.fromkeys(quoted)
 
 
 def _book(state: ClassState, series: int) -> Book:
@@ -216,6 +256,7 @@ def _save_maker(maker: MarketMaker) -> MakerRecord:
     quotes = [
         QuoteRecord(series, quote.quote_id, [save_interest(side) for side in (quote.bid, quote.ask) if side])
         for series, quote in maker.quotes.items()
+        if quote is not None
     ]
     return MakerRecord(maker.thresholds.risk, maker.blocked, maker.thresholds.window(), quotes)
 

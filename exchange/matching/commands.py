@@ -1,5 +1,7 @@
 """Everything that can be asked of a class."""
 
+from mypy_extensions import mypyc_attr
+
 from bxsim.exchange.matching.settings import AwayMarket, Registration, Risk
 from bxsim.exchange.matching.terms import (
     CancelReason,
@@ -13,10 +15,12 @@ from bxsim.exchange.matching.terms import (
 from bxsim.exchange.matching.values import Value
 
 
+@mypyc_attr(acyclic=True)
 class Command(Value):
     pass
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class NewOrder(Command):
     def __init__(
         self,
@@ -81,6 +85,7 @@ class ReplaceOrder(Command):
         self.original_stands = original_stands  # if it is refused, other than by Order Price Protection
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class CancelOrder(Command):
     def __init__(self, order_id: int) -> None:
         self.order_id = order_id
@@ -111,6 +116,7 @@ class MassCancel(Command):
         self.series = series
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class NewQuote(Command):
     def __init__(
         self,

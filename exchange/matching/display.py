@@ -1,12 +1,14 @@
 """Reports the difference between what a book displays and what the feeds last said."""
 
-from bxsim.exchange.matching.book import Book, BookSide, Interest
+from mypy_extensions import i64
+
+from bxsim.exchange.matching.book import Book, BookSide, Displayed, Interest
 from bxsim.exchange.matching.events import Changed, Deleted, Posted, QuoteDeleted, QuotePosted, TopChanged
 from bxsim.exchange.matching.state import ClassState
 from bxsim.exchange.matching.terms import BUY, SELL
 
 
-def show(state: ClassState, interest: Interest, replaced: Interest | None = None) -> None:
+def show(state: ClassState, interest: Interest, replaced: Displayed | None = None) -> None:
     """Brings the depth feed up to date with `interest`, which may take the place of `replaced`."""
     series = interest.side.book.series
     price = interest.display * interest.side.sign
@@ -26,7 +28,7 @@ def show(state: ClassState, interest: Interest, replaced: Interest | None = None
         _mark_shown(interest)
 
 
-def hide(state: ClassState, interest: Interest | None) -> None:
+def hide(state: ClassState, interest: Displayed | None) -> None:
     if interest is not None and interest.shown_size:
         state.emit(Deleted(interest.side.book.series, _take_reference(interest)))
 
@@ -35,8 +37,8 @@ def show_quote(
     state: ClassState,
     bid: Interest | None,
     ask: Interest | None,
-    old_bid: Interest | None,
-    old_ask: Interest | None,
+    old_bid: Displayed | None,
+    old_ask: Displayed | None,
 ) -> None:
     """New sides of a quote take the place of old ones: in one event where both sides do the same."""
     alike = _shown(old_bid) == _shown(old_ask)
@@ -72,10 +74,11 @@ def show_quote(
 
 def show_tops(state: ClassState) -> None:
     """Brings Top of Market up to date with every book that has been touched."""
-    for book in state.touched:
+    book, state.first_touched, state.last_touched = state.first_touched, None, None
+    while book is not None:
         book.touched = False
         _show_top(state, book)
-    state.touched.clear()
+        book.touched_next, book = None, book.touched_next
 
 
 def _show_top(state: ClassState, book: Book) -> None:
@@ -104,7 +107,9 @@ def _show_top(state: ClassState, book: Book) -> None:
 
 def _update_top(side: BookSide) -> bool:
     level = side.top()
-    price = size = market_size = 0
+    price: i64 = 0
+    size: i64 = 0
+    market_size: i64 = 0
     if level is not None:
         price, size, market_size = level.price * side.sign, level.displayed, level.market_size
     if price == side.top_price and size == side.top_size and market_size == side.top_market_size:
@@ -117,7 +122,7 @@ def _displayed(interest: Interest) -> bool:
     return interest.level is not None and interest.display != 0
 
 
-def _shown(interest: Interest | None) -> bool:
+def _shown(interest: Displayed | None) -> bool:
     return interest is not None and interest.shown_size > 0
 
 
@@ -126,7 +131,7 @@ def _mark_shown(interest: Interest) -> None:
     interest.shown_size = interest.open
 
 
-def _take_reference(interest: Interest | None) -> int:
+def _take_reference(interest: Displayed | None) -> int:
     """The reference that leaves the feed with `interest`, or 0 if it was not on it."""
     if interest is None or not interest.shown_size:
         return 0

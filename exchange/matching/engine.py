@@ -11,14 +11,11 @@ from bxsim.exchange.matching.settings import ClassSettings
 from bxsim.exchange.matching.state import ClassState
 
 _RULES: Final[dict[type[Command], Callable[[ClassState, Any], None]]] = {
-    commands.NewOrder: orders.new_order,
     commands.CarryOrder: orders.carry_order,
     commands.ReplaceOrder: orders.replace_order,
-    commands.CancelOrder: orders.cancel_order,
     commands.MassCancel: orders.mass_cancel,
     commands.EndOrder: reinstatement.end_order,
     commands.Reinstate: reinstatement.reinstate,
-    commands.NewQuote: quotes.new_quote,
     commands.Purge: quotes.purge_quotes,
     commands.Reenter: quotes.reenter,
     commands.SetRisk: quotes.set_risk,
@@ -43,7 +40,14 @@ class Engine:
         state = self.state
         state.now = now
         state.events = []
-        _RULES[type(command)](state, command)
-        if state.touched:
+        if isinstance(command, commands.NewOrder):  # compiled, the commonest three are plain calls
+            orders.new_order(state, command)
+        elif isinstance(command, commands.CancelOrder):
+            orders.cancel_order(state, command)
+        elif isinstance(command, commands.NewQuote):
+            quotes.new_quote(state, command)
+        else:
+            _RULES[type(command)](state, command)
+        if state.first_touched is not None:
             show_tops(state)
         return state.events

@@ -1,5 +1,7 @@
 """Everything that a class reports. An `order_id` of 0 means a quote, or an away market's sweep."""
 
+from mypy_extensions import mypyc_attr
+
 from bxsim.exchange.matching.allocation_details import Working
 from bxsim.exchange.matching.settings import Risk
 from bxsim.exchange.matching.terms import (
@@ -18,6 +20,7 @@ from bxsim.exchange.matching.terms import (
 from bxsim.exchange.matching.values import Value
 
 
+@mypyc_attr(acyclic=True)
 class Event(Value):
     pass
 
@@ -25,6 +28,7 @@ class Event(Value):
 # Orders
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Accepted(Event):
     def __init__(self, order_id: int) -> None:
         self.order_id = order_id
@@ -66,6 +70,7 @@ class Withdrawn(Event):
         self.reason = reason
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Cancelled(Event):
     def __init__(self, order_id: int, quantity: int, reason: CancelReason) -> None:
         self.order_id = order_id
@@ -155,6 +160,7 @@ class TimerStarted(Event):
 # Trades
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Traded(Event):
     """One price of one incoming order, or an opening. Its executions follow."""
 
@@ -167,6 +173,7 @@ class Traded(Event):
         self.condition = condition
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Executed(Event):
     """One side of one execution."""
 
@@ -226,6 +233,7 @@ class Imbalance(Event):
 # Quotes
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class QuoteAccepted(Event):
     def __init__(
         self,
@@ -291,6 +299,7 @@ class Reentered(Event):
 # The displayed book. A reference names an order, or one side of a quote, within its class.
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Posted(Event):
     def __init__(
         self,
@@ -311,6 +320,7 @@ class Posted(Event):
         self.replaces = replaces
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class QuotePosted(Event):
     def __init__(
         self,
@@ -351,12 +361,14 @@ class Changed(Event):
         self.by_user = by_user
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Deleted(Event):
     def __init__(self, series: int, reference: int) -> None:
         self.series = series
         self.reference = reference
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class QuoteDeleted(Event):
     def __init__(self, series: int, bid_reference: int, ask_reference: int) -> None:
         self.series = series
@@ -364,6 +376,7 @@ class QuoteDeleted(Event):
         self.ask_reference = ask_reference
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class TopChanged(Event):
     def __init__(
         self,

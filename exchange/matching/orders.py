@@ -78,7 +78,7 @@ def cancel_order(state: ClassState, command: CancelOrder) -> None:
 def mass_cancel(state: ClassState, command: MassCancel) -> None:
     orders = [
         order
-        for order in (state.login_orders(command.login) if command.login else state.orders).values()
+        for order in (state.open_orders(command.login) if command.login else state.orders.values())
         if command.participant in ("", order.participant) and command.series in (0, order.side.book.series)
     ]
     for order in oldest_first(orders):
@@ -218,7 +218,7 @@ def _refusal(state: ClassState, order: Interest, sweep: bool) -> Refusal | None:
     if order.capacity is _MARKET_MAKER and not order.owner:
         return Refusal.NOT_REGISTERED
     may_rest = not order.immediate or not state.trading
-    if may_rest and len(state.login_orders(order.login)) >= state.max_open_orders:
+    if may_rest and state.login_orders(order.login).count >= state.max_open_orders:
         return Refusal.TOO_MANY_ORDERS
     return None
 

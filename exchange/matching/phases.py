@@ -28,7 +28,7 @@ def begin_phase(state: ClassState, command: BeginPhase) -> None:
 
 
 def halt(state: ClassState, _: Halt) -> None:
-    """Purges quotes, keeps orders and voids their timers."""
+    """Purges quotes and cancels post-only orders. Other orders stay, without their timers."""
     if state.halted or state.phase is Phase.CLOSED:
         return
     state.halted = True
@@ -60,10 +60,11 @@ def list_series(state: ClassState, command: ListSeries) -> None:
 
 
 def delist_series(state: ClassState, command: DelistSeries) -> None:
+    book = state.book(command.series) if command.series in state.books else None
     del state.is_call[command.series]
-    book = state.books.pop(command.series, None)
     if book is None:
         return
+    del state.books[command.series]
     routed = [timer.interest for timer in state.timers.values() if timer.route is not None]
     orders = {each for each in book.interest() + routed if each.order_id and each.side.book is book}
     for order in oldest_first(list(orders)):
@@ -83,8 +84,7 @@ def _begin(state: ClassState, reopening: bool) -> None:
 def _open(state: ClassState, reopening: bool) -> None:
     state.emit(StateChanged(TradingState.REOPENING if reopening else TradingState.OPENING))
     remaining: list[Interest] = []
-    for series in sorted(state.books):
-        book = state.books[series]
+    for book in state.unpacked(sorted(state.books)):
         interest = book.interest()
         cross(state, book, interest, reopening)
         check_thresholds(state)
@@ -148,6 +148,8 @@ def _close(state: ClassState) -> None:
 def _stop_trading(state: ClassState) -> None:
     state.trading = False
     for book in state.books.values():
+        if isinstance(book, bytes):  # nothing in a packed book waits for a timer or an away market
+            continue
         for interest in [
             *book.bids.following.values(),
             *book.asks.following.values(),

@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from mypy_extensions import i64
+
 from bxsim.exchange.matching.book import Book, BookSide, Interest
 from bxsim.exchange.matching.events import Rejected
 from bxsim.exchange.matching.state import ClassState
@@ -10,7 +12,7 @@ from bxsim.exchange.matching.terms import NO_LIMIT, NOTHING, Refusal, Request
 _ONE_DOLLAR: Final = 100
 
 
-def reference_best(side: BookSide) -> int:
+def reference_best(side: BookSide) -> i64:
     """One side of the Reference BBO: the better of the ABBO and our best book price."""
     return max(side.away, side.best)
 
@@ -64,12 +66,12 @@ def next_trade_range(state: ClassState, interest: Interest) -> None:
     _set_trade_range(state, interest, max(interest.threshold, max(side.away, side.best_displayed())))
 
 
-def _set_trade_range(state: ClassState, interest: Interest, reference: int) -> None:
+def _set_trade_range(state: ClassState, interest: Interest, reference: i64) -> None:
     interest.instances += 1
     interest.reference_price = price = abs(reference)
     interest.threshold = NO_LIMIT
-    for at_least, width in state.atr:
-        if price >= at_least:
-            if reference > 0 or width < price:  # a sell's range that reaches zero holds nothing back
-                interest.threshold = reference + width
+    for band in state.atr:
+        if price >= band.at_least:
+            if reference > 0 or band.width < price:  # a sell's range that reaches zero holds nothing back
+                interest.threshold = reference + band.width
             return

@@ -2,7 +2,9 @@
 
 from typing import Final
 
-from bxsim.exchange.matching.book import BookSide, Interest, Quote
+from mypy_extensions import i64
+
+from bxsim.exchange.matching.book import BookSide, Displayed, Interest, Quote
 from bxsim.exchange.matching.commands import NewQuote, Purge, Reenter, SetRisk
 from bxsim.exchange.matching.display import show_quote
 from bxsim.exchange.matching.events import Changed, QuoteAccepted, QuoteRejected, Reentered
@@ -32,16 +34,21 @@ def new_quote(state: ClassState, command: NewQuote) -> None:
     if quote is None:
         quote = maker.quotes[book.series] = Quote(book, maker.participant)
     quote.quote_id = command.quote_id
-    old_bid, old_ask = quote.bid, quote.ask
-    bid = quote.bid = _side(state, maker, quote, book.bids, old_bid, bid_price, bid_size)
-    ask = quote.ask = _side(state, maker, quote, book.asks, old_ask, -ask_price, ask_size)
+    # Both old sides leave before either new one trades, so that a quote never meets its own past.
+    bid = ask = old_bid = old_ask = None
+    if not _keeps_priority(quote.bid, bid_price, bid_size):
+        old_bid = _take_off(state, quote.bid)
+        bid = quote.bid = _new_side(state, maker, quote, book.bids, quote.bid, bid_price, bid_size)
+    if not _keeps_priority(quote.ask, -ask_price, ask_size):
+        old_ask = _take_off(state, quote.ask)
+        ask = quote.ask = _new_side(state, maker, quote, book.asks, quote.ask, -ask_price, ask_size)
     state.emit(
         QuoteAccepted(
             book.series,
             maker.participant,
             state.next_sequence(),
-            0 if bid is None else bid.serial,
-            0 if ask is None else ask.serial,
+            0 if quote.bid is None else quote.bid.serial,
+            0 if quote.ask is None else quote.ask.serial,
             bid_price,
             ask_price,
         )
@@ -49,18 +56,13 @@ def new_quote(state: ClassState, command: NewQuote) -> None:
     if maker.blocked is not None:
         maker.blocked = None
         state.emit(Reentered(maker.participant, False, command.quote_id))
-    if bid is None and ask is None:
+    if quote.bid is None and quote.ask is None:
         del maker.quotes[book.series]
 
-    # Both old sides leave before either new one trades, so that a quote never meets its own past.
-    if bid is old_bid:
-        _reduce(state, bid, bid_size)
-        bid = old_bid = None
-    if ask is old_ask:
-        _reduce(state, ask, ask_size)
-        ask = old_ask = None
-    remove_side(state, old_bid)
-    remove_side(state, old_ask)
+    if bid is None:
+        _reduce(state, quote.bid, bid_size)
+    if ask is None:
+        _reduce(state, quote.ask, ask_size)
     if bid is not None:
         arrive(state, bid, old_bid)
     if ask is not None:
@@ -89,7 +91,7 @@ def set_risk(state: ClassState, command: SetRisk) -> None:
     thresholds.risk = command.risk
 
 
-def _refusal(state: ClassState, maker: MarketMaker, bid: int, ask: int, reentry: bool) -> Refusal | None:
+def _refusal(state: ClassState, maker: MarketMaker, bid: i64, ask: i64, reentry: bool) -> Refusal | None:
     closed = state.closed()
     if closed is not None:
         return closed
@@ -102,19 +104,31 @@ def _refusal(state: ClassState, maker: MarketMaker, bid: int, ask: int, reentry:
     return None
 
 
-def _side(
+def _keeps_priority(old: Interest | None, limit: i64, size: i64) -> bool:
+    """A side keeps its time priority if its price is unchanged and its size does not grow."""
+    return old is not None and old.limit == limit and 0 < size <= old.open
+
+
+def _take_off(state: ClassState, old: Interest | None) -> Displayed | None:
+    if old is None:
+        return None
+    remove_side(state, old)
+    return old.copy_displayed()
+
+
+def _new_side(
     state: ClassState,
     maker: MarketMaker,
     quote: Quote,
     side: BookSide,
     old: Interest | None,
-    limit: int,
-    size: int,
+    limit: i64,
+    size: i64,
 ) -> Interest | None:
-    """A side keeps its time priority if its price is unchanged and its size does not grow."""
     if not size:
         return None
-    if old is not None and old.limit == limit and size <= old.open:
+    if old is not None:
+        old.renew(state.next_serial(), side, limit, size)
         return old
     new = Interest(state.next_serial(), side, maker.participant, limit, size, _MARKET_MAKER)
     new.quote = quote
@@ -122,7 +136,7 @@ def _side(
     return new
 
 
-def _reduce(state: ClassState, kept: Interest | None, size: int) -> None:
+def _reduce(state: ClassState, kept: Interest | None, size: i64) -> None:
     if kept is None:
         return
     kept.quantity = size

@@ -19,7 +19,7 @@ def reinstate(state: ClassState, command: Reinstate) -> None:
     """All of it takes its place before any is worked, so that each keeps its priority."""
     known = {order.serial: order for order in state.orders.values()}
     for maker in state.market_makers.values():
-        for quote in maker.quotes.values():
+        for quote in state.quotes_of(maker):
             known.update({side.serial: side for side in (quote.bid, quote.ask) if side is not None})
     loose = [known[serial] for serial in command.serials]
     for interest in loose:
@@ -39,7 +39,7 @@ def reinstate(state: ClassState, command: Reinstate) -> None:
                 interest,
                 -interest.side.contra.away if interest.serial in interest.side.following else 0,
             )
-    for book in state.books.values():
+    for book in state.unpacked(state.books):
         state.touch(book)
 
 

@@ -91,7 +91,7 @@ def remove_quote(state: ClassState, quote: Quote) -> None:
 
 
 def remove_quotes(state: ClassState, maker: MarketMaker) -> None:
-    for quote in list(maker.quotes.values()):
+    for quote in state.quotes_of(maker):
         remove_quote(state, quote)
 
 

@@ -27,7 +27,7 @@ class Tier:
         self.members[interest.serial] = interest
         self.size += interest.open
         if self._by_magnitude is not None:
-            self._by_magnitude[interest.open.bit_length()][interest.serial] = interest
+            self._by_magnitude[_magnitude(interest.open)][interest.serial] = interest
 
     def resize(self, interest: Interest, old: int, new: int) -> None:
         """Interest leaves when its new size is 0."""
@@ -36,9 +36,9 @@ class Tier:
             del self.members[interest.serial]
         groups = self._by_magnitude
         if groups is not None:
-            del groups[old.bit_length()][interest.serial]
+            del groups[_magnitude(old)][interest.serial]
             if new:
-                groups[new.bit_length()][interest.serial] = interest
+                groups[_magnitude(new)][interest.serial] = interest
 
     def front(self, contracts: int) -> list[Interest]:
         """As much as it takes to fill `contracts`."""
@@ -66,8 +66,8 @@ class Tier:
                 return [each for each in self.members.values() if each.open >= size]
             groups = self._by_magnitude = defaultdict(dict)
             for interest in self.members.values():
-                groups[interest.open.bit_length()][interest.serial] = interest
-        bits = size.bit_length()
+                groups[_magnitude(interest.open)][interest.serial] = interest
+        bits = _magnitude(size)
         return [
             each
             for magnitude, group in groups.items()
@@ -87,7 +87,7 @@ class LmmPriority:
         self.rest = Tier()
         self._received = received
         self._last_rank = 0
-        later: list[Interest] = []
+        later: list[tuple[int, int, int]] = []  # since when each is displayed, its rank and its serial
         for each in peers.members.values():
             if not self.is_at_the_best(each):
                 self.rest.add(each)
@@ -96,8 +96,8 @@ class LmmPriority:
                 self._last_rank = each.rank
             else:
                 self.rest.add(each)
-                later.append(each)
-        self._later = sorted(later, key=_displayed_since)[::-1]
+                later.append((each.displayed_since, each.rank, each.serial))
+        self._later = sorted(later, reverse=True)
 
     def is_at_the_best(self, interest: Interest) -> bool:
         return interest.owner != "" and interest.participant == self.lmm and interest.display == self.display
@@ -107,9 +107,9 @@ class LmmPriority:
         if received < self._received:
             return False
         self._received = received
-        while self._later and self._later[-1].displayed_since < received:
-            interest = self._later.pop()
-            if interest.serial in self.rest.members:
+        while self._later and self._later[-1][0] < received:
+            interest = self.rest.members.get(self._later.pop()[2])
+            if interest is not None and self.is_at_the_best(interest):
                 if interest.rank < self._last_rank:
                     return False
                 self._last_rank = interest.rank
@@ -186,5 +186,5 @@ class Tiers:
                 del self.market_makers[interest.participant]
 
 
-def _displayed_since(interest: Interest) -> int:
-    return interest.displayed_since
+def _magnitude(size: int) -> int:
+    return size.bit_length()

@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from mypy_extensions import i64
+
 from bxsim.exchange.matching.allocation import Share, allocate
 from bxsim.exchange.matching.anti_internalization import allocate_to_others
 from bxsim.exchange.matching.book import Interest
@@ -15,7 +17,7 @@ _TAKER: Final = Liquidity.TAKER
 _AUTOMATIC: Final = TradeCondition.AUTOMATIC
 
 
-def trade(state: ClassState, incoming: Interest, reach: int) -> None:
+def trade(state: ClassState, incoming: Interest, reach: i64) -> None:
     """Trades at the resting side's book prices, up to and including `reach`."""
     contra = incoming.side.contra
     while incoming.open and (level := contra.best_level) is not None and -level.price <= reach:
@@ -26,7 +28,7 @@ def trade(state: ClassState, incoming: Interest, reach: int) -> None:
                 return
             continue
         price = abs(level.price)
-        contracts = 0
+        contracts: i64 = 0
         for share in shares:
             contracts += share.contracts
         condition = TradeCondition.INTERMARKET_SWEEP if incoming.iso else _AUTOMATIC
@@ -37,7 +39,7 @@ def trade(state: ClassState, incoming: Interest, reach: int) -> None:
             execute(state, incoming, share, price, Liquidity.RESPONSE if exposed else _TAKER)
 
 
-def can_trade_minimum(state: ClassState, incoming: Interest, reach: int) -> bool:
+def can_trade_minimum(state: ClassState, incoming: Interest, reach: i64) -> bool:
     """Its owner's contracts do not count, since they would be cancelled instead."""
     contracts = 0
     for level in reversed(incoming.side.contra.levels):
@@ -48,7 +50,7 @@ def can_trade_minimum(state: ClassState, incoming: Interest, reach: int) -> bool
     return contracts >= incoming.min_quantity
 
 
-def execute(state: ClassState, interest: Interest, share: Share, price: int, liquidity: Liquidity) -> None:
+def execute(state: ClassState, interest: Interest, share: Share, price: i64, liquidity: Liquidity) -> None:
     """One side of one execution."""
     book = interest.side.book
     contracts = share.contracts

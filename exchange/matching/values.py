@@ -1,11 +1,15 @@
 """The base of commands and events."""
 
+from mypy_extensions import mypyc_attr
 
+
+@mypyc_attr(acyclic=True)
 class Value:
     """Equal when of one class with equal fields.
 
     Subclasses write out their `__init__`, because mypyc compiles that to a few stores, while a dataclass's
-    or a Struct's stays a call into Python: about a quarter of the time that a message takes.
+    or a Struct's stays a call into Python: about a quarter of the time that a message takes. None can be
+    part of a cycle, and `acyclic` on a common one keeps it from the cycle collector.
     """
 
     def fields(self) -> dict[str, object]:

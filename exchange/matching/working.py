@@ -4,7 +4,9 @@ Its limit, its Threshold Price and the away markets meet here, and nowhere else.
 timers, away quotes and the opening all come through `work`.
 """
 
-from bxsim.exchange.matching.book import Interest
+from mypy_extensions import i64
+
+from bxsim.exchange.matching.book import Displayed, Interest
 from bxsim.exchange.matching.display import show
 from bxsim.exchange.matching.events import Exposed, Repriced
 from bxsim.exchange.matching.protections import first_trade_range
@@ -14,7 +16,7 @@ from bxsim.exchange.matching.terms import NO_LIMIT, NOTHING, Bound, CancelReason
 from bxsim.exchange.matching.trading import can_trade_minimum, trade
 
 
-def arrive(state: ClassState, interest: Interest, replaced: Interest | None) -> None:
+def arrive(state: ClassState, interest: Interest, replaced: Displayed | None) -> None:
     """Works interest that has just been received. The caller shows it and checks the thresholds."""
     if state.trading:
         interest.best_at_receipt = interest.side.contra.best_displayed()
@@ -88,7 +90,7 @@ def _wait_for_opening(state: ClassState, interest: Interest) -> None:
         _post(state, interest, interest.limit, state.on_increment(interest.limit), 0)
 
 
-def _follow_away_market(state: ClassState, interest: Interest, away: int, may_join: bool) -> None:
+def _follow_away_market(state: ClassState, interest: Interest, away: i64, may_join: bool) -> None:
     """Sec. 11(a)(1): ranked at the away price, displayed one MPV from it or at the established best."""
     side = interest.side
     was_at_limit = interest.display == interest.limit
@@ -121,7 +123,7 @@ def _post_at_threshold(state: ClassState, interest: Interest) -> None:
         interest.side.book.posting[interest.serial] = interest
 
 
-def _post(state: ClassState, interest: Interest, price: int, display: int, away: int) -> None:
+def _post(state: ClassState, interest: Interest, price: i64, display: i64, away: i64) -> None:
     if interest.price == NOTHING:
         noteworthy = away != 0 or display != interest.limit
         interest.displayed_since = interest.rank
@@ -140,7 +142,7 @@ def _post(state: ClassState, interest: Interest, price: int, display: int, away:
         report_price(state, interest, away)
 
 
-def report_price(state: ClassState, interest: Interest, away: int) -> None:
+def report_price(state: ClassState, interest: Interest, away: i64) -> None:
     if away:
         bound, reference = Bound.AWAY_MARKET, abs(away)
     elif interest.price < interest.limit:

@@ -4,53 +4,19 @@ The gateway is given the same bytes as the journal, so a replay gives the same a
 """
 
 import re
-from collections.abc import Callable
 from typing import Final
 
 from bxsim.exchange.config import Config
 from bxsim.exchange.gateways.gateway import Port
-from bxsim.protocol import otto, sqf
 from bxsim.protocol.fix.encoding import wrap
 from bxsim.protocol.fix.fields import FIELDS
 from bxsim.protocol.fix.parsing import parse
-from bxsim.protocol.layout import DecodeError, span, text_pattern
+from bxsim.protocol.layout import DecodeError
 
 _MASK: Final = b"*"
 _FIX_HEADER: Final = frozenset([8, 9, 10, 34, 35, 49, 52, 56])
 # A SoupBinTCP Login Request, with or without its length. Its password may be none of the config's.
 _LOGIN: Final = re.compile(rb"(?:\0[/4])?L[ -~]{6}([ -~]{10})[ -~]{10}[ 0-9]{20}(?:[ 0-9]{5})?")
-_OTTO_REQUESTS: Final = (
-    otto.NewOrderShort, otto.CancelOrder, otto.ReplaceOrder, otto.NewOrderLong, otto.NewOrderRoutable,
-    otto.MassCancel, otto.KillSwitchRequest, otto.SubscriptionRequest,
-)  # fmt: skip
-_SQF_REQUESTS: Final = (
-    sqf.PurgeRequest, sqf.ReentryRequest, sqf.RapidFireRequest, sqf.RiskParameterRequest, sqf.SweepRequest,
-    sqf.SubscriptionRequest,
-)  # fmt: skip
-_SQF_SIZES: Final = {
-    *((each.code, each.size) for each in _SQF_REQUESTS),
-    *((each.code, each.size - 1) for each in (sqf.PurgeRequest, sqf.ReentryRequest)),  # no instrument type
-}
-_QUOTE_SIZES: Final = {
-    sqf.QuoteBlock.code: sqf.Quote.size,
-    sqf.QuoteBlockDetailed.code: sqf.Quote.size,
-    sqf.QuoteBlockLong.code: sqf.QuoteLong.size,
-    sqf.QuoteBlockLongDetailed.code: sqf.QuoteLong.size,
-}
-_QUOTE_COUNT: Final = span(sqf.QuoteBlock, "quote_count")
-
-
-def _is_sqf_request(request: bytes) -> bool:
-    if quote_size := _QUOTE_SIZES.get(request[:2]):
-        return len(request) == sqf.QuoteBlock.size + quote_size * int.from_bytes(request[_QUOTE_COUNT])
-    return (request[:2], len(request)) in _SQF_SIZES
-
-
-# Every request passes here, and these are far quicker than decoding it.
-_WELL_FORMED: Final[dict[str, Callable[[bytes], object]]] = {
-    "otto": re.compile(b"|".join(text_pattern(each).pattern for each in _OTTO_REQUESTS), re.DOTALL).fullmatch,
-    "sqf": _is_sqf_request,
-}
 
 
 class PasswordFilter:
@@ -61,8 +27,7 @@ class PasswordFilter:
         """A well-formed request is never changed: its client id may be a word that is also a password."""
         if port.is_fix:  # its session layer passes on only what is well-formed, with any password hidden
             return requests
-        well_formed = _WELL_FORMED.get(port.name)
-        if well_formed is not None and all(map(well_formed, requests)):
+        if port.well_formed is not None and port.well_formed(requests):
             return requests
         return [self._clean(port, each) for each in requests]
 
@@ -100,8 +65,8 @@ class PasswordFilter:
 
 
 def _is_request(port: Port, request: bytes) -> bool:
-    if port.name in _WELL_FORMED:
-        return bool(_WELL_FORMED[port.name](request))
+    if port.well_formed is not None:
+        return port.well_formed([request])
     try:
         port.decode(request)
     except DecodeError:

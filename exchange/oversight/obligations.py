@@ -8,6 +8,7 @@ import calendar
 import datetime as dt
 from typing import Final
 
+from bxsim.exchange.int_table import IntTable, load_table
 from bxsim.exchange.oversight.records import ObligationsRecord, QuotingRecord, Role, Tally
 from bxsim.exchange.oversight.widths import LegalWidth
 
@@ -18,6 +19,11 @@ _ONE_SIDE: Final = 2
 _TOO_WIDE: Final = 3
 _PURGED: Final = 4
 
+_STATE: Final = 7  # the bits of a quote's number
+_FOR_OPENING: Final = 8
+_FLAG_BITS: Final = 4
+_PRICE_BITS: Final = 28
+
 
 def is_long_term(today: dt.date, expiration: dt.date) -> bool:
     """Sec. 14(f)(4): "a time to expiration of nine months or greater"."""
@@ -25,18 +31,23 @@ def is_long_term(today: dt.date, expiration: dt.date) -> bool:
     return expiration >= dt.date(year, month + 1, min(today.day, calendar.monthrange(year, month + 1)[1]))
 
 
-class _Quote:
-    def __init__(self) -> None:
-        self.bid = 0
-        self.ask = 0
-        self.for_opening = False
-        self.state = _NO_QUOTE
+def _as_number(bid: int, ask: int, for_opening: bool, state: int) -> int:
+    """A quote, as it is kept and stored. It is never 0, since a quote with no prices is not _QUOTED."""
+    return (bid << _PRICE_BITS | ask) << _FLAG_BITS | (_FOR_OPENING if for_opening else 0) | state
+
+
+def _bid(quote: int) -> int:
+    return quote >> _FLAG_BITS >> _PRICE_BITS
+
+
+def _ask(quote: int) -> int:
+    return quote >> _FLAG_BITS & (1 << _PRICE_BITS) - 1
 
 
 class _Maker:
     def __init__(self, role: Role) -> None:
         self.role = role
-        self.quotes: dict[int, _Quote] = {}
+        self.quotes = IntTable()  # by series
         self.counts = [0, 0, 0, 0, 0]
         self.times: dict[Role, list[int]] = {"lmm": [0, 0, 0, 0, 0], "market_maker": [0, 0, 0, 0, 0]}
         self.counted_to = 0  # on the class's open time
@@ -58,7 +69,7 @@ class ClassObligations:
         self.trading = False
         self.outage = False
         self._makers = {name: _Maker("lmm" if name == lmm else "market_maker") for name in market_makers}
-        self._strikes: dict[int, int] = {}  # of the series that count, in mills; a put's is negative
+        self._strikes = IntTable()  # of the series that count, in mills; a put's is negative
         self._open_time = 0
         self._since = began  # nobody could quote before the venue started
 
@@ -68,19 +79,20 @@ class ClassObligations:
         self.trading, self.outage = trading, outage
 
     def add_series(self, now: int, strikes: dict[int, int]) -> None:
-        self._strikes.update(strikes)
+        for series, strike in strikes.items():
+            self._strikes.put(series, strike)
         for maker in self._makers.values():
             self._count(now, maker)
             maker.counts[_NO_QUOTE] += len(strikes)
 
     def remove_series(self, now: int, series: int) -> None:
-        if series not in self._strikes:
+        if not self._strikes.get(series):
             return
         for name, maker in self._makers.items():
             self.quote_removed(now, name, series)
             self._count(now, maker)
             maker.counts[_NO_QUOTE if maker.counts[_NO_QUOTE] else _PURGED] -= 1
-        del self._strikes[series]
+        self._strikes.pop(series)
 
     def quoted(self, now: int, participant: str, series: int, bid: int, ask: int) -> None:
         """An empty side's price is 0."""
@@ -88,30 +100,26 @@ class ClassObligations:
         if maker.counts[_PURGED]:
             self.reentered(now, participant)
         quote = maker.quotes.get(series)
-        if quote is None:
-            if series not in self._strikes:
-                return
-            quote = maker.quotes[series] = _Quote()
-        quote.bid, quote.ask, quote.for_opening = bid, ask, not self.trading
-        self._judge(now, maker, series, quote)
+        if quote or self._strikes.get(series):
+            self._judge(
+                now, maker, series, bid, ask, not self.trading, quote & _STATE if quote else _NO_QUOTE
+            )
 
     def side_traded_out(self, now: int, participant: str, series: int, is_bid: bool) -> None:
         maker = self._makers[participant]
-        quote = maker.quotes.get(series)
-        if quote is not None:
-            quote.bid, quote.ask = (0, quote.ask) if is_bid else (quote.bid, 0)
-            self._judge(now, maker, series, quote)
+        if quote := maker.quotes.get(series):
+            bid, ask = (0, _ask(quote)) if is_bid else (_bid(quote), 0)
+            self._judge(now, maker, series, bid, ask, quote & _FOR_OPENING != 0, quote & _STATE)
 
     def quote_removed(self, now: int, participant: str, series: int) -> None:
         maker = self._makers[participant]
-        quote = maker.quotes.pop(series, None)
-        if quote is not None:
-            self._move(now, maker, quote.state, _NO_QUOTE, 1)
+        if maker.quotes.get(series):
+            self._move(now, maker, maker.quotes.pop(series) & _STATE, _NO_QUOTE, 1)
 
     def purged(self, now: int, participant: str) -> None:
         """The series that it was quoting count as purged until it re-enters or quotes again."""
         maker = self._makers[participant]
-        maker.quotes.clear()
+        maker.quotes = IntTable()
         for state in (_QUOTED, _ONE_SIDE, _TOO_WIDE):
             self._move(now, maker, state, _PURGED, maker.counts[state])
 
@@ -135,8 +143,10 @@ class ClassObligations:
         """After the legal width, or the LMM, has changed."""
         for maker in self._makers.values():
             if maker.role == "lmm" or maker.counts[_TOO_WIDE]:
-                for series, quote in maker.quotes.items():
-                    self._judge(now, maker, series, quote)
+                for series in maker.quotes.sorted_keys():
+                    quote = maker.quotes[series]
+                    for_opening = quote & _FOR_OPENING != 0
+                    self._judge(now, maker, series, _bid(quote), _ask(quote), for_opening, quote & _STATE)
 
     def tallies(self, now: int, period: str) -> list[Tally]:
         """The day so far. It changes nothing."""
@@ -153,7 +163,7 @@ class ClassObligations:
     def save(self) -> ObligationsRecord:
         makers = {}
         for name, maker in self._makers.items():
-            quotes = {series: (q.bid, q.ask, q.for_opening, q.state) for series, q in maker.quotes.items()}
+            quotes = maker.quotes.save()
             times = {role: list(each) for role, each in maker.times.items()}
             makers[name] = QuotingRecord(maker.role, list(maker.counts), times, maker.counted_to, quotes)
         legal = self.width
@@ -165,13 +175,17 @@ class ClassObligations:
             legal.opening_multiplier,
         )
         return ObligationsRecord(
-            self.trading, self.outage, self._open_time, self._since, width, dict(self._strikes), makers
+            self.trading, self.outage, self._open_time, self._since, width, self._strikes.save(), makers
         )
 
     def restore(self, now: int, record: ObligationsRecord) -> None:
         """A market maker that the record lacks has obligations from `now` on."""
         self.trading, self.outage = record.trading, record.outage
-        self._open_time, self._since, self._strikes = record.open_time, record.since, dict(record.strikes)
+        self._open_time, self._since, self._strikes = (
+            record.open_time,
+            record.since,
+            load_table(record.strikes),
+        )
         legal = self.width
         legal.width, legal.underlying, legal.underlying_spread, legal.waiver, legal.opening_multiplier = (
             record.width
@@ -183,22 +197,26 @@ class ClassObligations:
                 continue
             maker.role, maker.counts, maker.counted_to = saved.role, list(saved.counts), saved.counted_to
             maker.times = {role: list(each) for role, each in saved.times.items()}
-            for series, figures in saved.quotes.items():
-                quote = maker.quotes[series] = _Quote()
-                quote.bid, quote.ask, quote.for_opening, quote.state = figures
+            quotes = saved.quotes
+            if isinstance(quotes, bytes):
+                maker.quotes = load_table(quotes)
+            else:
+                maker.quotes = load_table({series: _as_number(*each) for series, each in quotes.items()})
 
-    def _judge(self, now: int, maker: _Maker, series: int, quote: _Quote) -> None:
+    def _judge(
+        self, now: int, maker: _Maker, series: int, bid: int, ask: int, for_opening: bool, was: int
+    ) -> None:
         state = _QUOTED
-        if not quote.bid or not quote.ask:
-            if quote.ask != self._lowest_offer:  # which is two-sided, since no bid could be below it
-                state = _ONE_SIDE if quote.bid or quote.ask else _NO_QUOTE
+        if not bid or not ask:
+            if ask != self._lowest_offer:  # which is two-sided, since no bid could be below it
+                state = _ONE_SIDE if bid or ask else _NO_QUOTE
         elif maker.role == "lmm":
             strike = self._strikes[series]
-            if not self.width.allows(quote.ask - quote.bid, strike > 0, abs(strike), quote.for_opening):
+            if not self.width.allows(ask - bid, strike > 0, abs(strike), for_opening):
                 state = _TOO_WIDE
-        if state != quote.state:
-            self._move(now, maker, quote.state, state, 1)
-            quote.state = state
+        if state != was:
+            self._move(now, maker, was, state, 1)
+        maker.quotes.put(series, _as_number(bid, ask, for_opening, state))
 
     def _move(self, now: int, maker: _Maker, was: int, state: int, series: int) -> None:
         self._count(now, maker)

@@ -52,7 +52,8 @@ class QuotingRecord(Struct, array_like=True):
     counts: list[int]
     times: dict[Role, list[int]]
     counted_to: int
-    quotes: dict[int, tuple[int, int, bool, int]]  # bid, ask, whether for the opening, and state
+    # An IntTable. An early checkpoint has, by series: bid, ask, whether for the opening, and state.
+    quotes: bytes | dict[int, tuple[int, int, bool, int]]
 
 
 class ObligationsRecord(Struct):
@@ -63,5 +64,5 @@ class ObligationsRecord(Struct):
     open_time: int
     since: int
     width: tuple[int, int, int, bool, int]  # in the order of LegalWidth's attributes
-    strikes: dict[int, int]
+    strikes: bytes | dict[int, int]  # an IntTable
     makers: dict[str, QuotingRecord]

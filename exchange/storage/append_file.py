@@ -1,6 +1,7 @@
 """A session's file that only grows, with the size and the checksum that the journal records of it."""
 
 import os
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
@@ -17,16 +18,39 @@ class AppendFile:
         self.size = size  # with what is unwritten
         self.checksum = checksum
         self.unsequenced = 0  # the checksum of the packets that were sent beside a stream, and are in no file
-        self.unwritten = bytearray()
         self.descriptor = -1
+        self.written = size
+        self._unwritten: deque[bytes] = deque()  # not copied, since many streams may have the same bytes
 
     def add(self, data: bytes) -> None:
-        self.unwritten.extend(data)
         self.size += len(data)
         self.checksum = crc32(data, self.checksum)
+        self._unwritten.append(data)
 
-    def written(self) -> int:
-        return self.size - len(self.unwritten)
+    def hold(self, unwritten: bytes) -> None:
+        """The last bytes of its size are not in the file."""
+        self.written = self.size - len(unwritten)
+        self._unwritten = deque([unwritten])
+
+    def unwritten(self, least: int) -> bytes:
+        """The first of them: `least` or more, if there are so many."""
+        blocks: list[bytes] = []
+        for block in self._unwritten:
+            if least <= 0:
+                break
+            blocks.append(block)
+            least -= len(block)
+        return b"".join(blocks)
+
+    def mark_written(self, count: int) -> None:
+        """The file now has so many more bytes."""
+        count = min(count, self.size - self.written)
+        self.written += count
+        while count > 0:
+            block = self._unwritten.popleft()
+            if len(block) > count:
+                self._unwritten.appendleft(block[count:])
+            count -= len(block)
 
 
 class FileWriter:
@@ -38,14 +62,13 @@ class FileWriter:
 
     def write(self, file: AppendFile) -> None:
         """After an OSError it can be tried again."""
-        unwritten = file.unwritten
-        if unwritten and file.descriptor < 0:
+        if file.written < file.size and file.descriptor < 0:
             if len(self._open) >= _MOST_OPEN:
                 self.close()
             file.descriptor = os.open(file.path, os.O_WRONLY | os.O_CREAT, 0o600)
             self._open.append(file)
-        while unwritten:
-            del unwritten[: os.pwrite(file.descriptor, unwritten, file.written())]
+        while file.written < file.size:
+            file.mark_written(os.pwrite(file.descriptor, file.unwritten(_BLOCK), file.written))
 
     def close(self) -> None:
         """With `sync`, what has been written is then on the disk."""

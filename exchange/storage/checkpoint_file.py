@@ -50,8 +50,10 @@ class StoredCheckpoint(msgspec.Struct, kw_only=True):
         return checkpoint_path(folder, self.journal_length)
 
     def write(self, folder: Path, sync: bool) -> None:
-        payload = msgspec.msgpack.encode(self)
-        write_file(self.path(folder), _HEAD.pack(MAGIC, FORMAT, crc32(payload)) + payload, sync)
+        content = bytearray(_HEAD.size)
+        msgspec.msgpack.Encoder().encode_into(self, content, _HEAD.size)
+        _HEAD.pack_into(content, 0, MAGIC, FORMAT, crc32(memoryview(content)[_HEAD.size :]))
+        write_file(self.path(folder), content, sync)
 
     def check(self, folder: Path) -> None:
         """Raises DataError unless every file begins as it did."""
@@ -69,7 +71,8 @@ class StoredCheckpoint(msgspec.Struct, kw_only=True):
     def file(self, folder: Path, name: str) -> AppendFile:
         record = self.files[name]
         file = AppendFile(name, file_path(folder, name), record.size, record.checksum)
-        file.unsequenced, file.unwritten = record.unsequenced, bytearray(record.unwritten)
+        file.unsequenced = record.unsequenced
+        file.hold(record.unwritten)
         return file
 
     def stream(self, folder: Path, name: str) -> Stream:
@@ -82,7 +85,8 @@ class StoredCheckpoint(msgspec.Struct, kw_only=True):
 
 def stream_record(stream: Stream) -> FileRecord:
     file, marks = stream.file, list(zip(stream.marked, stream.marks, strict=True))
-    return FileRecord(file.size, file.checksum, file.unsequenced, bytes(file.unwritten), stream.count, marks)
+    unwritten = file.unwritten(file.size)
+    return FileRecord(file.size, file.checksum, file.unsequenced, unwritten, stream.count, marks)
 
 
 def checkpoint_path(folder: Path, journal_length: int) -> Path:

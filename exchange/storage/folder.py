@@ -76,7 +76,7 @@ def stream_name(path: Path) -> str:
     return unquote(path.name.removesuffix(".stream"))
 
 
-def write_file(path: Path, content: bytes, sync: bool = False) -> None:
+def write_file(path: Path, content: bytes | bytearray, sync: bool = False) -> None:
     """The file appears whole, and only its owner can read it."""
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:

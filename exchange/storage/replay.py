@@ -7,6 +7,7 @@ from zlib import crc32
 
 from bxsim.exchange.day.trading_day import TradingDay
 from bxsim.exchange.day.used_ids import retire_ids
+from bxsim.exchange.gateways.outlet import packets_of
 from bxsim.exchange.storage.append_file import AppendFile, blocks_of
 from bxsim.exchange.storage.checkpoint_file import (
     StoredCheckpoint,
@@ -142,11 +143,12 @@ class Replay:
 
     def unstored(self) -> int:
         """The bytes that the journal gives beyond the streams' files."""
-        return sum(len(stream.file.unwritten) for stream in self.streams.values())
+        return sum(stream.file.size - stream.file.written for stream in self.streams.values())
 
     def _collect(self) -> None:
         for stream in self.files.collect(self.day):
-            if len(stream.file.unwritten) > _COMPARED_AT_ONCE and self._compare(stream.file) is not None:
+            file = stream.file
+            if file.size - file.written > _COMPARED_AT_ONCE and self._compare(file) is not None:
                 self._compare_all()
 
     def _hold_against(self, written: Written) -> None:
@@ -177,11 +179,11 @@ class Replay:
 
     def _compare(self, file: AppendFile) -> int | None:
         """Drops the unwritten bytes that the file holds too, or gives the offset at which they differ."""
-        start = file.written()
-        sent = b"".join(blocks_of(file.path, start, min(file.size, self.sent.get(file.name, 0))))
-        if not file.unwritten.startswith(sent):
-            return start + next(at for at, byte in enumerate(sent) if byte != file.unwritten[at])
-        del file.unwritten[: len(sent)]
+        for sent in blocks_of(file.path, file.written, min(file.size, self.sent.get(file.name, 0))):
+            given = file.unwritten(len(sent))
+            if not given.startswith(sent):
+                return file.written + next(at for at, byte in enumerate(sent) if byte != given[at])
+            file.mark_written(len(sent))
         return None
 
 
@@ -224,9 +226,6 @@ def first_difference(
 
 def take_packets(day: TradingDay) -> dict[str, list[bytes]]:
     day.settle()
-    caused = {}
-    for outlet in day.venue.filled:
-        caused[outlet.name] = outlet.packets
-        outlet.packets, outlet.notices, outlet.waiting = [], [], False
+    caused = {outlet.name: packets_of(outlet.take()) for outlet in day.venue.filled}
     day.venue.filled.clear()
     return caused

@@ -72,7 +72,7 @@ class Session:
         self._logs = [(records, files.logs[name]) for name, records in day.logs().items()]
         for file in files.all():
             if file.path.exists():  # what a torn record caused goes with it
-                os.truncate(file.path, file.written())
+                os.truncate(file.path, file.written)
         self.journal = Journal(journal_path(self.folder), journal_length, sync)
 
     def resume(self, needs_checkpoint: bool) -> None:

@@ -4,7 +4,7 @@ from array import array
 from bisect import bisect_right
 from pathlib import Path
 
-from bxsim.exchange.gateways.feed_state import Run
+from bxsim.exchange.gateways.outlet import Run
 from bxsim.exchange.storage.append_file import AppendFile
 from bxsim.exchange.storage.stream import Stream
 

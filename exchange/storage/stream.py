@@ -11,10 +11,10 @@ from typing import Final
 from zlib import crc32
 
 from bxsim.exchange.gateways.gateway import SHORT_PACKET
-from bxsim.exchange.gateways.outlet import Notice, Outlet
+from bxsim.exchange.gateways.outlet import PACKETS_PER_RUN, Notice, Outlet, Run, packets_of
 from bxsim.exchange.storage.append_file import AppendFile
 
-_PACKETS_PER_MARK: Final = 512
+_MOST_NEWEST: Final = 1 << 22  # bytes
 
 
 class Reader(ABC):
@@ -42,40 +42,37 @@ class Stream:
         self.marked = array("Q", [1])  # a message's number, now and then
         self.marks = array("Q", [0])  # and its offset
         self.newest = b""  # the last bytes, which a reader that keeps up need not read from the file
-        self._packets: list[bytes] = []
+        self._staged: list[Run] = []
         self._notices: list[Notice] = []
-        self._staged = b""
 
     def stage(self, outlet: Outlet, kept: list[tuple[str, int, bytes]]) -> None:
         """Gives the outlet's packets to the file. No reader sees them until `release`."""
         file = self.file
-        self._packets, outlet.packets = outlet.packets, []
-        self._staged = b"".join(self._packets)
-        file.add(self._staged)
-        if outlet.notices:
-            self._notices, outlet.notices = outlet.notices, []
-            for notice in self._notices:
-                file.unsequenced = crc32(notice.packet, file.unsequenced)
-                if notice.kept and self.readers:
-                    kept.append((file.name, notice.connection, notice.packet))
-        outlet.waiting = False
+        self._notices = outlet.notices if outlet.notices else []
+        for notice in self._notices:
+            file.unsequenced = crc32(notice.packet, file.unsequenced)
+            if notice.kept and self.readers:
+                kept.append((file.name, notice.connection, notice.packet))
+        self._staged = outlet.take()
+        for run in self._staged:
+            file.add(run.data)
 
     def release(self) -> None:
-        packets = self._packets
-        if self._notices:
-            if self.readers:
-                self._place_notices()
-            self._notices = []
+        runs, notices, start = self._staged, self._notices, self.size
+        self._staged, self._notices = [], []
+        for notice in notices:
+            for reader in self.readers:
+                if notice.connection in (0, reader.connection):
+                    reader.insert(start + notice.after, notice.packet)
         if self.on_packets is not None:
-            self.on_packets(self.count + 1, packets)
-        if len(packets) > _PACKETS_PER_MARK:
-            self._mark_within(packets)
-        self.count += len(packets)
-        self.size += len(self._staged)
-        if self.count - self.marked[-1] >= _PACKETS_PER_MARK:
-            self.marked.append(self.count + 1)
-            self.marks.append(self.size)
-        self.newest, self._staged, self._packets = self._staged, b"", []
+            self.on_packets(self.count + 1, packets_of(runs))
+        for run in runs:
+            self.count += run.count
+            self.size += len(run.data)
+            if self.count + 1 - self.marked[-1] >= PACKETS_PER_RUN:
+                self.marked.append(self.count + 1)
+                self.marks.append(self.size)
+        self.newest = b"".join([run.data for run in runs]) if self.size - start <= _MOST_NEWEST else b""
 
     def read(self, offset: int, end: int) -> bytes:
         """Some or all of the bytes from `offset` up to `end`."""
@@ -138,21 +135,3 @@ class Stream:
         while offset + len(data) < end:
             data += self.read(offset + len(data), end)
         return data
-
-    def _mark_within(self, packets: list[bytes]) -> None:
-        offset = self.size
-        for index, packet in enumerate(packets):
-            if index and not index % _PACKETS_PER_MARK:
-                self.marked.append(self.count + index + 1)
-                self.marks.append(offset)
-            offset += len(packet)
-
-    def _place_notices(self) -> None:
-        offset, counted = self.size, 0
-        for notice in self._notices:
-            for packet in self._packets[counted : notice.after]:
-                offset += len(packet)
-            counted = notice.after
-            for reader in self.readers:
-                if notice.connection in (0, reader.connection):
-                    reader.insert(offset, notice.packet)

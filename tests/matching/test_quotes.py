@@ -2,8 +2,8 @@
 
 import pytest
 
-from bxsim.exchange.matching.commands import Purge
-from bxsim.exchange.matching.events import QuoteAccepted, QuotePosted, TopChanged
+from bxsim.exchange.matching.commands import DelistSeries, ListSeries, Purge
+from bxsim.exchange.matching.events import Executed, QuoteAccepted, QuotePosted, TopChanged
 from bxsim.exchange.matching.settings import NICKEL, PENNY
 from bxsim.exchange.matching.terms import PurgeReason, TimeInForce
 from tests.matching.harness import CALL, PUT, Market
@@ -147,4 +147,18 @@ def test_a_sweep_trades_and_its_rest_is_cancelled(market):
         "M.1 accepted",
         "M.1 buys at 110: S 3",
         "M.1 cancelled 2: immediate_or_cancel",
+    ]
+
+
+def test_a_quote_that_was_traded_out_rests_in_the_new_book_of_a_series_listed_again():
+    market = Market()
+    market.quote("M", bid=(5, 100))
+    market.sell("F1", 5, 100)
+    market.send(DelistSeries(CALL))
+    market.send(ListSeries(calls=(CALL,)))
+    market.quote("M", bid=(7, 100))
+    market.sell("F2", 7, 100)
+    assert [(each.participant, each.quantity) for each in market.events if isinstance(each, Executed)] == [
+        ("M", 7),
+        ("F2", 7),
     ]

@@ -113,7 +113,7 @@ async def test_a_client_that_stops_reading_falls_behind_and_loses_nothing(venue)
 
     stream = connection.cursor.stream
     assert stream.size - connection.cursor.offset > 400_000
-    assert len(stream.newest) <= 1 << 17 and not stream.file.unwritten
+    assert len(stream.newest) <= 1 << 17 and stream.file.written == stream.file.size
     assert connection._transport.get_write_buffer_size() < 400_000
     slow.writer.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
     connection._transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 20)

@@ -7,8 +7,8 @@ import re
 from bxsim.exchange.control.app import ROUTES
 from bxsim.exchange.day.rollover import first_day
 from bxsim.exchange.day.trading_day import TradingDay
+from bxsim.exchange.gateways.sqf import requests as sqf_requests
 from bxsim.exchange.inspection.recent_messages import latest_messages
-from bxsim.exchange.network import passwords
 from bxsim.protocol import otto, soup, sqf
 from tests.support.child_process import Child
 from tests.support.commands import bxsim
@@ -110,10 +110,9 @@ async def test_a_valid_request_may_hold_a_word_that_is_a_password(venue):
     assert (replies[0].cl_ord_id, replies[2].cl_ord_id) == ("my-secret-1", "my-secret-1")
 
 
-def test_every_request_that_a_gateway_reads_is_known_to_the_password_filter():
+def test_every_request_that_the_sqf_gateway_reads_is_known_to_the_password_filter():
     gateways = TradingDay(first_day(small_config(), False, 1, dt.date(2026, 12, 21), 0)).gateways
-    assert {each.code[0] for each in passwords._OTTO_REQUESTS} == set(gateways["otto"]._requests._types)
-    sqf_codes = {*passwords._QUOTE_SIZES, *(code for code, _ in passwords._SQF_SIZES)}
+    sqf_codes = {*sqf_requests._QUOTE_SIZES, *(code for code, _ in sqf_requests._SIZES)}
     assert sqf_codes == set(gateways["sqf"]._requests._readers)
 
 

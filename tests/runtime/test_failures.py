@@ -10,6 +10,7 @@ import pytest
 import structlog
 
 from bxsim.exchange.cli import logs
+from bxsim.exchange.int_table import IntTable
 from bxsim.exchange.storage.folder import sessions
 from bxsim.protocol import mold, otto, soup, top
 from tests.support.child_process import Child
@@ -35,11 +36,11 @@ main()
 
 
 def break_matching(day):
-    day.classes[0].engine.state.orders_of.clear()
+    day.classes[0].engine.state.books[XYZ_CALL].bids.levels.clear()
 
 
 def break_publishing(day):
-    day.venue.products[0].references.clear()
+    day.venue.products[0].references = IntTable()
 
 
 def halts(*series):

@@ -9,6 +9,7 @@ import msgspec
 import pytest
 
 from bxsim.exchange.matching.settings import AwayMarket
+from bxsim.exchange.matching.state import TradeRange
 from bxsim.exchange.storage.journal import DataError
 from bxsim.protocol import otto, top
 from tests.support import fix_wire, mixed_day, told
@@ -29,7 +30,7 @@ def other_algorithm(state):
 
 
 def other_trade_range(state):
-    state.atr = [(0, 3)]
+    state.atr = [TradeRange(0, 3)]
 
 
 def other_timers(state):

@@ -2,9 +2,11 @@
 
 from typing import Final
 
+from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
+
 from bxsim.exchange.gateways.codes import CENT_IN_P4, MAX_LONG, MAX_SHORT, SIDE_CODES
 from bxsim.exchange.gateways.executions import Execution
-from bxsim.exchange.gateways.feeds.feed import Feed
+from bxsim.exchange.gateways.feeds.feed import Feed, feed_head, write_head, write_price_and_size
 from bxsim.exchange.gateways.feeds.read_back import read_depth
 from bxsim.exchange.gateways.gateway import Port
 from bxsim.exchange.gateways.sent_reports import SentMarket
@@ -15,26 +17,19 @@ from bxsim.protocol import depth
 from bxsim.protocol.layout import packer
 
 _HEAD: Final = ("timestamp", "instrument_id")
-ADD: Final = (*_HEAD, "reference", "side", "capacity", "price", "volume")
-REPLACE: Final = (*_HEAD, "original_reference", "reference", "price", "volume")
-_QUOTE: Final = ("bid_price", "bid_size", "ask_price", "ask_size")
-ADD_QUOTE: Final = (*_HEAD, "bid_reference", "ask_reference", *_QUOTE)
-REPLACE_QUOTE: Final = (
-    *_HEAD, "original_bid_reference", "bid_reference", "original_ask_reference", "ask_reference", *_QUOTE,
-)  # fmt: skip
-_add_short: Final = packer(depth.AddOrderShort, *ADD)
-_add_long: Final = packer(depth.AddOrderLong, *ADD)
-_replace_short: Final = packer(depth.ReplaceShort, *REPLACE)
-_replace_long: Final = packer(depth.ReplaceLong, *REPLACE)
-_add_quote_short: Final = packer(depth.AddQuoteShort, *ADD_QUOTE)
-_add_quote_long: Final = packer(depth.AddQuoteLong, *ADD_QUOTE)
-_replace_quote_short: Final = packer(depth.QuoteReplaceShort, *REPLACE_QUOTE)
-_replace_quote_long: Final = packer(depth.QuoteReplaceLong, *REPLACE_QUOTE)
+_ADD_SHORT: Final = feed_head(depth.AddOrderShort)
+_ADD_LONG: Final = feed_head(depth.AddOrderLong)
+_REPLACE_SHORT: Final = feed_head(depth.ReplaceShort)
+_REPLACE_LONG: Final = feed_head(depth.ReplaceLong)
+_ADD_QUOTE_SHORT: Final = feed_head(depth.AddQuoteShort)
+_ADD_QUOTE_LONG: Final = feed_head(depth.AddQuoteLong)
+_REPLACE_QUOTE_SHORT: Final = feed_head(depth.QuoteReplaceShort)
+_REPLACE_QUOTE_LONG: Final = feed_head(depth.QuoteReplaceLong)
+_DELETE: Final = feed_head(depth.Delete)
+_DELETE_QUOTE: Final = feed_head(depth.QuoteDelete)
+_EXECUTED: Final = feed_head(depth.Executed)
 _cancel: Final = packer(depth.Cancel, *_HEAD, "reference", "volume")
 _change: Final = packer(depth.Change, *_HEAD, "reference", "change_reason", "price", "volume")
-_delete: Final = packer(depth.Delete, *_HEAD, "reference")
-_delete_quote: Final = packer(depth.QuoteDelete, *_HEAD, "bid_reference", "ask_reference")
-_executed: Final = packer(depth.Executed, *_HEAD, "reference", "volume", "cross_id", "match_id")
 _executed_with_price: Final = packer(
     depth.ExecutedWithPrice, *_HEAD, "reference", "cross_id", "match_id", "printable", "price", "volume"
 )
@@ -55,7 +50,8 @@ _imbalance: Final = packer(
 )  # fmt: skip
 
 _OPENING: Final = Liquidity.OPENING
-_RESTING: Final = (Liquidity.MAKER, Liquidity.EXPOSED)
+_MAKER: Final = Liquidity.MAKER
+_EXPOSED: Final = Liquidity.EXPOSED
 
 
 class DepthFeed(Feed):
@@ -80,33 +76,37 @@ class DepthFeed(Feed):
         time, series, price, size = self.venue.timestamp, event.series, event.price, event.size
         reference = self._assign(product, event.reference)
         if event.replaces:
-            original = product.references.pop(event.replaces)
-            if (price | size) <= MAX_SHORT:
-                packet = _replace_short(time, series, original, reference, price, size)
-            else:
-                packet = _replace_long(time, series, original, reference, price * CENT_IN_P4, size)
+            original: int = product.references.pop(event.replaces)
+            short = (price | size) <= MAX_SHORT
+            out = self.begin(_REPLACE_SHORT if short else _REPLACE_LONG, series)
+            write_u64_be(out, original)
+            write_u64_be(out, reference)
+            write_price_and_size(out, short, price, size)
         elif event.capacity is not None:
-            packet = add_order(time, series, reference, event.side, price, size)
+            add_order(self.outlet.begin(), time, series, reference, event.side, price, size)
         elif event.side == BUY:  # a quote's other side is empty, or stays as it is
-            packet = add_quote(time, series, reference, 0, price, size, 0, 0)
+            add_quote(self.outlet.begin(), time, series, reference, 0, price, size, 0, 0)
         else:
-            packet = add_quote(time, series, 0, reference, 0, 0, price, size)
-        self.outlet.send(packet)
+            add_quote(self.outlet.begin(), time, series, 0, reference, 0, 0, price, size)
 
     def quote_posted(self, product: Product, event: events.QuotePosted) -> None:
-        time, series = self.venue.timestamp, event.series
         bid, bid_size, ask, ask_size = event.bid, event.bid_size, event.ask, event.ask_size
-        old_bid = product.references.pop(event.replaces_bid, 0)
         new_bid = self._assign(product, event.bid_reference)
-        old_ask = product.references.pop(event.replaces_ask, 0)
         new_ask = self._assign(product, event.ask_reference)
-        if not old_bid:
-            self.outlet.send(add_quote(time, series, new_bid, new_ask, bid, bid_size, ask, ask_size))
+        if not event.replaces_bid:
+            time, out = self.venue.timestamp, self.outlet.begin()
+            add_quote(out, time, event.series, new_bid, new_ask, bid, bid_size, ask, ask_size)
             return
-        pack = _replace_quote_short
-        if (bid | bid_size | ask | ask_size) > MAX_SHORT:
-            pack, bid, ask = _replace_quote_long, bid * CENT_IN_P4, ask * CENT_IN_P4
-        self.outlet.send(pack(time, series, old_bid, new_bid, old_ask, new_ask, bid, bid_size, ask, ask_size))
+        old_bid: int = product.references.pop(event.replaces_bid)
+        old_ask: int = product.references.pop(event.replaces_ask)
+        short = (bid | bid_size | ask | ask_size) <= MAX_SHORT
+        out = self.begin(_REPLACE_QUOTE_SHORT if short else _REPLACE_QUOTE_LONG, event.series)
+        write_u64_be(out, old_bid)
+        write_u64_be(out, new_bid)
+        write_u64_be(out, old_ask)
+        write_u64_be(out, new_ask)
+        write_price_and_size(out, short, bid, bid_size)
+        write_price_and_size(out, short, ask, ask_size)
 
     def reduced(self, product: Product, event: events.Reduced) -> None:
         reference = product.references[event.reference]
@@ -118,31 +118,40 @@ class DepthFeed(Feed):
         self.outlet.send(_change(self.venue.timestamp, event.series, reference, reason, price, event.size))
 
     def deleted(self, product: Product, event: events.Deleted) -> None:
-        self.outlet.send(_delete(self.venue.timestamp, event.series, product.references.pop(event.reference)))
+        reference: int = product.references.pop(event.reference)
+        write_u64_be(self.begin(_DELETE, event.series), reference)
 
     def quote_deleted(self, product: Product, event: events.QuoteDeleted) -> None:
-        bid, ask = product.references.pop(event.bid_reference), product.references.pop(event.ask_reference)
-        self.outlet.send(_delete_quote(self.venue.timestamp, event.series, bid, ask))
+        bid: int = product.references.pop(event.bid_reference)
+        ask: int = product.references.pop(event.ask_reference)
+        out = self.begin(_DELETE_QUOTE, event.series)
+        write_u64_be(out, bid)
+        write_u64_be(out, ask)
 
-    def executed(self, product: Product, event: events.Executed, execution: Execution) -> None:
-        cross_id, match_id = execution.cross_id, execution.match_id
+    def executed(self, product: Product, event: events.Executed, _: Execution) -> None:
+        cross_id, match_id = self.venue.last_cross_id, self.venue.last_match_id
         time, series, volume = self.venue.timestamp, event.series, event.quantity
         price = event.price * CENT_IN_P4
         opening = event.liquidity is _OPENING
         if event.reference:
-            reference = product.references[event.reference]
-            if not event.open:
-                del product.references[event.reference]
+            references = product.references
+            reference: int = references[event.reference] if event.open else references.pop(event.reference)
             # 4.5.2: the price is given if it is not that "of the original Add/Replace".
             if event.display == event.price and event.added_price in (0, event.price) and not opening:
-                packet = _executed(time, series, reference, volume, cross_id, match_id)
+                out = self.begin(_EXECUTED, series)
+                write_u32_be(out, 0)  # strategy_id
+                write_u64_be(out, reference)
+                write_u32_be(out, volume)
+                write_u32_be(out, cross_id)
+                write_u32_be(out, match_id)
             else:
                 printable = b"N" if opening else b"Y"
-                packet = _executed_with_price(
-                    time, series, reference, cross_id, match_id, printable, price, volume
+                self.outlet.send(
+                    _executed_with_price(
+                        time, series, reference, cross_id, match_id, printable, price, volume
+                    )
                 )
-            self.outlet.send(packet)
-        elif event.liquidity in _RESTING:  # a bid below the lowest increment is never displayed
+        elif event.liquidity is _MAKER or event.liquidity is _EXPOSED:  # a bid below the lowest increment
             self.outlet.send(_hidden_trade(time, series, cross_id, match_id, b"N", price, volume, b"Y", b"E"))
         if opening:
             self._unreported -= volume
@@ -191,31 +200,31 @@ class DepthFeed(Feed):
 
     def _assign(self, product: Product, own_reference: int) -> int:
         self.venue.last_reference += 1
-        product.references[own_reference] = self.venue.last_reference
+        product.references.put(own_reference, self.venue.last_reference)
         return self.venue.last_reference
 
 
-def add_order(time: int, series: int, reference: int, side: int, price: int, size: int) -> bytes:
-    """The specification marks capacity as not supported on this exchange."""
-    if (price | size) <= MAX_SHORT:
-        return _add_short(time, series, reference, SIDE_CODES[side], b" ", price, size)
-    return _add_long(time, series, reference, SIDE_CODES[side], b" ", price * CENT_IN_P4, size)
+def add_order(
+    out: BytesWriter, time: int, series: int, reference: int, side: int, price: int, size: int
+) -> None:
+    short = (price | size) <= MAX_SHORT
+    write_head(out, _ADD_SHORT if short else _ADD_LONG, time, series)
+    write_u64_be(out, reference)
+    out.write(b"B " if side == BUY else b"S ")  # the specification marks capacity as not supported here
+    write_price_and_size(out, short, price, size)
+    write_u16_be(out, 0)  # rank
 
 
 def add_quote(
-    time: int,
-    series: int,
-    bid_reference: int,
-    ask_reference: int,
-    bid: int,
-    bid_size: int,
-    ask: int,
-    ask_size: int,
-) -> bytes:
-    pack = _add_quote_short
-    if (bid | bid_size | ask | ask_size) > MAX_SHORT:
-        pack, bid, ask = _add_quote_long, bid * CENT_IN_P4, ask * CENT_IN_P4
-    return pack(time, series, bid_reference, ask_reference, bid, bid_size, ask, ask_size)
+    out: BytesWriter, time: int, series: int, bid_reference: int, ask_reference: int,
+    bid: int, bid_size: int, ask: int, ask_size: int,
+) -> None:  # fmt: skip
+    short = (bid | bid_size | ask | ask_size) <= MAX_SHORT
+    write_head(out, _ADD_QUOTE_SHORT if short else _ADD_QUOTE_LONG, time, series)
+    write_u64_be(out, bid_reference)
+    write_u64_be(out, ask_reference)
+    write_price_and_size(out, short, bid, bid_size)
+    write_price_and_size(out, short, ask, ask_size)
 
 
 DEPTH: Final = Port(

@@ -2,19 +2,28 @@
 
 from typing import Final
 
-from bxsim.exchange.gateways.codes import MPV_CODES
+from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
+
+from bxsim.exchange.gateways.codes import CENT_IN_P4, MAX_LONG, MPV_CODES, head_of, write_text
 from bxsim.exchange.gateways.gateway import Gateway
 from bxsim.exchange.gateways.venue import Account, Instrument, Product, Venue
 from bxsim.exchange.matching.terms import TradingState
 from bxsim.protocol import feed
-from bxsim.protocol.layout import packer
+from bxsim.protocol.layout import Message, packer
 from bxsim.protocol.values import EventCode
 
-_system_event: Final = packer(feed.SystemEvent)
-_directory: Final = packer(feed.Directory)
-_trading_action: Final = packer(feed.TradingAction)
 
-_UNUSED: Final = (b"0".ljust(12), 0, b"0", b"0", 0, b"0", b"0  ", b"0   ", b"0".ljust(16))  # from isin on
+def feed_head(layout: type[Message]) -> bytes:
+    """Up to the timestamp. The tracking number is always 0."""
+    return head_of(layout) + bytes(2)
+
+
+_system_event: Final = packer(feed.SystemEvent)
+_DIRECTORY: Final = feed_head(feed.Directory)
+_TRADING_ACTION: Final = feed_head(feed.TradingAction)
+
+# From isin on: a text field holds the digit 0, and a number is zero.
+_UNUSED: Final = b"0".ljust(12) + bytes(2) + b"00" + bytes(2) + b"0" + b"0  " + b"0   " + b"0".ljust(16)
 _STATE_CODES: Final = {
     TradingState.PRE_OPEN: b"I",
     TradingState.OPENING: b"O",
@@ -36,20 +45,41 @@ class Feed(Gateway):
     def directory(
         self, accounts: list[Account], product: Product, instruments: list[Instrument], tradable: bool
     ) -> None:
-        time, flag, mpv = self.venue.timestamp, b"Y" if tradable else b"N", MPV_CODES[product.config.mpv]
-        for instrument in instruments:
-            symbol, date = instrument.symbol, instrument.symbol.expiration
-            self.outlet.send(
-                _directory(
-                    0, time, instrument.instrument_id, symbol.root.encode().ljust(6), date.year - 2000,
-                    date.month, date.day, instrument.strike, symbol.right.encode(), product.underlying,
-                    product.closing_type, flag, mpv, *_UNUSED,
-                )
-            )  # fmt: skip
+        last = product.underlying + product.closing_type + (b"Y" if tradable else b"N")
+        last += MPV_CODES[product.config.mpv] + _UNUSED
+        for each in instruments:
+            out = self.begin(_DIRECTORY, each.instrument_id)
+            write_text(out, each.root, 6)
+            out.write(each.expiration)
+            write_u32_be(out, each.strike)
+            out.write(b"C" if each.is_call else b"P")
+            out.write(last)
 
     def trading_action(
         self, accounts: list[Account], product: Product, series: list[int], halted: bool | None
     ) -> None:
         assert product.state is not None
-        time, code = self.venue.timestamp, _STATE_CODES[product.state]
-        self.outlet.send_all([_trading_action(0, time, each, code) for each in series])
+        code = _STATE_CODES[product.state]
+        for each in series:
+            self.begin(_TRADING_ACTION, each).write(code)
+
+    def begin(self, head: bytes, series: int) -> BytesWriter:
+        out = self.outlet.begin()
+        write_head(out, head, self.venue.timestamp, series)
+        return out
+
+
+def write_head(out: BytesWriter, head: bytes, time: int, series: int) -> None:
+    """The fields of an InstrumentMessage."""
+    out.write(head)
+    write_u64_be(out, time)
+    write_u32_be(out, series)
+
+
+def write_price_and_size(out: BytesWriter, short: bool, cents: int, size: int) -> None:
+    if short:
+        write_u16_be(out, cents)
+        write_u16_be(out, size)
+    else:
+        write_u32_be(out, cents * CENT_IN_P4)
+        write_u32_be(out, min(size, MAX_LONG))

@@ -2,9 +2,11 @@
 
 from typing import Final
 
+from librt.strings import BytesWriter, write_u16_be, write_u32_be
+
 from bxsim.exchange.gateways.codes import CENT_IN_P4, MAX_LONG, MAX_SHORT
 from bxsim.exchange.gateways.executions import Execution
-from bxsim.exchange.gateways.feeds.feed import Feed
+from bxsim.exchange.gateways.feeds.feed import Feed, feed_head, write_head, write_price_and_size
 from bxsim.exchange.gateways.feeds.read_back import read_top
 from bxsim.exchange.gateways.gateway import Port
 from bxsim.exchange.gateways.sent_reports import SentMarket
@@ -14,20 +16,15 @@ from bxsim.exchange.matching.terms import BUY, SELL, TradeCondition
 from bxsim.protocol import top
 from bxsim.protocol.layout import packer
 
-_HEAD: Final = ("timestamp", "instrument_id")
-ONE_SIDE: Final = (*_HEAD, "condition", "market_size", "price", "size")
-BOTH_SIDES: Final = (
-    *_HEAD, "condition", "bid_market_size", "bid_price", "bid_size",
-    "ask_market_size", "ask_price", "ask_size",
-)  # fmt: skip
-_short_side: Final = {BUY: packer(top.BestBidShort, *ONE_SIDE), SELL: packer(top.BestAskShort, *ONE_SIDE)}
-_long_side: Final = {BUY: packer(top.BestBidLong, *ONE_SIDE), SELL: packer(top.BestAskLong, *ONE_SIDE)}
-_short_both: Final = packer(top.BestBidAndAskShort, *BOTH_SIDES)
-_long_both: Final = packer(top.BestBidAndAskLong, *BOTH_SIDES)
-_trade: Final = packer(top.Trade, *_HEAD, "cross_id", "trade_condition", "price", "volume")
-_broken_trade: Final = packer(top.BrokenTrade, *_HEAD, "cross_id", "price", "volume")
+_BID_SHORT: Final = feed_head(top.BestBidShort)
+_BID_LONG: Final = feed_head(top.BestBidLong)
+_ASK_SHORT: Final = feed_head(top.BestAskShort)
+_ASK_LONG: Final = feed_head(top.BestAskLong)
+_BOTH_SHORT: Final = feed_head(top.BestBidAndAskShort)
+_BOTH_LONG: Final = feed_head(top.BestBidAndAskLong)
+_TRADE: Final = feed_head(top.Trade)
+_broken_trade: Final = packer(top.BrokenTrade, "timestamp", "instrument_id", "cross_id", "price", "volume")
 
-_QUOTE_CONDITIONS: Final = {0: b" ", SELL: b"X", BUY: b"Y"}
 _TRADE_CONDITIONS: Final = {
     TradeCondition.AUTOMATIC: b"I",
     TradeCondition.OPENING: b"I",
@@ -43,22 +40,23 @@ class TopFeed(Feed):
 
     def top_changed(self, _: Product, event: TopChanged) -> None:
         time, series, side = self.venue.timestamp, event.series, event.side
-        condition = _QUOTE_CONDITIONS[event.not_firm]
+        condition = b"X" if event.not_firm == SELL else b"Y" if event.not_firm else b" "
+        out = self.outlet.begin()
         if side == BUY:
-            packet = one_side(time, series, side, condition, event.bid_market_size, event.bid, event.bid_size)
+            one_side(out, time, series, side, condition, event.bid_market_size, event.bid, event.bid_size)
         elif side == SELL:
-            packet = one_side(time, series, side, condition, event.ask_market_size, event.ask, event.ask_size)
+            one_side(out, time, series, side, condition, event.ask_market_size, event.ask, event.ask_size)
         else:
-            packet = both_sides(
-                time, series, condition, event.bid_market_size, event.bid, event.bid_size,
+            both_sides(
+                out, time, series, condition, event.bid_market_size, event.bid, event.bid_size,
                 event.ask_market_size, event.ask, event.ask_size,
             )  # fmt: skip
-        self.outlet.send(packet)
 
     def traded(self, _: Product, event: Traded) -> None:
-        cross_id, condition = self.venue.last_cross_id, _TRADE_CONDITIONS[event.condition]
-        price, volume = event.price * CENT_IN_P4, min(event.quantity, MAX_LONG)
-        self.outlet.send(_trade(self.venue.timestamp, event.series, cross_id, condition, price, volume))
+        out = self.begin(_TRADE, event.series)
+        write_u32_be(out, self.venue.last_cross_id)
+        out.write(_TRADE_CONDITIONS[event.condition])
+        write_price_and_size(out, False, event.price, event.quantity)
 
     def busted(self, product: Product, cross: list[Execution]) -> None:
         first, time = cross[0], self.venue.timestamp
@@ -72,26 +70,35 @@ class TopFeed(Feed):
 
 
 def one_side(
-    time: int, series: int, side: int, condition: bytes, market: int, price: int, size: int
-) -> bytes:
-    if (price | size) <= MAX_SHORT:
-        return _short_side[side](time, series, condition, market, price, size)
-    return _long_side[side](time, series, condition, *_long(market, price, size))
+    out: BytesWriter, time: int, series: int, side: int, condition: bytes, market: int, price: int, size: int
+) -> None:
+    short = (price | size) <= MAX_SHORT
+    if side == BUY:
+        write_head(out, _BID_SHORT if short else _BID_LONG, time, series)
+    else:
+        write_head(out, _ASK_SHORT if short else _ASK_LONG, time, series)
+    out.write(condition)
+    _write_side(out, short, market, price, size)
 
 
 def both_sides(
-    time: int, series: int, condition: bytes, bid_market: int, bid: int, bid_size: int,
+    out: BytesWriter, time: int, series: int, condition: bytes, bid_market: int, bid: int, bid_size: int,
     ask_market: int, ask: int, ask_size: int,
-) -> bytes:  # fmt: skip
-    if (bid | bid_size | ask | ask_size) <= MAX_SHORT:
-        return _short_both(time, series, condition, bid_market, bid, bid_size, ask_market, ask, ask_size)
-    return _long_both(
-        time, series, condition, *_long(bid_market, bid, bid_size), *_long(ask_market, ask, ask_size)
-    )
+) -> None:  # fmt: skip
+    short = (bid | bid_size | ask | ask_size) <= MAX_SHORT
+    write_head(out, _BOTH_SHORT if short else _BOTH_LONG, time, series)
+    out.write(condition)
+    _write_side(out, short, bid_market, bid, bid_size)
+    _write_side(out, short, ask_market, ask, ask_size)
 
 
-def _long(market_size: int, price: int, size: int) -> tuple[int, int, int]:
-    return min(market_size, MAX_LONG), price * CENT_IN_P4, min(size, MAX_LONG)
+def _write_side(out: BytesWriter, short: bool, market_size: int, price: int, size: int) -> None:
+    if short:
+        write_u16_be(out, market_size)
+    else:
+        write_u32_be(out, min(market_size, MAX_LONG))
+    write_price_and_size(out, short, price, size)
+    out.write(b"\0\0\0\0" if short else b"\0\0\0\0\0\0\0\0")  # cust_size and procust_size
 
 
 TOP: Final = Port("top", "Top of Market", "market data", "SoupBinTCP", TopFeed, top.decode, is_feed=True)

@@ -10,8 +10,6 @@ from bxsim.exchange.gateways.fix.requests import FixRequests
 from bxsim.exchange.gateways.gateway import Gateway, Port
 from bxsim.exchange.gateways.sent_reports import SentReport
 from bxsim.exchange.gateways.venue import Account, Login, Participant, Venue
-from bxsim.exchange.matching.commands import MassCancel
-from bxsim.exchange.matching.terms import CancelReason
 from bxsim.protocol import fix
 
 PURGE: Final = b"530=2\x01"
@@ -55,8 +53,7 @@ class FixGateway(SessionGateway):
         self._requests.read(account, requests)
 
     def disconnected(self, account: Account) -> None:
-        if not account.connections and account.login.config.cancel_orders_on_disconnect:
-            self.venue.submit_to_all(MassCancel(CancelReason.DISCONNECT, account.name))
+        self.venue.cancel_on_disconnect(account)
 
     def read_back(self, message: bytes) -> SentReport | None:
         return read_back(message, self.venue.midnight)

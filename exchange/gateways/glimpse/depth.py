@@ -4,18 +4,13 @@ import struct
 from collections.abc import Iterator
 from typing import Final
 
+from librt.strings import BytesWriter
+
 from bxsim.exchange.gateways.codes import CENT_IN_P4
-from bxsim.exchange.gateways.feed_state import GROUP_BITS, PACKETS_PER_RUN, FeedState, Section
-from bxsim.exchange.gateways.feeds.depth import (
-    ADD,
-    ADD_QUOTE,
-    DEPTH,
-    REPLACE,
-    REPLACE_QUOTE,
-    add_order,
-    add_quote,
-)
+from bxsim.exchange.gateways.feed_state import GROUP_BITS, FeedState, Section, take
+from bxsim.exchange.gateways.feeds.depth import DEPTH, add_order, add_quote
 from bxsim.exchange.gateways.gateway import Gateway, Glimpse, Port
+from bxsim.exchange.gateways.outlet import PACKETS_PER_RUN
 from bxsim.exchange.matching.terms import BUY, SELL
 from bxsim.protocol import depth
 from bxsim.protocol.layout import Message, unpacker
@@ -23,6 +18,15 @@ from bxsim.protocol.layout import Message, unpacker
 # An order or a side of a quote: its time, the number that a quote's sides share, the series, the price in
 # cents, the size and the side. It is bytes, since so many objects would set off a long garbage collection.
 _ENTRY: Final = struct.Struct("QQIIIb")
+
+_HEAD: Final = ("timestamp", "instrument_id")
+_PRICES: Final = ("bid_price", "bid_size", "ask_price", "ask_size")
+_ORDER_FIELDS: Final = (*_HEAD, "reference", "side", "capacity", "price", "volume")
+_REPLACE_FIELDS: Final = (*_HEAD, "original_reference", "reference", "price", "volume")
+_QUOTE_FIELDS: Final = (*_HEAD, "bid_reference", "ask_reference", *_PRICES)
+_QUOTE_REPLACE_FIELDS: Final = (
+    *_HEAD, "original_bid_reference", "bid_reference", "original_ask_reference", "ask_reference", *_PRICES,
+)  # fmt: skip
 
 _ADD_ORDER: Final = 1
 _ADD_QUOTE: Final = 2
@@ -42,14 +46,14 @@ def _reader(
 # By type code: what the message does, its unpacker, and a cent in its prices.
 _MESSAGES: Final = dict(
     [
-        _reader(depth.AddOrderShort, _ADD_ORDER, 1, *ADD),
-        _reader(depth.AddOrderLong, _ADD_ORDER, CENT_IN_P4, *ADD),
-        _reader(depth.AddQuoteShort, _ADD_QUOTE, 1, *ADD_QUOTE),
-        _reader(depth.AddQuoteLong, _ADD_QUOTE, CENT_IN_P4, *ADD_QUOTE),
-        _reader(depth.QuoteReplaceShort, _REPLACE_QUOTE, 1, *REPLACE_QUOTE),
-        _reader(depth.QuoteReplaceLong, _REPLACE_QUOTE, CENT_IN_P4, *REPLACE_QUOTE),
-        _reader(depth.ReplaceShort, _REPLACE, 1, *REPLACE),
-        _reader(depth.ReplaceLong, _REPLACE, CENT_IN_P4, *REPLACE),
+        _reader(depth.AddOrderShort, _ADD_ORDER, 1, *_ORDER_FIELDS),
+        _reader(depth.AddOrderLong, _ADD_ORDER, CENT_IN_P4, *_ORDER_FIELDS),
+        _reader(depth.AddQuoteShort, _ADD_QUOTE, 1, *_QUOTE_FIELDS),
+        _reader(depth.AddQuoteLong, _ADD_QUOTE, CENT_IN_P4, *_QUOTE_FIELDS),
+        _reader(depth.QuoteReplaceShort, _REPLACE_QUOTE, 1, *_QUOTE_REPLACE_FIELDS),
+        _reader(depth.QuoteReplaceLong, _REPLACE_QUOTE, CENT_IN_P4, *_QUOTE_REPLACE_FIELDS),
+        _reader(depth.ReplaceShort, _REPLACE, 1, *_REPLACE_FIELDS),
+        _reader(depth.ReplaceLong, _REPLACE, CENT_IN_P4, *_REPLACE_FIELDS),
         _reader(depth.Executed, _REDUCE, 1, "instrument_id", "reference", "volume"),
         _reader(depth.ExecutedWithPrice, _REDUCE, 1, "instrument_id", "reference", "volume"),
         _reader(depth.Cancel, _REDUCE, 1, "instrument_id", "reference", "volume"),
@@ -90,10 +94,11 @@ class _Orders(_Books):
     def packets(self, group: int) -> Iterator[bytes]:
         """In each series the bids and then the offers, by price and then time."""
         levels: dict[int, list[bytes]] = {}  # by a key that is lowest for the first
+        out = BytesWriter()
         for index, (reference, entry) in enumerate(self.groups[group].items(), 1):
             time, _, series, price, size, side = _ENTRY.unpack(entry)
-            packet = add_order(time, series, reference, side, price, size)
-            levels.setdefault((series << 32) - side * price, []).append(packet)
+            add_order(out, time, series, reference, side, price, size)
+            levels.setdefault((series << 32) - side * price, []).append(take(out))
             if not index % PACKETS_PER_RUN:
                 yield b""
         for key in sorted(levels):
@@ -114,9 +119,11 @@ class _Quotes(_Books):
                 quote[3], quote[6], quote[7] = reference, price, size
             if not index % PACKETS_PER_RUN:
                 yield b""
+        out = BytesWriter()
         for series in sorted(quotes):
             for quote in quotes[series].values():
-                yield add_quote(*quote)
+                add_quote(out, *quote)
+                yield take(out)
 
 
 class DepthState(FeedState):

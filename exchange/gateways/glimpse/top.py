@@ -4,17 +4,25 @@ import struct
 from collections.abc import Iterator
 from typing import Final
 
+from librt.strings import BytesWriter
+
 from bxsim.exchange.gateways.codes import CENT_IN_P4
-from bxsim.exchange.gateways.feed_state import FeedState, Section, series_in
-from bxsim.exchange.gateways.feeds.top import BOTH_SIDES, ONE_SIDE, TOP, both_sides, one_side
+from bxsim.exchange.gateways.feed_state import FeedState, Section, series_in, take
+from bxsim.exchange.gateways.feeds.top import TOP, both_sides, one_side
 from bxsim.exchange.gateways.gateway import Gateway, Glimpse, Port
 from bxsim.exchange.matching.terms import BUY, SELL
 from bxsim.protocol import top
 from bxsim.protocol.layout import unpacker
 
+_HEAD: Final = ("timestamp", "instrument_id", "condition")
+_ONE_SIDE: Final = (*_HEAD, "market_size", "price", "size")
+_BOTH_SIDES: Final = (
+    *_HEAD, "bid_market_size", "bid_price", "bid_size", "ask_market_size", "ask_price", "ask_size",
+)  # fmt: skip
+
 # By type code: the unpacker, a cent in its prices, and the side, which is 0 for both.
 _QUOTES: Final[dict[int, tuple[struct.Struct, int, int]]] = {
-    layout.code[0]: (unpacker(layout, *(ONE_SIDE if side else BOTH_SIDES)), cent, side)
+    layout.code[0]: (unpacker(layout, *(_ONE_SIDE if side else _BOTH_SIDES)), cent, side)
     for layout, cent, side in (
         (top.BestBidAndAskShort, 1, 0),
         (top.BestBidAndAskLong, CENT_IN_P4, 0),
@@ -42,12 +50,16 @@ class _BestPrices(Section):
     def _market(self, series: int, condition: bytes) -> Iterator[bytes]:
         bid_time, bid_market, bid, bid_size = _SIDE.unpack(self.sides.get(series, _EMPTY))
         ask_time, ask_market, ask, ask_size = _SIDE.unpack(self.sides.get(-series, _EMPTY))
+        out = BytesWriter()
         if bid_size and ask_size and bid_time != ask_time:
-            yield one_side(bid_time, series, BUY, condition, bid_market, bid, bid_size)
-            yield one_side(ask_time, series, SELL, condition, ask_market, ask, ask_size)
+            one_side(out, bid_time, series, BUY, condition, bid_market, bid, bid_size)
+            yield take(out)
+            one_side(out, ask_time, series, SELL, condition, ask_market, ask, ask_size)
+            yield take(out)
         elif bid_size or ask_size or condition != b" ":
             time = max(bid_time, ask_time)
-            yield both_sides(time, series, condition, bid_market, bid, bid_size, ask_market, ask, ask_size)
+            both_sides(out, time, series, condition, bid_market, bid, bid_size, ask_market, ask, ask_size)
+            yield take(out)
 
 
 class TopState(FeedState):

@@ -2,22 +2,24 @@
 
 from typing import Final
 
-from bxsim.exchange.gateways.codes import MPV_CODES
+from librt.strings import write_u16_be, write_u32_be, write_u64_be
+
+from bxsim.exchange.gateways.codes import MPV_CODES, head_of, write_text
 from bxsim.exchange.gateways.executions import Execution
-from bxsim.exchange.gateways.gateway import Gateway, Port, send_to_subscribers
+from bxsim.exchange.gateways.gateway import Gateway, Port, send_draft, send_to_subscribers, subscribers
 from bxsim.exchange.gateways.otto.read_back import read_back
 from bxsim.exchange.gateways.otto.reports import OttoReports
+from bxsim.exchange.gateways.otto.request_types import are_requests
 from bxsim.exchange.gateways.otto.requests import OttoRequests
+from bxsim.exchange.gateways.outlet import Outlet
 from bxsim.exchange.gateways.sent_reports import SentReport
 from bxsim.exchange.gateways.venue import Account, Instrument, Login, Participant, Product, Venue
-from bxsim.exchange.matching.commands import MassCancel
-from bxsim.exchange.matching.terms import CancelReason
 from bxsim.protocol import otto
 from bxsim.protocol.layout import packer
 from bxsim.protocol.values import EventCode
 
 _system_event: Final = packer(otto.SystemEvent)
-_directory: Final = packer(otto.InstrumentDirectory)
+_DIRECTORY: Final = head_of(otto.InstrumentDirectory)
 _trading_action: Final = packer(otto.TradingAction)
 
 
@@ -35,8 +37,7 @@ class OttoGateway(Gateway):
         self._requests.read(account, requests)
 
     def disconnected(self, account: Account) -> None:
-        if not account.connections and account.login.config.cancel_orders_on_disconnect:
-            self.venue.submit_to_all(MassCancel(CancelReason.DISCONNECT, account.name))
+        self.venue.cancel_on_disconnect(account)
 
     def system_event(self, accounts: list[Account], code: EventCode) -> None:
         for account in accounts:
@@ -45,19 +46,24 @@ class OttoGateway(Gateway):
     def directory(
         self, accounts: list[Account], product: Product, instruments: list[Instrument], tradable: bool
     ) -> None:
-        time, flag, mpv = self.venue.timestamp, b"Y" if tradable else b"N", MPV_CODES[product.config.mpv]
-        packets = []
-        for instrument in instruments:
-            symbol, date = instrument.symbol, instrument.symbol.expiration
-            packets.append(
-                _directory(
-                    time, product.product_id, product.underlying, instrument.instrument_id, date.year - 2000,
-                    date.month, date.day, instrument.strike * 100, symbol.right.encode(),
-                    product.closing_type, flag, b"N", instrument.contract_size, mpv, 0,
-                    symbol.root.encode().ljust(5),
-                )
-            )  # fmt: skip
-        send_to_subscribers(accounts, b"S", packets)
+        if not (accounts := subscribers(accounts, b"S")):
+            return
+        first = _DIRECTORY + self.venue.timestamp.to_bytes(8) + product.product_id.to_bytes(2)
+        first += product.underlying
+        flags = product.closing_type + (b"Y" if tradable else b"N") + b"N"  # never closing only
+        mpv, draft = MPV_CODES[product.config.mpv] + b"\0", Outlet()  # with the system partition
+        for each in instruments:
+            out = draft.begin()
+            out.write(first)
+            write_u32_be(out, each.instrument_id)
+            out.write(each.expiration)
+            write_u64_be(out, each.strike * 100)
+            out.write(b"C" if each.is_call else b"P")
+            out.write(flags)
+            write_u16_be(out, each.contract_size)
+            out.write(mpv)
+            write_text(out, each.root, 5)
+        send_draft(accounts, draft)
 
     def trading_action(
         self, accounts: list[Account], product: Product, series: list[int], halted: bool | None
@@ -82,4 +88,4 @@ class OttoGateway(Gateway):
             self._reports.kill_switch(login.accounts[self.name], target.badge, on, firm_id, cl_request_id)
 
 
-OTTO: Final = Port("otto", "OTTO", "orders", "SoupBinTCP", OttoGateway, otto.decode)
+OTTO: Final = Port("otto", "OTTO", "orders", "SoupBinTCP", OttoGateway, otto.decode, well_formed=are_requests)

@@ -1,8 +1,10 @@
 """Events become OTTO messages."""
 
-from typing import Final
+from typing import Final, final
 
-from bxsim.exchange.gateways.codes import CENT_IN_P6, SIDE_CODES
+from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
+
+from bxsim.exchange.gateways.codes import CENT_IN_P6, LIQUIDITY_CODES, SIDE_CODES, head_of, write_text
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.sent_reports import SentReport
 from bxsim.exchange.gateways.venue import Account, Job, Reporter, Ticket, Venue
@@ -12,23 +14,19 @@ from bxsim.protocol import otto
 from bxsim.protocol.layout import packer, span
 from bxsim.protocol.otto import RejectCode
 
-_HEAD: Final = ("timestamp", ("firm_id", "instrument_id"), "order_id")
-_accepted_short: Final = packer(otto.OrderAcceptedShort, *_HEAD, ("cl_ord_id", "position_effect_mask"))
-_accepted_long: Final = packer(otto.OrderAcceptedLong, *_HEAD, ("cl_ord_id", "persist_inst"))
-_REQUEST_HEAD: Final = span(otto.NewOrderLong, "firm_id", "instrument_id")
-_REQUEST_TERMS: Final = span(otto.NewOrderLong, "cl_ord_id", "persist_inst")
+_ACCEPTED_SHORT: Final = head_of(otto.OrderAcceptedShort)
+_ACCEPTED_LONG: Final = head_of(otto.OrderAcceptedLong)
+_CANCELED: Final = head_of(otto.OrderCanceled)
+_EXECUTED: Final = head_of(otto.OrderExecuted)
+# An Order Accepted repeats its request from cl_ord_id to persist_inst, or to the end of the short form.
+_TERMS_START: Final[int] = span(otto.NewOrderLong, "cl_ord_id").start
+_TERMS_END: Final[int] = span(otto.NewOrderLong, "persist_inst").stop
 _SHORT_PRICE: Final = span(otto.NewOrderShort, "price")
 _LONG_PRICE: Final = span(otto.NewOrderLong, "price")
 _TRADE_DETAILS: Final = ord("T")
 _SHORT_SIZE: Final = otto.NewOrderShort.size
 
 _replaced: Final = packer(otto.OrderReplaced)
-_canceled: Final = packer(otto.OrderCanceled)
-_executed: Final = packer(
-    otto.OrderExecuted,
-    "timestamp", "firm_id", "product_id", "ord_exec_type", "instrument_id", "auction_type", "order_id",
-    "cl_ord_id", "cross_id", "match_id", "side", "stock_leg_short_sale", "price", "quantity", "liquidity",
-)  # fmt: skip
 _trade_details: Final = packer(
     otto.TradeDetails,
     "timestamp", "firm_id", "product_id", "ord_exec_type", "instrument_id", "trans_type", "event_source",
@@ -75,19 +73,20 @@ REJECT_CODES: Final = {
 }
 
 
+@final
 class OttoReports(Reporter):
     def __init__(self, venue: Venue) -> None:
         self._venue = venue
 
     def accepted(self, ticket: Ticket) -> None:
         request = ticket.request
-        pack = _accepted_short if len(request) == _SHORT_SIZE else _accepted_long
         if ticket.repriced:
             at = _SHORT_PRICE if len(request) == _SHORT_SIZE else _LONG_PRICE
             request = request[: at.start] + (ticket.price * CENT_IN_P6).to_bytes(8) + request[at.stop :]
-        ticket.account.outlet.send(
-            pack(self._venue.timestamp, request[_REQUEST_HEAD], ticket.order_id, request[_REQUEST_TERMS])
-        )
+        out = self._begin(_ACCEPTED_SHORT if len(request) == _SHORT_SIZE else _ACCEPTED_LONG, ticket)
+        write_u32_be(out, ticket.instrument.instrument_id)
+        write_u64_be(out, ticket.order_id)
+        out.write(request[_TERMS_START:_TERMS_END])
 
     def rejected(self, ticket: Ticket, event: Rejected) -> None:
         code = ticket.fault if event.reason is Refusal.INVALID_TERMS else REJECT_CODES[event.reason]
@@ -137,39 +136,31 @@ class OttoReports(Reporter):
         )
 
     def cancelled(self, ticket: Ticket, event: Cancelled) -> None:
-        ticket.account.outlet.send(
-            _canceled(
-                self._venue.timestamp,
-                ticket.participant.badge,
-                ticket.instrument.instrument_id,
-                ticket.order_id,
-                ticket.cl_ord_id,
-                CANCEL_REASONS[event.reason],
-            )
-        )
+        reason = CANCEL_REASONS[event.reason]
+        out = self._begin(_CANCELED, ticket)
+        write_u32_be(out, ticket.instrument.instrument_id)
+        write_u64_be(out, ticket.order_id)
+        write_text(out, ticket.cl_ord_id, 16)
+        out.write(reason)
 
     def executed(self, ticket: Ticket, event: Executed, execution: Execution) -> None:
-        terms = ticket.instructions
-        ticket.account.outlet.send(
-            _executed(
-                self._venue.timestamp,
-                ticket.participant.badge,
-                ticket.instrument.product.product_id,
-                b"A",
-                event.series,
-                terms.auction_type,
-                ticket.order_id,
-                ticket.cl_ord_id,
-                execution.cross_id,
-                execution.match_id,
-                terms.side_code,
-                b"N",
-                event.price * CENT_IN_P6,
-                event.quantity,
-                execution.liquidity,
-            )
-        )
-        self.trade_details(ticket.account, ticket.instrument.product.product_id, execution, b"A")
+        terms, product_id = ticket.instructions, ticket.instrument.product.product_id
+        out = self._begin(_EXECUTED, ticket)
+        write_u16_be(out, product_id)
+        out.write(b"A")  # ord_exec_type
+        write_u32_be(out, event.series)
+        out.write(b"\0\0\0\0\0")  # leg_instrument_id and leg_id
+        out.write(terms.auction_type)
+        write_u64_be(out, ticket.order_id)
+        write_text(out, ticket.cl_ord_id, 16)
+        write_u32_be(out, self._venue.last_cross_id)
+        write_u32_be(out, self._venue.last_match_id)
+        out.write(terms.side_code)
+        out.write(b"N")  # stock_leg_short_sale
+        write_u64_be(out, event.price * CENT_IN_P6)
+        write_u32_be(out, event.quantity)
+        out.append(LIQUIDITY_CODES[event.liquidity])
+        self.trade_details(ticket.account, product_id, execution, b"A")
 
     def trade_details(
         self, account: Account, product_id: int, execution: Execution, trans_type: bytes
@@ -229,6 +220,14 @@ class OttoReports(Reporter):
 
     def reject_texts(self, refusal: Refusal) -> list[str]:
         return [code_text(REJECT_CODES[refusal])]
+
+    def _begin(self, head: bytes, ticket: Ticket) -> BytesWriter:
+        """Up to firm_id."""
+        out = ticket.account.outlet.begin()
+        out.write(head)
+        write_u64_be(out, self._venue.timestamp)
+        out.write(ticket.participant.badge)
+        return out
 
 
 def code_text(code: int) -> str:

@@ -1,25 +1,32 @@
 """OTTO requests become commands."""
 
-from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import partial
 from typing import Final
 
+from librt.strings import read_u16_be, read_u32_be, read_u64_be
+
 from bxsim.exchange.gateways.codes import CENT_IN_P6, MAX_QUANTITY, NO_CLEARING, printable, to_cents
-from bxsim.exchange.gateways.instructions import POST_ONLY, Instructions, Invalid, instructions, require
+from bxsim.exchange.gateways.instructions import Instructions, Invalid, require
+from bxsim.exchange.gateways.otto.order_forms import LONG, SHORT, KnownInstructions, OrderForm
 from bxsim.exchange.gateways.otto.reports import OttoReports
+from bxsim.exchange.gateways.otto.request_types import (
+    CANCEL,
+    KILL_SWITCH,
+    MASS_CANCEL,
+    NEW_LONG,
+    NEW_ROUTABLE,
+    NEW_SHORT,
+    REPLACE,
+    RequestType,
+    type_of,
+)
 from bxsim.exchange.gateways.venue import Account, Job, Participant, Product, ProtocolFault, Ticket, Venue
 from bxsim.exchange.matching.commands import CancelOrder, MassCancel, ReplaceOrder
 from bxsim.exchange.matching.terms import CancelReason
 from bxsim.protocol import otto
-from bxsim.protocol.layout import Message, span, text_pattern, unpacker
+from bxsim.protocol.layout import span, unpacker
 from bxsim.protocol.otto import RejectCode
 
-_ORDER_PARTS: Final = (
-    "firm_id", "instrument_id", ("alo_inst", "order_type"), "price", "quantity", ("tif", "auction_id"),
-    "price_protection", "position_effect_mask",
-)  # fmt: skip
-_unpack_short: Final = unpacker(otto.NewOrderShort, *_ORDER_PARTS).unpack
-_unpack_long: Final = unpacker(otto.NewOrderLong, *_ORDER_PARTS).unpack_from
 _unpack_long_only: Final = unpacker(
     otto.NewOrderLong,
     ("cmta", "cust_acct"),
@@ -35,75 +42,75 @@ _unpack_mass_cancel: Final = unpacker(otto.MassCancel).unpack
 _unpack_kill_switch: Final = unpacker(otto.KillSwitchRequest).unpack
 _unpack_subscription: Final = unpacker(otto.SubscriptionRequest).unpack
 
-_FIRM_ID: Final = span(otto.CancelOrder, "firm_id")
+# Where these lie in every request that has them.
+_FIRM_AT: Final[int] = span(otto.CancelOrder, "firm_id").start
+_INSTRUMENT_AT: Final[int] = span(otto.NewOrderShort, "instrument_id").start
 _ORIG_ID: Final = span(otto.ReplaceOrder, "orig_cl_ord_id")
 _ROUTING: Final = span(otto.NewOrderRoutable, "routing")
 _LONG_TIF: Final = span(otto.NewOrderLong, "tif")
 _LONG_CAPACITY: Final = span(otto.NewOrderLong, "capacity")
 _MAX_CMTA: Final = 99_999
 _NO_RESERVE: Final = b"\0\0NN\0\0\0\0"
-_BLANK_ID: Final = b" " * 16
+_ID_SIZE: Final = 16
+_BLANK_ID: Final = b" " * _ID_SIZE
 
 # Cross, complex instrument and modify trade requests are not simulated. This is where their ids lie.
 _UNSUPPORTED: Final = {b"X": slice(24, 40), b"S": slice(5, 21), b"M": slice(5, 21)}
-
-
-class _RequestType:
-    def __init__(self, layout: type[Message], id_field: str, read: Callable[[Account, bytes, bytes], None]):
-        self.name = layout.__name__
-        self.size = layout.size
-        self.well_formed = text_pattern(layout).fullmatch
-        self.id = span(layout, id_field)
-        self.id_is_new = layout is not otto.CancelOrder
-        self.read = read
 
 
 class OttoRequests:
     def __init__(self, venue: Venue, reports: OttoReports) -> None:
         self._venue = venue
         self._reports = reports
-        self._types = {
-            layout.code[0]: _RequestType(layout, id_field, read)
-            for layout, id_field, read in (
-                (otto.NewOrderShort, "cl_ord_id", self._new_order_short),
-                (otto.NewOrderLong, "cl_ord_id", self._new_order_long),
-                (otto.NewOrderRoutable, "cl_ord_id", self._new_order_long),
-                (otto.ReplaceOrder, "cl_ord_id", self._replace),
-                (otto.CancelOrder, "cl_ord_id", self._cancel),
-                (otto.MassCancel, "cl_request_id", self._mass_cancel),
-                (otto.KillSwitchRequest, "cl_request_id", self._kill_switch),
-                (otto.SubscriptionRequest, "cl_request_id", self._subscribe),
-            )
-        }
+        self._instructions = KnownInstructions()
 
     def read(self, account: Account, requests: list[bytes]) -> None:
         for request in requests:
-            kind = self._types.get(request[0]) if request else None
-            if kind is None or not kind.well_formed(request):
+            kind = type_of(request)
+            if kind is None or not kind.fits(request):
                 self._malformed(account, request, kind)
                 continue
-            client_id = request[kind.id]
+            client_id = request[kind.id_at : kind.id_at + _ID_SIZE]
             try:
-                if kind.id_is_new:
-                    if account.has_used(client_id):  # OTTO 8.1.1: taken for a resend, and dropped silently
-                        if request[:1] == otto.ReplaceOrder.code:
-                            self._replace_with_used_id(account, request, client_id)
-                        continue
-                    if client_id == _BLANK_ID:
-                        raise Invalid(RejectCode.INVALID_CLIENT_ORDER_ID)
-                    account.ids[client_id] = 0
-                kind.read(account, request, client_id)
+                if kind is CANCEL:
+                    self._cancel(account, request, client_id)
+                elif not account.has_used(client_id):
+                    self._with_new_id(kind, account, request, client_id)
+                elif kind is REPLACE:
+                    self._replace_with_used_id(account, request, client_id)
+                # OTTO 8.1.1: any other is taken for a resend, and dropped silently.
             except Invalid as invalid:
+                if kind is not CANCEL and client_id != _BLANK_ID:
+                    account.ids[client_id] = 0
                 self._reject(account, request, client_id, invalid.args[0])
 
-    def _malformed(self, account: Account, request: bytes, kind: _RequestType | None) -> None:
+    def _with_new_id(self, kind: RequestType, account: Account, request: bytes, client_id: bytes) -> None:
+        if client_id == _BLANK_ID:
+            raise Invalid(RejectCode.INVALID_CLIENT_ORDER_ID)
+        if kind is NEW_SHORT:
+            self._new_order_short(account, request, client_id)
+        elif kind is NEW_LONG or kind is NEW_ROUTABLE:
+            self._new_order_long(account, request, client_id)
+        else:
+            account.ids[client_id] = 0
+            if kind is REPLACE:
+                self._replace(account, request, client_id)
+            elif kind is MASS_CANCEL:
+                self._mass_cancel(account, request, client_id)
+            elif kind is KILL_SWITCH:
+                self._kill_switch(account, request, client_id)
+            else:
+                self._subscribe(account, request, client_id)
+
+    def _malformed(self, account: Account, request: bytes, kind: RequestType | None) -> None:
         if not request:
             raise ProtocolFault("an Unsequenced Data packet is empty: it must hold one OTTO request")
         if kind is None:
             client_id = request[_UNSUPPORTED.get(request[:1], slice(0))]
             self._reject(account, request, printable(client_id), RejectCode.INVALID_MESSAGE_TYPE)
         elif len(request) != kind.size:
-            self._reject(account, request, printable(request[kind.id]), RejectCode.INVALID_FORMAT)
+            client_id = request[kind.id_at : kind.id_at + _ID_SIZE]
+            self._reject(account, request, printable(client_id), RejectCode.INVALID_FORMAT)
         else:
             raise ProtocolFault(f"a text field of {kind.name} holds a byte that is not printable ASCII")
 
@@ -111,7 +118,8 @@ class OttoRequests:
         self._venue.then(partial(self._reports.reject, account, printable(request[:1]), client_id, code))
 
     def _new_order_short(self, account: Account, request: bytes, cl_ord_id: bytes) -> None:
-        self._new_order(account, request, cl_ord_id, _unpack_short(request), b"", NO_CLEARING, 0)
+        quantity: int = read_u16_be(request, SHORT.quantity_at)
+        self._new_order(account, request, cl_ord_id, SHORT, quantity, b"", NO_CLEARING, 0)
 
     def _new_order_long(self, account: Account, request: bytes, cl_ord_id: bytes) -> None:
         clearing, preferred_party, min_qty, flash_inst, reserve, short_sale, persist = _unpack_long_only(
@@ -127,26 +135,27 @@ class OttoRequests:
         routing = request[_ROUTING]
         if min_qty and request[_LONG_TIF] in (b"D", b"G" if routing else b"D"):  # OTTO 3.3.2: it becomes IOC
             request = request[: _LONG_TIF.start] + b"I" + request[_LONG_TIF.stop :]
-        self._new_order(account, request, cl_ord_id, _unpack_long(request), routing, clearing, min_qty)
+        quantity: int = read_u32_be(request, LONG.quantity_at)
+        self._new_order(account, request, cl_ord_id, LONG, quantity, routing, clearing, min_qty)
 
     def _new_order(
         self,
         account: Account,
         request: bytes,
         cl_ord_id: bytes,
-        fields: tuple[bytes, int, bytes, int, int, bytes, bytes, int],
+        form: OrderForm,
+        quantity: int,
         routing: bytes,
         clearing: bytes,
         min_qty: int,
     ) -> None:
-        firm_id, instrument_id, head, price, quantity, tail, protection, position_effect_mask = fields
         venue = self._venue
-        participant = _participant(account, firm_id)
-        instrument = venue.instruments.get(instrument_id)
+        participant = _participant(account, request[_FIRM_AT : _FIRM_AT + 4])
+        instrument = venue.instruments.get(read_u32_be(request, _INSTRUMENT_AT))
         if instrument is None:
             raise Invalid(RejectCode.INVALID_INSTRUMENT)
-        terms = _instructions(head, tail, protection, position_effect_mask, routing)
-        cents = _price_and_quantity(terms, price, quantity)
+        terms = self._instructions.of(request, form, routing)
+        cents = _price_and_quantity(terms, read_u64_be(request, form.price_at), quantity)
         if min_qty and (min_qty > quantity or terms.auction_type == b"O"):
             raise Invalid(RejectCode.INVALID_MIN_QUANTITY)
         if participant.killed:
@@ -220,7 +229,7 @@ class OttoRequests:
         venue.then(answer)
 
     def _cancel(self, account: Account, request: bytes, cl_ord_id: bytes) -> None:
-        ticket = self._live_order(account, request[_FIRM_ID], cl_ord_id)
+        ticket = self._live_order(account, request[_FIRM_AT : _FIRM_AT + 4], cl_ord_id)
         self._venue.submit(ticket.instrument.product, CancelOrder(ticket.order_id))
 
     def _live_order(self, account: Account, firm_id: bytes, cl_ord_id: bytes) -> Ticket:
@@ -276,24 +285,6 @@ class OttoRequests:
         _participant(account, firm_id)
         require(set(letters) <= set(b"SHTsA "), RejectCode.INVALID_FORMAT)
         self._venue.then(partial(self._reports.subscribed, account, firm_id, cl_request_id, letters))
-
-
-def _read_instructions(
-    head: bytes, tail: bytes, protection: bytes, mask: int, routing: bytes
-) -> Instructions:
-    """`head` runs from alo_inst to order_type, and `tail` from tif to auction_id."""
-    require(routing not in POST_ONLY, RejectCode.INVALID_FORMAT)
-    if head[:1] != b"N":
-        require(head[:1] in POST_ONLY and routing in b"N", RejectCode.INVALID_ALO)
-        routing = head[:1]
-    terms = instructions(
-        head[1:2], head[2:3], head[3:], tail[:1], tail[1:2], tail[2:3], protection, mask, routing
-    )
-    require(not any(tail[3:]), RejectCode.INVALID_AUCTION_ID)
-    return terms
-
-
-_instructions: Final = lru_cache(maxsize=4096)(_read_instructions)
 
 
 def _can_clear(clearing: bytes, capacity: bytes) -> bool:

@@ -2,12 +2,15 @@
 
 from typing import Final
 
-from bxsim.exchange.gateways.codes import MPV_CODES, NS_PER_SECOND, SIDES, cents
-from bxsim.exchange.gateways.gateway import Gateway, Port, RiskSetting, send_to_subscribers
+from librt.strings import write_u16_be, write_u32_be
+
+from bxsim.exchange.gateways.codes import MPV_CODES, NS_PER_SECOND, SIDES, cents, head_of, write_text
+from bxsim.exchange.gateways.gateway import Gateway, Port, RiskSetting, send_draft, send_to_subscribers
+from bxsim.exchange.gateways.outlet import Outlet
 from bxsim.exchange.gateways.sent_reports import SentReport
 from bxsim.exchange.gateways.sqf.replies import SqfReplies
 from bxsim.exchange.gateways.sqf.reports import SqfReports
-from bxsim.exchange.gateways.sqf.requests import SqfRequests
+from bxsim.exchange.gateways.sqf.requests import SqfRequests, are_requests
 from bxsim.exchange.gateways.venue import Account, Instrument, Login, Product, Venue
 from bxsim.exchange.matching import events
 from bxsim.exchange.matching.commands import Purge
@@ -17,7 +20,7 @@ from bxsim.protocol.layout import packer
 from bxsim.protocol.values import EventCode
 
 _system_event: Final = packer(sqf.SystemEvent)
-_directory: Final = packer(sqf.InstrumentDirectory)
+_DIRECTORY: Final = head_of(sqf.InstrumentDirectory)
 _trading_action: Final = packer(sqf.TradingAction)
 _permission: Final = packer(sqf.UnderlyingPermission)
 _opening_multiplier: Final = packer(sqf.OpeningSpreadMultiplier)
@@ -59,16 +62,19 @@ class SqfGateway(Gateway):
         self, accounts: list[Account], product: Product, instruments: list[Instrument], tradable: bool
     ) -> None:
         seconds, nanoseconds = self._reports.time()
-        flag, mpv = b"Y" if tradable else b"N", MPV_CODES[product.config.mpv]
-        packets = [
-            _directory(
-                seconds, nanoseconds, each.instrument_id, each.symbol.root.encode().ljust(8),
-                sqf.pack_expiration(each.symbol.expiration), each.strike, each.symbol.right.encode(),
-                product.underlying, product.closing_type, flag, mpv, b" " * 16,
-            )
-            for each in instruments
-        ]  # fmt: skip
-        send_to_subscribers(accounts, b"", packets)
+        first, draft = _DIRECTORY + seconds.to_bytes(4) + nanoseconds.to_bytes(4), Outlet()
+        last = product.underlying + product.closing_type + (b"Y" if tradable else b"N")
+        last += MPV_CODES[product.config.mpv] + b" " * 16
+        for each in instruments if accounts else []:
+            out, date = draft.begin(), each.expiration
+            out.write(first)
+            write_u32_be(out, each.instrument_id)
+            write_text(out, each.root, 8)
+            write_u16_be(out, date[0] << 9 | date[1] << 5 | date[2])
+            write_u32_be(out, each.strike)
+            out.write(b"C" if each.is_call else b"P")
+            out.write(last)
+        send_draft(accounts, draft)
 
     def trading_action(
         self, accounts: list[Account], product: Product, series: list[int], halted: bool | None
@@ -123,4 +129,4 @@ class SqfGateway(Gateway):
         )
 
 
-SQF: Final = Port("sqf", "SQF", "quotes", "SoupBinTCP", SqfGateway, sqf.decode)
+SQF: Final = Port("sqf", "SQF", "quotes", "SoupBinTCP", SqfGateway, sqf.decode, well_formed=are_requests)

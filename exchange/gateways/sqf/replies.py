@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from librt.strings import BytesWriter, write_u64_be
+
 from bxsim.exchange.gateways.codes import printable
 from bxsim.exchange.gateways.outlet import Notice
 from bxsim.exchange.gateways.venue import Account, Job, Venue
@@ -122,11 +124,11 @@ class BlockReply:
         event = quote.events[0]
         if isinstance(event, QuoteAccepted) and quote.product is not None:
             shown = quote.product.references
-            self._references[quote] = (shown.get(event.bid_reference, 0), shown.get(event.ask_reference, 0))
+            self._references[quote] = (shown.get(event.bid_reference), shown.get(event.ask_reference))
 
     def write(self) -> None:
         detailed = self.detailed
-        entries: list[bytes] = []
+        entries = BytesWriter()
         valid = 0
         for outcome in self.outcomes:
             status = b" "
@@ -140,15 +142,15 @@ class BlockReply:
                     bid_reference, ask_reference = self._references[outcome]
             elif isinstance(event, QuoteRejected):
                 status = count_reject(self._venue, STATUSES[event.reason])
-            entries.append(
-                _detailed_entry(status, sequence, bid_reference, ask_reference)
-                if detailed
-                else _entry(status, sequence)
-            )
+            entries.write(status)
+            write_u64_be(entries, sequence)
+            if detailed:
+                write_u64_be(entries, bid_reference)
+                write_u64_be(entries, ask_reference)
         assert self._notice is not None
-        self._notice.kept = valid < len(entries)
-        counts = len(entries).to_bytes(2) + valid.to_bytes(2)
-        self._notice.packet = reply_packet(self.caller.request, Status.VALID, counts + b"".join(entries))
+        self._notice.kept = valid < len(self.outcomes)
+        counts = len(self.outcomes).to_bytes(2) + valid.to_bytes(2)
+        self._notice.packet = reply_packet(self.caller.request, Status.VALID, counts + entries.getvalue())
 
 
 def count_reject(venue: Venue, status: Status) -> bytes:

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Final
 
+from librt.strings import read_u32_be, read_u64_be
+
 from bxsim.exchange.gateways.codes import CENT_IN_P4, MAX_QUANTITY, printable, to_cents
 from bxsim.exchange.gateways.instructions import instructions
 from bxsim.exchange.gateways.sqf.replies import BlockReply, Caller, SqfReplies
@@ -18,8 +20,15 @@ from bxsim.protocol.sqf import Status
 
 _BADGE: Final = span(sqf.QuoteBlock, "badge")
 _BLOCK_HEAD: Final = sqf.QuoteBlock.size
-_SHORT_QUOTE: Final = unpacker(sqf.Quote)
-_LONG_QUOTE: Final = unpacker(sqf.QuoteLong)
+_SHORT_QUOTE: Final[int] = sqf.Quote.size
+_LONG_QUOTE: Final[int] = sqf.QuoteLong.size  # its quote_id, and then the fields of the short form
+_BID_AT: Final[int] = span(sqf.Quote, "bid_price").start
+_BID_SIZE_AT: Final[int] = span(sqf.Quote, "bid_size").start
+_ASK_AT: Final[int] = span(sqf.Quote, "ask_price").start
+_ASK_SIZE_AT: Final[int] = span(sqf.Quote, "ask_size").start
+_REENTRY_AT: Final[int] = span(sqf.Quote, "reentry").start
+_NORMAL: Final = ord("N")
+_REENTRY: Final = ord("R")
 _unpack_block: Final = unpacker(sqf.QuoteBlock, "message_id", "quote_count").unpack_from
 _unpack_purge: Final = unpacker(sqf.PurgeRequest, "message_id", "underlying", "instrument_type").unpack
 _unpack_reentry: Final = unpacker(sqf.ReentryRequest, "message_id", "underlying", "instrument_type").unpack
@@ -32,6 +41,36 @@ _ALL: Final = b"*".ljust(13)
 _LEAST_INTERVAL_MS: Final = 100
 _LETTERS: Final = frozenset("".join(sqf.Subscription).encode() + b" ")
 _UNSUPPORTED: Final = (b"AC", b"QD", b"Qd", b"SX", b"AG", b"RG")  # complex orders, Active Quote Protection
+
+
+_SIZES: Final = {
+    *(
+        (each.code, each.size)
+        for each in (
+            sqf.PurgeRequest, sqf.ReentryRequest, sqf.RapidFireRequest, sqf.RiskParameterRequest,
+            sqf.SweepRequest, sqf.SubscriptionRequest,
+        )
+    ),
+    *((each.code, each.size - 1) for each in (sqf.PurgeRequest, sqf.ReentryRequest)),  # no instrument type
+}  # fmt: skip
+_QUOTE_SIZES: Final = {
+    sqf.QuoteBlock.code: _SHORT_QUOTE,
+    sqf.QuoteBlockDetailed.code: _SHORT_QUOTE,
+    sqf.QuoteBlockLong.code: _LONG_QUOTE,
+    sqf.QuoteBlockLongDetailed.code: _LONG_QUOTE,
+}
+_QUOTE_COUNT: Final = span(sqf.QuoteBlock, "quote_count")
+
+
+def are_requests(requests: list[bytes]) -> bool:
+    """Each is of a type that the port takes, and of that type's length."""
+    return all(_is_request(each) for each in requests)
+
+
+def _is_request(request: bytes) -> bool:
+    if quote_size := _QUOTE_SIZES.get(request[:2]):
+        return len(request) == _BLOCK_HEAD + quote_size * int.from_bytes(request[_QUOTE_COUNT])
+    return (request[:2], len(request)) in _SIZES
 
 
 class Refused(Exception):
@@ -76,47 +115,41 @@ class SqfRequests:
         _require(len(request) >= _BLOCK_HEAD, Status.BAD_FORMAT)
         message_id, count = _unpack_block(request)
         long_form = request[1:2] in b"Mm"
-        entry = _LONG_QUOTE if long_form else _SHORT_QUOTE
+        size = _LONG_QUOTE if long_form else _SHORT_QUOTE
         _require(0 < count <= sqf.MAX_QUOTES, Status.BAD_FORMAT)
-        _require(len(request) == _BLOCK_HEAD + count * entry.size, Status.BAD_FORMAT)
+        _require(len(request) == _BLOCK_HEAD + count * size, Status.BAD_FORMAT)
 
         reply = BlockReply(self._venue, caller)
         self._venue.then(reply.take_place)  # the reply comes before the executions that the block causes
-        for fields in entry.iter_unpack(request[_BLOCK_HEAD:]):
+        quote_id: int = message_id
+        for at in range(_BLOCK_HEAD, len(request), size):
             if long_form:
-                quote_id, instrument_id, bid, bid_size, ask, ask_size, reentry = fields
-            else:
-                quote_id = message_id
-                instrument_id, bid, bid_size, ask, ask_size, reentry = fields
-            outcome = self._quote(participant, quote_id, instrument_id, bid, bid_size, ask, ask_size, reentry)
+                quote_id = read_u64_be(request, at)
+            outcome = self._quote(participant, quote_id, request, at + size - _SHORT_QUOTE)
             reply.outcomes.append(outcome)
             if reply.detailed and isinstance(outcome, Job):
                 self._venue.then(partial(reply.note_references, outcome))
         self._venue.then(reply.write)
 
-    def _quote(
-        self,
-        participant: Participant,
-        quote_id: int,
-        instrument_id: int,
-        bid_price: int,
-        bid_size: int,
-        ask_price: int,
-        ask_size: int,
-        reentry: bytes,
-    ) -> Job | Status:
+    def _quote(self, participant: Participant, quote_id: int, request: bytes, at: int) -> Job | Status:
+        """Its instrument id is at `at`."""
+        instrument_id: int = read_u32_be(request, at)
+        bid_size: int = read_u32_be(request, at + _BID_SIZE_AT)
+        ask_size: int = read_u32_be(request, at + _ASK_SIZE_AT)
+        reentry = request[at + _REENTRY_AT]
         instrument = self._venue.instruments.get(instrument_id)
         if instrument is None:
             return Status.INSTRUMENT
-        if reentry != b"N" and reentry != b"R":
+        if reentry != _NORMAL and reentry != _REENTRY:
             return Status.INDICATOR
         if bid_size > MAX_QUANTITY or ask_size > MAX_QUANTITY:
             return Status.SIZE
-        bid, ask = to_cents(bid_price, CENT_IN_P4), to_cents(ask_price, CENT_IN_P4)
+        bid = to_cents(read_u32_be(request, at + _BID_AT), CENT_IN_P4)
+        ask = to_cents(read_u32_be(request, at + _ASK_AT), CENT_IN_P4)
         if (bid_size and not bid) or (ask_size and not ask):
             return Status.PRICE
         quote = NewQuote(
-            instrument_id, participant.name, bid, bid_size, ask, ask_size, quote_id, reentry == b"R"
+            instrument_id, participant.name, bid, bid_size, ask, ask_size, quote_id, reentry == _REENTRY
         )
         return self._venue.submit(instrument.product, quote)
 

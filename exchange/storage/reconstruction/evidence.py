@@ -39,7 +39,7 @@ class Evidence:
         self._stretch, self._extent, self._progress = stretch, extent, progress
         self.day = day = stretch.day(stretch.reader())  # under the present rules
         take_packets(day)
-        self.since = checkpointing.save(day)
+        self.since = checkpointing.save(day, packed=False)
         self.first_cross_id = day.publisher.trade_log.last_cross_id + 1
         self.sent, self.ours, self.market = History(self.since), History(self.since), SentMarket()
         self.files = Files(stretch.folder, day)
@@ -75,14 +75,15 @@ class Evidence:
         gateway, account = self.day.gateways[port_of(name)], self.day.venue.accounts.get(name)
         if not self._extent.checksummed and name not in self._extent.sizes:
             raise DataError(f"{stream.file.path} is missing")
-        outlet, framer, latest = Outlet(name, []), Framer(), deque[bytes](maxlen=_LATEST)
+        outlet, framer, latest = Outlet(), Framer(), deque[bytes](maxlen=_LATEST)
         for block in chain(
             blocks_of(stream.file.path, 0, before.written()),
             [before.unwritten],
             blocks_of(stream.file.path, before.size, self._extent.sizes.get(name, 0)),
         ):
             for number, packet in enumerate(framer.feed(block), stream.count + 1):
-                outlet.send(len(packet).to_bytes(2) + packet)
+                latest.append(len(packet).to_bytes(2) + packet)
+                outlet.send(latest[-1])
                 try:
                     if packet[:1] != soup.SEQUENCED or len(packet) < FRAME:
                         raise Inconsistent("it is no Sequenced Data packet")
@@ -96,11 +97,10 @@ class Evidence:
                 except (Inconsistent, ValueError, KeyError) as error:
                     why = "it names what does not exist" if isinstance(error, KeyError) else error
                     raise DataError(f"{stream.file.path} is damaged at message {number}: {why}") from None
-            latest.extend(outlet.packets)
             stream.stage(outlet, [])
             stream.release()
             held = stream.file.path.stat().st_size if stream.file.path.exists() else 0
-            del stream.file.unwritten[: max(held - stream.file.written(), 0)]
+            stream.file.mark_written(max(held - stream.file.written, 0))
         if framer.pending > PORTS[port_of(name)].longest_packet:
             raise DataError(f"{stream.file.path} is damaged at message {stream.count + 1}: it has no end")
         return list(latest)

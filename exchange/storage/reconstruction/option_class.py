@@ -118,7 +118,8 @@ class RebuiltClass:
     def go_on(self, day: TradingDay) -> None:
         """Brings the feeds, the obligations and the loose interest into line."""
         venue, product = day.venue, day.venue.products[self.product.product_id - 1]
-        product.references.update({-each.reference: each.reference for each in self._nobodys})
+        for each in self._nobodys:
+            product.references.put(-each.reference, each.reference)
         deleted: list[events.Event] = [
             events.Deleted(each.instrument_id, -each.reference) for each in self._nobodys
         ]

@@ -53,10 +53,10 @@ class QuoteFollower:
         self.state.trading = False
         self.state.phase = Phase.PRE_OPEN if self.state.phase is Phase.OPEN else self.state.phase
         for name, maker in self.state.market_makers.items():
-            for series, quote in maker.quotes.items():
+            for quote in self.state.quotes_of(maker):
                 for side in filter(None, (quote.bid, quote.ask)):
                     side.posting_period = 0
-                    self.places[name, series, side.side.sign] = side.serial, 0
+                    self.places[name, quote.book.series, side.side.sign] = side.serial, 0
 
     def follow(self, command: Command, time: int, position: int) -> None:
         if isinstance(command, commands.Appoint):

@@ -36,7 +36,7 @@ def reconstruct(stretch: Stretch, extent: Extent, progress: Progress | None = No
     """Writes nothing. Raises DataError."""
     evidence = Evidence(stretch, extent, progress)
     replayed, files = evidence.day, evidence.files
-    checkpoint = checkpointing.save(replayed)
+    checkpoint = checkpointing.save(replayed, packed=False)
     trades = evidence.stored_trades
     if not extent.has_logs:
         for cross in filter(None, evidence.crosses):
@@ -82,7 +82,7 @@ def reconstruct(stretch: Stretch, extent: Extent, progress: Progress | None = No
     for _ in rerun.run(day, evidence.later):
         pass
     day.settle()
-    made_again = any(outlet.packets for outlet in day.venue.filled)
+    made_again = any(outlet.has_packets() for outlet in day.venue.filled)
     files.collect(day)
     return Outcome(day, files, evidence.journal_length, sum(len(each.loose) for each in classes), made_again)
 
