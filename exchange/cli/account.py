@@ -6,8 +6,8 @@ from typing import Annotated, Any, Final, Literal
 
 import typer
 
-from bxsim.exchange.cli.api import Api, Token
-from bxsim.exchange.cli.trading import Host, Port, ReadyFile
+from bxsim.exchange.cli.api import Api
+from bxsim.exchange.cli.arguments import Host, Port, ReadyFile, Token
 from bxsim.exchange.cli.usage import fail
 
 _MOST: Final = 1000  # that the API lists

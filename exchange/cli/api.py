@@ -4,17 +4,10 @@ import json
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode
 
-import typer
-
 from bxsim.exchange.cli.usage import fail
-
-Token = Annotated[
-    str | None,
-    typer.Option(envvar="BXSIM_TOKEN", help="The control API's token.", rich_help_panel="Connection"),
-]
 
 
 class Api(NamedTuple):

@@ -5,8 +5,8 @@ from urllib.parse import quote
 
 import typer
 
-from bxsim.exchange.cli.api import Token, print_answer
-from bxsim.exchange.cli.trading import Host, Port, ReadyFile
+from bxsim.exchange.cli.api import print_answer
+from bxsim.exchange.cli.arguments import Host, Port, ReadyFile, Token
 from bxsim.exchange.cli.usage import fail
 
 

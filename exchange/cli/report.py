@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from bxsim.exchange.cli.api import Token, print_answer
-from bxsim.exchange.cli.trading import Host, Port, ReadyFile
+from bxsim.exchange.cli.api import print_answer
+from bxsim.exchange.cli.arguments import Host, Port, ReadyFile, Token
 
 
 def report(

@@ -6,8 +6,18 @@ from typing import Annotated, Final
 
 import typer
 
-from bxsim.exchange.cli.api import Api, Token
-from bxsim.exchange.cli.trading import Ask, Bid, Host, Port, ReadyFile, Symbol, occ_symbol, quote_side
+from bxsim.exchange.cli.api import Api
+from bxsim.exchange.cli.arguments import (
+    Ask,
+    Bid,
+    Host,
+    Port,
+    ReadyFile,
+    Symbol,
+    Token,
+    occ_symbol,
+    quote_side,
+)
 from bxsim.exchange.cli.usage import fail
 
 _MILLISECONDS: Final = {"ms": 1, "s": 1000, "m": 60_000, "min": 60_000, "h": 3_600_000}

@@ -6,32 +6,26 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from bxsim.exchange.cli.arguments import (
+    Ask,
+    Bid,
+    Host,
+    Password,
+    Port,
+    ReadyFile,
+    Symbol,
+    User,
+    occ_symbol,
+    quote_side,
+)
 from bxsim.exchange.cli.parsing import SERIES_HELP
 from bxsim.exchange.cli.stopping import stop_signals
 from bxsim.exchange.cli.usage import fail
 
 if TYPE_CHECKING:
     from collections.abc import Coroutine
-    from decimal import Decimal
 
     from bxsim.clients import Address
-
-_LOGIN = "Connection"
-
-Host = Annotated[str, typer.Option(help="The venue's host.", rich_help_panel=_LOGIN)]
-Port = Annotated[
-    int | None,
-    typer.Option(min=1, max=65535, help="This command's port, if not the default.", rich_help_panel=_LOGIN),
-]
-ReadyFile = Annotated[
-    Path | None,
-    typer.Option(help="Take the ports from this file of `bxsim serve --ready-file`.", rich_help_panel=_LOGIN),
-]
-User = Annotated[str, typer.Option(envvar="BXSIM_USER", help="The login.", rich_help_panel=_LOGIN)]
-Password = Annotated[str, typer.Option(envvar="BXSIM_PASSWORD", help="Its password.", rich_help_panel=_LOGIN)]
-Symbol = Annotated[str, typer.Argument(metavar="series", help=SERIES_HELP)]
-Bid = Annotated[str, typer.Argument(help="SIZE@PRICE, such as 10@1.00, or 0 for no bid.")]
-Ask = Annotated[str, typer.Argument(help="SIZE@PRICE, such as 10@1.10, or 0 for no offer.")]
 
 
 def order(
@@ -142,29 +136,6 @@ def watch(
     address = _address(host, ready_file, "depth" if depth else "top", port)
     client = (DepthClient if depth else FeedClient)(address, user, password, reconnect_for=terminal.PATIENCE)
     _run(terminal.watch(client, wanted, count))
-
-
-def occ_symbol(text: str) -> str:
-    from bxsim.protocol.symbols import OptionSymbol
-
-    try:
-        return str(OptionSymbol.parse(text))
-    except ValueError as error:
-        fail(f"{error}; or a series in words, as in XYZ 2027-01-15 100 call")
-
-
-def quote_side(name: str, text: str) -> "tuple[Decimal | None, int]":
-    from bxsim.clients.terms import dollars
-
-    if text in ("0", "-"):
-        return None, 0
-    size, _, price = text.partition("@")
-    try:
-        if not size.isdecimal():
-            raise ValueError
-        return dollars(price), int(size)
-    except ValueError:
-        fail(f"the {name} must be SIZE@PRICE, such as 10@1.05, or 0 for none, not {text!r}")
 
 
 def _address(host: str, ready_file: Path | None, service: str, port: int | None) -> "Address":
