@@ -1,11 +1,10 @@
 """`bxsim explain`."""
 
 from typing import Annotated, Literal
-from urllib.parse import quote
 
 import typer
 
-from bxsim.exchange.cli.api import print_answer
+from bxsim.exchange.cli.api import Api
 from bxsim.exchange.cli.arguments import Host, Port, ReadyFile, Token
 from bxsim.exchange.cli.usage import fail
 
@@ -31,4 +30,4 @@ def explain(
         fail("give an order's id, or --participant")
     kind, name = ("orders", order) if order else ("participants", participant)
     query = {"format": form, "login": login if order else None, "protocol": protocol if order else None}
-    print_answer(f"/api/{kind}/{quote(name or '', safe='')}/explain", query, host, port, ready_file, token)
+    Api(host, port, ready_file, token).show(kind, name, "explain", **query)

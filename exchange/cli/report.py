@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from bxsim.exchange.cli.api import print_answer
+from bxsim.exchange.cli.api import Api
 from bxsim.exchange.cli.arguments import Host, Port, ReadyFile, Token
 
 
@@ -22,4 +22,4 @@ def report(
 ) -> None:
     """Print a running venue's quoting obligations, trades, positions, or review of small orders."""
     query = {"format": form, "period": None if name == "positions" else period, "participant": participant}
-    print_answer(f"/api/reports/{name}", query, host, port, ready_file, token)
+    Api(host, port, ready_file, token).show("reports", name, **query)
