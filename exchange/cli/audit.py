@@ -35,7 +35,7 @@ def audit(
     from bxsim.clients.certification.results import Provenance
     from bxsim.exchange.cli import logs
     from bxsim.exchange.cli.audit_reports import Filed
-    from bxsim.exchange.cli.output_files import clear, write
+    from bxsim.exchange.cli.output_files import clear
     from bxsim.exchange.inspection.audit.report import Report
 
     logs.configure("error")
@@ -54,10 +54,7 @@ def audit(
     words: list[object] = [folder] if folder is not None else ["--host", host]
     words += [word for option in options.items() if option[1] for word in option]
     filed = Filed(report, "audit", Provenance.now(report.bots_seed, ["bxsim", "audit", *map(str, words)]))
-    print(filed.json() if form == "json" else filed.text())
-    write(junit, filed.junit())
-    write(html, filed.page())
-    raise typer.Exit(1 if report.errors() else 0)
+    raise typer.Exit(filed.print_and_write(form, junit, html))
 
 
 def _audit_folder(folder: Path, login: str | None) -> "Report":

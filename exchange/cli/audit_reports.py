@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import groupby
+from pathlib import Path
 from textwrap import indent
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from bxsim.clients.certification.page import document, escape, table
 from bxsim.clients.certification.results import Provenance, printable
 from bxsim.clients.certification.transcript import Line
 from bxsim.clients.junit import Case, junit_xml
+from bxsim.exchange.cli.output_files import write
 from bxsim.exchange.gateways.ports import PORTS
 from bxsim.exchange.inspection.audit.report import Coverage, Finding, Report, Shown, plural
 
@@ -20,6 +22,13 @@ class Filed(NamedTuple):
     title: str  # `audit`, or the suite
     provenance: Provenance
     output: str = ""  # the tail of the program's
+
+    def print_and_write(self, form: str, junit: Path | None, html: Path | None) -> int:
+        """The exit status."""
+        print(self.json() if form == "json" else self.text())
+        write(junit, self.junit())
+        write(html, self.page())
+        return 1 if self.report.errors() else 0
 
     def json(self) -> str:
         content = {**self.provenance._asdict(), **msgspec.structs.asdict(self.report)}

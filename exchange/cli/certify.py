@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Final, Literal
 import typer
 
 from bxsim.exchange.cli.output_files import clear, write
+from bxsim.exchange.cli.stopping import play_until_signal
 from bxsim.exchange.cli.usage import fail, read_config
 
 if TYPE_CHECKING:
     from bxsim.clients import Address
     from bxsim.clients.certification.results import Report, Result
-    from bxsim.clients.certification.run import Run
 
 _TIMEOUT: Final = 15  # seconds
 _WAIT_FOR_A_PERSON: Final = 300
@@ -162,7 +162,7 @@ def certify(
     for path in filter(None, (junit, html, env_file, book)):
         clear(path)
     try:
-        report = asyncio.run(_play(run))
+        report = asyncio.run(play_until_signal(run.play, run.interrupt))
     except CannotListen as error:
         fail(error)
     _show_report(report)
@@ -188,15 +188,6 @@ async def host(tables: dict[str, Any]) -> AsyncIterator["Address"]:
 
     async with host_venue(parse_config(tables, "the certification venue")) as hosted:
         yield msgspec.convert(hosted.ready(), Address)
-
-
-async def _play(run: "Run") -> "Report":
-    import asyncio
-    import signal
-
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        asyncio.get_running_loop().add_signal_handler(number, run.interrupt, number.name)
-    return await run.play()
 
 
 def _show_result(result: "Result") -> None:

@@ -3,6 +3,10 @@
 import os
 import signal
 import sys
+from collections.abc import Awaitable, Callable
+from typing import TypeVar
+
+_T = TypeVar("_T")
 
 
 def open_standard_streams() -> None:
@@ -20,3 +24,12 @@ def stop_signals() -> list[signal.Signals]:
     """SIGHUP is left out where it is ignored, as it is under `nohup`."""
     hangs_up = signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN
     return [signal.SIGINT, signal.SIGTERM, *([signal.SIGHUP] if hangs_up else [])]
+
+
+async def play_until_signal(play: Callable[[], Awaitable[_T]], interrupt: Callable[[str], object]) -> _T:
+    """`interrupt` is given the signal's name, and has `play` return early with its report."""
+    import asyncio
+
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        asyncio.get_running_loop().add_signal_handler(number, interrupt, number.name)
+    return await play()

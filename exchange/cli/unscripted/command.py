@@ -1,7 +1,6 @@
 """What the command prints and writes."""
 
 import asyncio
-import signal
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -9,11 +8,10 @@ from pathlib import Path
 from bxsim.clients.certification.results import Provenance
 from bxsim.exchange.cli.audit_reports import Filed
 from bxsim.exchange.cli.hosting import CannotListen
-from bxsim.exchange.cli.output_files import write
+from bxsim.exchange.cli.stopping import play_until_signal
 from bxsim.exchange.cli.unscripted.run import Options, Unscripted
 from bxsim.exchange.cli.usage import fail
 from bxsim.exchange.gateways.ports import PORTS
-from bxsim.exchange.inspection.audit.report import Report
 from bxsim.exchange.storage.journal import DataError
 
 
@@ -39,7 +37,7 @@ def certify_unscripted(
         f"Running for {options.seconds:g} s from the first login, with seed {options.seed}.", file=sys.stderr
     )
     try:
-        report = asyncio.run(_play(run))
+        report = asyncio.run(play_until_signal(run.play, run.interrupt))
     except DataError as error:
         fail(error)
     except CannotListen as error:
@@ -47,13 +45,4 @@ def certify_unscripted(
     filed = Filed(
         report, "unscripted", provenance._replace(command=run.hide(provenance.command)), run.output()
     )
-    print(filed.json() if form == "json" else filed.text())
-    write(junit, filed.junit())
-    write(html, filed.page())
-    return 1 if report.errors() else 0
-
-
-async def _play(run: Unscripted) -> Report:
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        asyncio.get_running_loop().add_signal_handler(number, run.interrupt, number.name)
-    return await run.play()
+    return filed.print_and_write(form, junit, html)
