@@ -9,7 +9,7 @@ from typing import Self
 from bxsim.clients.errors import ConnectionFailed, LoginRejected, NoReply, ProtocolError, SessionEnded
 from bxsim.protocol import soup
 
-_LOGOUT_WAIT = 1.0  # seconds
+LOGOUT_WAIT = 1.0  # seconds
 
 
 def cannot_connect(where: str, error: OSError) -> ConnectionFailed:
@@ -18,6 +18,24 @@ def cannot_connect(where: str, error: OSError) -> ConnectionFailed:
     cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror or str(error)
     hint = "; is `bxsim serve` running there?" if isinstance(error, ConnectionRefusedError) else ""
     return ConnectionFailed(f"cannot connect to {where}: {cause.lower()}{hint}")
+
+
+async def open_streams(
+    host: str, port: int, timeout: float
+) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
+    try:
+        async with asyncio.timeout(timeout):
+            return await asyncio.open_connection(host, port)
+    except OSError as error:
+        raise cannot_connect(f"{host}:{port}", error) from None
+
+
+async def wait_for_close(reader: asyncio.StreamReader) -> None:
+    """Drops what comes until the server closes, or until LOGOUT_WAIT has passed."""
+    with contextlib.suppress(OSError):
+        async with asyncio.timeout(LOGOUT_WAIT):
+            while await reader.read(1 << 16):
+                pass
 
 
 class Connection:
@@ -42,13 +60,8 @@ class Connection:
         cls, host: str, port: int, login: soup.LoginRequest, timeout: float, heartbeat: float, silence: float
     ) -> Self:
         request = soup.packet(soup.LOGIN_REQUEST, login.encode())
-        where = f"{host}:{port}"
-        try:
-            async with asyncio.timeout(timeout):
-                reader, writer = await asyncio.open_connection(host, port)
-        except OSError as error:
-            raise cannot_connect(where, error) from None
-        self = cls(reader, writer, where, silence)
+        reader, writer = await open_streams(host, port, timeout)
+        self = cls(reader, writer, f"{host}:{port}", silence)
         try:
             self.write(request)
             self.accepted = await self._login_reply(login, timeout)
@@ -131,10 +144,7 @@ class Connection:
                 self._heartbeat.cancel()
             if not self._writer.is_closing():
                 self.write(soup.packet(soup.LOGOUT))
-                with contextlib.suppress(OSError):
-                    async with asyncio.timeout(_LOGOUT_WAIT):
-                        while await self._reader.read(1 << 16):
-                            pass
+                await wait_for_close(self._reader)
         finally:
             self.abort()
 

@@ -8,7 +8,7 @@ import time
 from collections import deque
 from typing import Final, NamedTuple, Self
 
-from bxsim.clients.connection import cannot_connect
+from bxsim.clients.connection import LOGOUT_WAIT, open_streams, wait_for_close
 from bxsim.clients.errors import ConnectionFailed, LoginRejected, NoReply, ProtocolError, SessionEnded
 from bxsim.protocol import soup
 from bxsim.protocol.fix import events, tags
@@ -18,7 +18,6 @@ from bxsim.protocol.fix.endpoint import Endpoint
 from bxsim.protocol.fix.parsing import parse
 
 _TICK: Final = 0.25  # seconds
-_LOGOUT_WAIT: Final = 1.0
 _SILENT_INTERVALS: Final = 2.4  # of HeartBtInt, after which the session layer gives up
 _TOO_LOW: Final = re.compile(r"(Logout.*)?too low, expecting (\d+)")
 _END_OF_SESSION: Final = re.compile(r"logged out: .*session has ended")
@@ -89,11 +88,7 @@ class FixConnection:
     @classmethod
     async def _open(cls, logon: Logon, next_expected: int, next_outgoing: int, resuming: bool) -> Self:
         for attempt in itertools.count():
-            try:
-                async with asyncio.timeout(logon.timeout):
-                    reader, writer = await asyncio.open_connection(logon.host, logon.port)
-            except OSError as error:
-                raise cannot_connect(f"{logon.host}:{logon.port}", error) from None
+            reader, writer = await open_streams(logon.host, logon.port, logon.timeout)
             endpoint = Endpoint(
                 logon.comp_id, dialect=logon.dialect, next_expected=next_expected, next_outgoing=next_outgoing
             )
@@ -163,7 +158,7 @@ class FixConnection:
                 self._endpoint.logout(self._loop.time())
                 self._flush()
                 with contextlib.suppress(ConnectionFailed, TimeoutError):
-                    async with asyncio.timeout(_LOGOUT_WAIT):
+                    async with asyncio.timeout(LOGOUT_WAIT):
                         while True:
                             await self._receive(None)
             await self._hang_up()
@@ -181,9 +176,7 @@ class FixConnection:
             with contextlib.suppress(OSError):
                 if not self._writer.is_closing():
                     self._writer.write_eof()
-                async with asyncio.timeout(_LOGOUT_WAIT):
-                    while await self._reader.read(1 << 16):
-                        pass
+                await wait_for_close(self._reader)
         finally:
             self.abort()
 
