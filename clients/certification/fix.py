@@ -61,7 +61,6 @@ class FixGrader(OrderGrader[FixRequest]):
             )
 
     def end(self) -> None:
-
         for fields in self.bridge.heard[self._judged :]:
             msg_type = fields[tags.MSG_TYPE]
             if msg_type in (tags.REJECT, tags.BUSINESS_MESSAGE_REJECT):

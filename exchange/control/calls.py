@@ -82,9 +82,9 @@ class Call:
         known = self.day.venue.participants
         return known[_find(self.path[field] if name is None else name, known, "participant", field)]
 
-    def login(self, name: str, field: str = "login") -> Login:
+    def login(self, name: str) -> Login:
         known = self.day.venue.logins
-        return known[_find(name, known, "login", field)]
+        return known[_find(name, known, "login", "login")]
 
     def market(self, name: str | None = None, field: str = "market") -> str:
         known = [market.name for market in self.day.start.config.away_markets]
