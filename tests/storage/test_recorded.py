@@ -16,15 +16,25 @@ from bxsim.protocol.layout import span
 from tests.storage.recorded import days
 from tests.support.commands import bxsim
 from tests.support.data_folders import as_far_as, contents, flip, latest, packets_in, whole_stream
+from tests.support.fix_wire import FixWire, brief, order
 from tests.support.in_process import Venue
 from tests.support.otto_messages import buy, sell
 from tests.support.sqf_messages import block, quote
 
 RECORDED = Path(__file__).parent / "recorded"
-FOLDERS = sorted(each.parent for each in RECORDED.glob("*/*/answers.json"))
+ENVELOPE = (9, 10, 43, 52, 122)
 
 
-@pytest.fixture(params=FOLDERS, ids=lambda folder: f"{folder.parent.name}-{folder.name}")
+def folders_with(name):
+    folders = sorted(each.parent for each in RECORDED.glob(f"*/*/{name}"))
+    return [pytest.param(each, id=f"{each.parent.name}-{each.name}") for each in folders]
+
+
+# In place of the fixture's folders, those with FIX and CTI streams.
+with_fix = pytest.mark.parametrize("folder", folders_with("received.json"))
+
+
+@pytest.fixture(params=folders_with("answers.json"))
 def folder(request):
     return request.param
 
@@ -32,6 +42,11 @@ def folder(request):
 @pytest.fixture
 def record(folder):
     return json.loads((folder / "answers.json").read_text())
+
+
+@pytest.fixture
+def received(folder):
+    return json.loads((folder / "received.json").read_text())
 
 
 @pytest.fixture
@@ -71,8 +86,8 @@ async def test_the_answers_are_as_they_were_but_for_the_login_that_was_cut(venue
 
     book = found[f"/api/books/{days.SERIES['CUT'][0]}"]
     assert (book["bids"], book["asks"], found["/api/orders?login=CUT"]["orders"]) == ([], [], [])
-    (order,) = stored["/api/orders?login=CUT"]["orders"]
-    changed = [f"/api/orders/{order['order_id']}/explain", *(path for path in stored if "CUT" in path)]
+    (cut,) = stored["/api/orders?login=CUT"]["orders"]
+    changed = [f"/api/orders/{cut['order_id']}/explain", *(path for path in stored if "CUT" in path)]
     for answers in (found, stored):
         answers["/api/participants"] = [each for each in answers["/api/participants"] if each["id"] != "CUT1"]
     # Release 0.1.0 had the second of these two Public Customers ahead of the first.
@@ -162,3 +177,35 @@ async def test_an_altered_fill_is_refused_and_nothing_is_touched(folder, tmp_pat
 
 def executions(messages):
     return [each for each in messages if isinstance(each, otto.OrderExecuted)]
+
+
+def reports(messages):
+    return [
+        {int(tag): value for tag, value in each.items() if int(tag) not in ENVELOPE}
+        for each in messages
+        if "17" in each or 17 in each
+    ]
+
+
+@pytest.mark.parametrize("port", ["fix", "drop"])
+@with_fix
+async def test_a_resend_gives_the_reports_that_were_sent(venue, received, port):
+    wire = await FixWire.connect(venue, port, number=received["next"][port])
+    assert reports(await wire.ask(("2", "7=1|16=0|"))) == reports(received[port]) != []
+
+
+@with_fix
+async def test_the_clearing_feed_is_as_it_was(venue, received):
+    assert [each.hex() for each in await whole_stream(venue, "cti")] == received["cti"]
+
+
+@with_fix
+async def test_ids_stay_used_and_orders_keep_their_chains(venue, received):
+    broker = await FixWire.connect(venue, number=received["next"]["fix"])
+    assert await broker.ask(*(order(each, "B", 1, "0.50") for each in ("FIRST", "REJECTED"))) == []
+    other = await venue.connect("otto", "OTHER")
+    await other.ask(sell("AFTER", 5, "1.00", "BRK2"))
+    assert brief(await broker.heard(), 11, 1, 32, 31, 14, 151) == [
+        "11=REPLACED 32=4 31=1.10 14=6 151=0",
+        "11=CARRIED 1=ACCOUNT 32=1 31=1.00 14=5 151=5",
+    ]
