@@ -55,7 +55,7 @@ def halt(
     ready_file: ReadyFile = None,
     token: Token = None,
 ) -> None:
-    """Halt a class: its quotes are purged, its orders stay, and nothing trades."""
+    """Halt trading in a class: quotes are purged, post-only orders are cancelled, and other orders stay."""
     _say_state(Api(host, port, ready_file, token).call("POST", "classes", name, "halt"))
 
 

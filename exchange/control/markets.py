@@ -89,7 +89,7 @@ def away_market(call: Call, body: AwayMarketSettings) -> Any:
 
 @routes("POST", "/api/classes/{symbol}/halt")
 def halt(call: Call) -> dict[str, Any]:
-    """Halts a class: its quotes are purged, its orders stay, and nothing trades.
+    """Halts trading in a class: quotes are purged, post-only orders are cancelled, and other orders stay.
 
     A halt lasts no longer than the session.
 

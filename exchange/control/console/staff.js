@@ -24,7 +24,9 @@ export function haltOrResume({ symbol, state: now }) {
     const question = { title: `Resume ${symbol}?`, text, verb: "Resume" };
     confirmPost(question, path`classes/${symbol}/resume`, `${symbol} has resumed.`);
   } else {
-    const text = "Its quotes are purged, its orders stay, and nothing trades until you resume it.";
+    const text =
+      "Its quotes are purged and its post-only orders are cancelled. " +
+      "Its other orders stay, and nothing trades until you resume it.";
     const question = { title: `Halt ${symbol}?`, text, verb: "Halt", danger: true };
     confirmPost(question, path`classes/${symbol}/halt`, `${symbol} is halted.`);
   }
