@@ -84,7 +84,11 @@ def compiling():
     modules = [
         path for pattern in HOT for path in Path("bxsim").glob(pattern) if path.name not in INTERPRETED
     ]
-    return {"ext_modules": mypycify(sorted(map(str, modules)), group_name="bxsim.compiled", debug_level="0")}
+    extensions = mypycify(sorted(map(str, modules)), group_name="bxsim.compiled", debug_level="0")
+    if sys.platform == "linux":  # most of what the code does is call CPython, and this saves a jump each time
+        for extension in extensions:
+            extension.extra_compile_args = [*extension.extra_compile_args, "-fno-plt"]
+    return {"ext_modules": extensions}
 
 
 # A wheel takes all that is in build/lib, where an earlier version may have left modules and whole packages.

@@ -8,7 +8,7 @@ from librt.vecs import vec
 from mypy_extensions import i64
 
 _LEAST_SLOTS: Final = 8
-_SPREAD: Final = 0x9E3779B1  # 2 ** 32 over the golden ratio, which keeps consecutive keys apart
+_SPREAD: Final = 0x9E3779B1  # 2 ** 32 over the golden ratio, which keeps consecutive numbers apart
 _LOW_BITS: Final = 0x7FFF_FFFF
 _ENTRY: Final = 16  # bytes, when stored
 
@@ -78,7 +78,9 @@ class IntTable:
         return out.getvalue()
 
     def _home(self, key: i64) -> i64:
-        return ((((key & _LOW_BITS) * _SPREAD) & 0xFFFF_FFFF) * self._slots >> 32) * 2
+        """Four consecutive keys are neighbours, and so share a line of the processor's cache."""
+        group = ((key >> 2 & _LOW_BITS) * _SPREAD & 0xFFFF_FFFF) * self._slots >> 34
+        return (group << 2 | key & 3) * 2
 
     def _find(self, key: i64) -> i64:
         """Where the key is, or else the empty slot that it would take."""

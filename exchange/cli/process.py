@@ -51,7 +51,7 @@ class _Interrupted(Exception):
 def run(config: Config, options: Options) -> None:
     # Full collections walk every resting order, and trading makes almost no cyclic garbage.
     gc.set_threshold(50_000, 20, 20)
-    gc.freeze()
+    gc.disable()  # until the venue is ready: what a start makes is there to stay
     try:
         uvloop.run(_serve(config, options))
     except _Interrupted:
@@ -82,6 +82,9 @@ async def _serve(config: Config, options: Options) -> None:
         progress=_log_progress(stop),
         own_process=True,
     ) as hosted:
+        gc.freeze()  # with the next line, this makes every object old without walking it
+        gc.unfreeze()
+        gc.enable()
         for number in stop_signals():
             loop.add_signal_handler(number, stop.set)
         _collect_past_sessions(hosted.server.sequencer)

@@ -30,6 +30,6 @@ async def play_until_signal(play: Callable[[], Awaitable[_T]], interrupt: Callab
     """`interrupt` is given the signal's name, and has `play` return early with its report."""
     import asyncio
 
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in stop_signals():
         asyncio.get_running_loop().add_signal_handler(number, interrupt, number.name)
     return await play()

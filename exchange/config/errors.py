@@ -86,4 +86,5 @@ def no_repeats(items: Iterable[tuple[str, Key]], reason: str = "") -> None:
 
 
 def no_repeats_in(items: Sequence[str], *key: str | int) -> None:
-    no_repeats((item, (*key, index)) for index, item in enumerate(items))
+    if len(set(items)) < len(items):
+        no_repeats((item, (*key, index)) for index, item in enumerate(items))

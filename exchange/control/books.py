@@ -25,7 +25,7 @@ def book(call: Call) -> dict[str, Any]:
     book = state.view(instrument.instrument_id) or Book(instrument.instrument_id, True)
     now = call.sequencer.time()
     return {
-        "series": str(instrument.symbol),
+        "series": instrument.name,
         "instrument_id": instrument.instrument_id,
         "state": instrument.product.state,
         **best_prices(book),

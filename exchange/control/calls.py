@@ -9,7 +9,8 @@ import msgspec
 
 from bxsim.exchange.config.errors import did_you_mean
 from bxsim.exchange.gateways.codes import MAX_CENTS
-from bxsim.exchange.gateways.venue import Instrument, Login, Participant, Product
+from bxsim.exchange.gateways.members import Login, Participant
+from bxsim.exchange.gateways.products import Instrument, Product
 from bxsim.exchange.network.server import Server
 from bxsim.protocol.symbols import OptionSymbol
 
@@ -92,7 +93,7 @@ class Call:
 
     def instrument(self, series: str | None = None, field: str = "series") -> Instrument:
         symbol = option_symbol(self.path[field] if series is None else series, field)
-        instrument = self.day.venue.instrument_named.get(symbol)
+        instrument = self.day.venue.find_instrument(symbol)
         if instrument is None or instrument.instrument_id not in self.day.venue.instruments:
             raise ApiError(404, f"{symbol} is not listed", field)
         return instrument

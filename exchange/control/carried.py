@@ -4,7 +4,7 @@ from typing import Any
 
 from bxsim.exchange.control.calls import Call, Routes
 from bxsim.exchange.day.prices import dollars
-from bxsim.protocol.symbols import OptionSymbol
+from bxsim.exchange.gateways.codes import cust_acct
 
 routes = Routes()
 
@@ -31,9 +31,9 @@ def carried_orders(call: Call) -> dict[str, Any]:
                 "quantity": order.quantity,
                 "executed": order.executed,
                 "tif": "gtc" if order.tif == "G" else "day",
-                "account": order.clearing[-10:].decode("latin-1").rstrip(),
+                "account": cust_acct(order.clearing).decode("latin-1").rstrip(),
             }
             for order in call.day.start.carry.orders
-            if order.login == login and OptionSymbol.parse(order.series) in listed
+            if order.login == login and order.series in listed
         ],
     }

@@ -15,7 +15,7 @@ from bxsim.exchange.day.times import time_text
 from bxsim.exchange.day.trading_day import TradingDay
 from bxsim.exchange.gateways.codes import LIQUIDITY_CODES
 from bxsim.exchange.gateways.executions import Execution
-from bxsim.exchange.gateways.venue import Instrument, Product
+from bxsim.exchange.gateways.products import Instrument, Product
 from bxsim.exchange.inspection.valuation import volatility_and_delta
 from bxsim.exchange.matching.book import Book, BookSide
 from bxsim.exchange.matching.terms import BUY, Liquidity

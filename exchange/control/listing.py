@@ -15,7 +15,7 @@ from bxsim.exchange.day import inputs
 from bxsim.exchange.day.listing_decisions import Decider, TooManySeries, after_a_move
 from bxsim.exchange.day.listing_record import strike_of
 from bxsim.exchange.day.prices import dollars
-from bxsim.exchange.gateways.venue import Instrument, Product
+from bxsim.exchange.gateways.products import Instrument, Product
 from bxsim.exchange.listing import delisting
 from bxsim.exchange.listing.expirations import Term, term_of
 from bxsim.exchange.listing.terms import Ground, adjusted_roots, cite
@@ -176,7 +176,7 @@ def request_series(call: Call, body: SeriesRequest) -> dict[str, Any]:
         if own_account and "customer_interest" in body.grounds:
             problem = f"a market maker's interest is no customer interest ({cite('.03(d)')} and .04(d))"
             raise ApiError(409, problem, "requested_by")
-    known = call.day.venue.instrument_named.get(series)
+    known = call.day.venue.find_instrument(series)
     if known is not None and known.instrument_id in product.instruments:
         return {**_changes(()), "paragraph": None, "reason": "it is listed already"}
     if series.root != product.symbol:
@@ -239,7 +239,7 @@ def adjust(call: Call, body: Adjustment) -> dict[str, Any]:
     with _room("price"):
         outcome = Decider(call.day, product, listing.of(product).with_adjusted(action)).new_chain()
     changes = _carry_out(call, action, *outcome)
-    adjusted = [str(each.symbol) for each in product.instruments.values() if each.symbol.root == root]
+    adjusted = [each.name for each in product.instruments.values() if each.symbol.root == root]
     return {"root": root, "adjusted": adjusted, "listed": changes["listed"]}
 
 

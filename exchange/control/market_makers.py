@@ -4,7 +4,8 @@ from typing import Any
 
 from bxsim.exchange.control.calls import ApiError, Body, Call, Routes
 from bxsim.exchange.day import inputs
-from bxsim.exchange.gateways.venue import Participant, Product
+from bxsim.exchange.gateways.members import Participant
+from bxsim.exchange.gateways.products import Product
 
 routes = Routes()
 

@@ -8,7 +8,7 @@ from msgspec import Meta
 from bxsim.exchange.control.calls import ApiError, Body, Call, Routes, to_cents
 from bxsim.exchange.day import inputs
 from bxsim.exchange.gateways.codes import MAX_QUANTITY
-from bxsim.exchange.gateways.venue import Product
+from bxsim.exchange.gateways.products import Product
 from bxsim.exchange.matching.terms import Phase
 
 routes = Routes()

@@ -8,8 +8,10 @@ from bxsim.exchange.control import orders
 from bxsim.exchange.control.calls import ApiError, Body, Call, Routes
 from bxsim.exchange.day import inputs
 from bxsim.exchange.day.prices import dollars
-from bxsim.exchange.gateways.codes import MAX_QUANTITY
-from bxsim.exchange.gateways.venue import Login, Product, Ticket
+from bxsim.exchange.gateways.codes import MAX_QUANTITY, cust_acct
+from bxsim.exchange.gateways.members import Login
+from bxsim.exchange.gateways.products import Product
+from bxsim.exchange.gateways.tickets import Ticket
 from bxsim.protocol import otto
 
 routes = Routes("orders")
@@ -64,7 +66,7 @@ def amend(call: Call, body: Amendment) -> dict[str, Any]:
         cl_ord_id=orders.client_id(call, login, body.cl_ord_id),
         quantity=body.quantity or order.executed + order.open + order.away,
         tif=terms.tif_code.decode() if body.tif is None else orders.TIFS[body.tif],
-        cust_acct=ticket.clearing[-10:].decode().rstrip(),
+        cust_acct=cust_acct(ticket.clearing).decode().rstrip(),
         price_protection=terms.price_protection.decode(),
         **orders.price_fields(price if body.price is None else body.price),
     )

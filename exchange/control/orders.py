@@ -11,8 +11,9 @@ from bxsim.exchange.control.calls import ApiError, Body, Call, Routes, to_cents
 from bxsim.exchange.day import inputs
 from bxsim.exchange.day.prices import dollars
 from bxsim.exchange.gateways.codes import CAPACITIES, FRAME, MAX_QUANTITY
+from bxsim.exchange.gateways.members import Login
 from bxsim.exchange.gateways.otto.gateway import OTTO
-from bxsim.exchange.gateways.venue import Login, Ticket
+from bxsim.exchange.gateways.tickets import Ticket
 from bxsim.exchange.matching.book import Interest
 from bxsim.exchange.matching.terms import BUY, Capacity, Routing
 from bxsim.protocol import otto
@@ -161,7 +162,7 @@ def _open_order(ticket: Ticket, order: Interest) -> dict[str, Any]:
         "order_id": ticket.order_id,
         "cl_ord_id": ticket.cl_ord_id.decode().rstrip(),
         "participant": order.participant,
-        "series": str(ticket.instrument.symbol),
+        "series": ticket.instrument.name,
         "side": "buy" if order.side.sign == BUY else "sell",
         "price": dollars(ticket.price) if ticket.price else "market",
         "open": order.open + order.away,

@@ -9,7 +9,7 @@ from typing import Any, Final, Literal
 from bxsim.exchange.control.calls import ApiError, Body, Call, Routes, Text, to_cents
 from bxsim.exchange.day import inputs
 from bxsim.exchange.day.prices import dollars
-from bxsim.exchange.gateways.venue import Product
+from bxsim.exchange.gateways.products import Product
 from bxsim.exchange.inspection.reports import Period, Report, report
 from bxsim.exchange.oversight.appointments import NotAllowed
 from bxsim.exchange.oversight.formats import Format

@@ -8,7 +8,8 @@ from bxsim.exchange.control.markets import AwayQuote, quote_side
 from bxsim.exchange.control.orders import sequence
 from bxsim.exchange.day.prices import dollars
 from bxsim.exchange.gateways.codes import FRAME
-from bxsim.exchange.gateways.venue import Login, Product
+from bxsim.exchange.gateways.members import Login
+from bxsim.exchange.gateways.products import Product
 from bxsim.exchange.matching.terms import BUY
 from bxsim.protocol import sqf
 

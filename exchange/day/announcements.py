@@ -5,7 +5,7 @@ from typing import Final
 
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.gateway import Gateway, RiskSetting
-from bxsim.exchange.gateways.venue import Instrument, Product
+from bxsim.exchange.gateways.products import Instrument, Product
 from bxsim.exchange.matching.terms import TradingState
 from bxsim.protocol.values import EventCode
 

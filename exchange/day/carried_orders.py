@@ -3,7 +3,8 @@
 from bxsim.exchange.day.start import CarriedOrder
 from bxsim.exchange.gateways.gateway import Gateway
 from bxsim.exchange.gateways.instructions import instructions
-from bxsim.exchange.gateways.venue import Ticket, Venue
+from bxsim.exchange.gateways.tickets import Ticket
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching.book import oldest_first
 from bxsim.exchange.matching.commands import CarryOrder
 from bxsim.exchange.matching.state import ClassState
@@ -23,7 +24,7 @@ def open_orders(venue: Venue, state: ClassState) -> list[CarriedOrder]:
                 order.order_id,
                 ticket.account.login.name,
                 order.participant,
-                str(ticket.instrument.symbol),
+                ticket.instrument.name,
                 ticket.cl_ord_id.decode(),
                 ticket.price,
                 order.quantity,
@@ -51,7 +52,7 @@ def open_orders(venue: Venue, state: ClassState) -> list[CarriedOrder]:
 
 def restore_order(venue: Venue, gateway: Gateway, order: CarriedOrder) -> None:
     """It keeps its order id and its client's id, and is not acknowledged again."""
-    instrument = venue.instrument_named.get(OptionSymbol.parse(order.series))
+    instrument = venue.find_instrument(OptionSymbol.parse(order.series))
     if instrument is None:  # its series has expired
         return
     terms = instructions(

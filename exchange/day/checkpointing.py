@@ -11,10 +11,11 @@ from bxsim.exchange.day.start import DayStart
 from bxsim.exchange.day.trading_day import TradingDay
 from bxsim.exchange.day.used_ids import OldIds
 from bxsim.exchange.gateways.instructions import instructions
-from bxsim.exchange.gateways.venue import Account, Product, Ticket
+from bxsim.exchange.gateways.members import Account
+from bxsim.exchange.gateways.products import Product
+from bxsim.exchange.gateways.tickets import Ticket
 from bxsim.exchange.int_table import load_table
 from bxsim.exchange.matching.checkpoint import restore_class, save_class
-from bxsim.protocol.symbols import OptionSymbol
 
 
 def save(day: TradingDay, packed: bool = True) -> Checkpoint:
@@ -35,7 +36,7 @@ def save(day: TradingDay, packed: bool = True) -> Checkpoint:
         last_reference=venue.last_reference,
         busted=sorted(day.publisher.trade_log.busted),
         instruments=[
-            (each.product.product_id, str(each.symbol), each.contract_size) for each in venue.all_instruments
+            (each.product.product_id, each.name, each.contract_size) for each in venue.all_instruments
         ],
         delisted_in_a_halt=sorted(day.listing.delisted_in_a_halt),
         adjustments=list(day.listing.open_interest.adjustments),
@@ -116,7 +117,7 @@ def _save_product(day: TradingDay, product: Product, packed: bool) -> ProductRec
 def _restore_classes(day: TradingDay, checkpoint: Checkpoint) -> None:
     venue, oversight = day.venue, day.oversight
     for product_id, symbol, contract_size in checkpoint.instruments:
-        instrument = venue.add_instrument(venue.products[product_id - 1], OptionSymbol.parse(symbol))
+        instrument = venue.add_instrument(venue.products[product_id - 1], symbol)
         instrument.contract_size = contract_size
     venue.instruments.clear()
     for product, record in zip(venue.products, checkpoint.products, strict=False):
@@ -125,7 +126,7 @@ def _restore_classes(day: TradingDay, checkpoint: Checkpoint) -> None:
         product.instruments = {each: venue.all_instruments[each - 1] for each in record.listed}
         venue.instruments.update(product.instruments)
         state = day.state_of(product)
-        state.is_call.update({number: each.is_call for number, each in product.instruments.items()})
+        state.is_call.update({number: each.terms.is_call for number, each in product.instruments.items()})
         restore_class(state, record.engine)
         oversight.of(product).restore(checkpoint.now, record.obligations)
     day.listing.delisted_in_a_halt.update(checkpoint.delisted_in_a_halt)

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from bxsim.exchange.config import ClassConfig, Config
 from bxsim.exchange.config.listing import given_series
 from bxsim.exchange.gateways.ports import PORTS
-from bxsim.exchange.gateways.venue import Ticket
+from bxsim.exchange.gateways.tickets import Ticket
 from bxsim.exchange.matching.terms import Capacity
 
 # What names an entry of each list of tables.
@@ -53,7 +53,7 @@ class NextConfig:
             participant, product.symbol
         ):
             return False
-        return self.lists(product.config, str(ticket.instrument.symbol))
+        return self.lists(product.config, ticket.instrument.name)
 
     def registers(self, participant: str, symbol: str) -> bool:
         """One that an appointment has registered in a related class stays while it is a market maker."""

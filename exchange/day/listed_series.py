@@ -17,12 +17,12 @@ from bxsim.exchange.day.open_interest import OpenInterest
 from bxsim.exchange.day.oversight import Oversight
 from bxsim.exchange.day.publisher import Publisher
 from bxsim.exchange.day.start import DayStart
-from bxsim.exchange.gateways.venue import Instrument, Product, Venue
+from bxsim.exchange.gateways.products import Instrument, Product
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.listing.calendar import next_business_day
 from bxsim.exchange.listing.terms import CONTRACT_SIZE, Strikes
 from bxsim.exchange.matching import commands
 from bxsim.exchange.matching.terms import CancelReason
-from bxsim.protocol.symbols import OptionSymbol
 
 
 class QuietSteps:
@@ -134,9 +134,7 @@ class ListedSeries:
 
     def _delisted(self, delisted: inputs.SeriesDelisted) -> None:
         product = self._store(delisted.symbol, self._records[delisted.symbol].with_delisted(delisted))
-        self._delist(
-            product, [self._venue.instrument_named[OptionSymbol.parse(each)] for each in delisted.series]
-        )
+        self._delist(product, [self._venue.instrument_named[each] for each in delisted.series])
 
     def _kept(self, request: inputs.StrikeKept) -> None:
         record, strike = self._records[request.symbol], {(request.expiration, request.strike)}
@@ -160,7 +158,7 @@ class ListedSeries:
     def _list(self, product: Product, symbols: Iterable[str]) -> None:
         """In the class and in every directory, with the class's state."""
         venue, record, announcements = self._venue, self.of(product), self._announcements
-        instruments = [venue.add_instrument(product, OptionSymbol.parse(each)) for each in symbols]
+        instruments = [venue.add_instrument(product, each) for each in symbols]
         obliged = instruments  # those that the quoting obligations may cover
         if record.contract_sizes or record.quarterlies:
             for each in instruments:
@@ -169,10 +167,10 @@ class ListedSeries:
             obliged = [
                 each
                 for each in instruments
-                if each.contract_size == CONTRACT_SIZE and each.symbol.expiration not in quarterlies
+                if each.contract_size == CONTRACT_SIZE and each.terms.expiration not in quarterlies
             ]
-        calls = tuple([each.instrument_id for each in instruments if each.is_call])
-        puts = tuple([each.instrument_id for each in instruments if not each.is_call])
+        calls = tuple([each.instrument_id for each in instruments if each.terms.is_call])
+        puts = tuple([each.instrument_id for each in instruments if not each.terms.is_call])
         venue.submit(product, commands.ListSeries(calls, puts))
         self._publisher.settle()
         announcements.directory(product, instruments, True)

@@ -12,7 +12,7 @@ from bxsim.exchange.config.listing import underlying_of, unexpired
 from bxsim.exchange.day import inputs
 from bxsim.exchange.day.listing_record import ListingRecord, Strike, by_expiration, strike_of
 from bxsim.exchange.day.trading_day import TradingDay
-from bxsim.exchange.gateways.venue import Product
+from bxsim.exchange.gateways.products import Product
 from bxsim.exchange.listing import calendar, chains, delisting, judging
 from bxsim.exchange.listing.chains import Chain
 from bxsim.exchange.listing.expirations import quarterlies_among
@@ -147,7 +147,7 @@ class Decider:
         return [inputs.SeriesDelisted(self._product.symbol, series, withheld)] if series else []
 
     def _is_listed(self, series: str) -> bool:
-        instrument = self._day.venue.instrument_named.get(OptionSymbol.parse(series))
+        instrument = self._day.venue.find_instrument(OptionSymbol.parse(series))
         return instrument is not None and instrument.instrument_id in self._product.instruments
 
 

@@ -45,7 +45,7 @@ class OpenInterest:
             executions = self._trade_log.cross(cross_id)
             if executions and not executions[0].market and cross_id not in self._trade_log.busted:
                 instrument = self._venue.all_instruments[executions[0].instrument_id - 1]
-                contracts, series = self._contracts[instrument.product.symbol], str(instrument.symbol)
+                contracts, series = self._contracts[instrument.product.symbol], instrument.name
                 contracts[series] = max(contracts.get(series, 0) + _change(executions), 0)
         self._counted = last_cross_id
 

@@ -9,7 +9,7 @@ import structlog
 
 from bxsim.exchange.config import ClassConfig, Config, ParticipantConfig
 from bxsim.exchange.gateways.codes import cents
-from bxsim.exchange.gateways.venue import Product
+from bxsim.exchange.gateways.products import Product
 from bxsim.exchange.matching import commands
 from bxsim.exchange.matching.commands import Command
 from bxsim.exchange.matching.engine import Engine

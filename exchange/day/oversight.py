@@ -12,7 +12,8 @@ from bxsim.exchange.day.start import DayStart
 from bxsim.exchange.day.times import midnight
 from bxsim.exchange.gateways.codes import cents
 from bxsim.exchange.gateways.executions import Execution
-from bxsim.exchange.gateways.venue import Instrument, Product, Venue
+from bxsim.exchange.gateways.products import Instrument, Product
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching import commands, events
 from bxsim.exchange.matching.settings import Registration
 from bxsim.exchange.matching.terms import BUY, Paragraph, TradingState
@@ -85,14 +86,14 @@ class Oversight:
 
     def series_listed(self, product: Product, instruments: list[Instrument]) -> None:
         """Sec. 14(f)(4): long-term series are left out. The caller leaves out quarterly and adjusted ones."""
-        one_of_each = {each.expiration: each for each in instruments}
+        one_of_each = {each.terms.year_month_day: each for each in instruments}
         long_term = {
-            key for key, each in one_of_each.items() if is_long_term(self._today, each.symbol.expiration)
+            key for key, each in one_of_each.items() if is_long_term(self._today, each.terms.expiration)
         }
         strikes = {
-            each.instrument_id: each.strike // 10 if each.is_call else -each.strike // 10
+            each.instrument_id: each.terms.strike // 10 if each.terms.is_call else -each.terms.strike // 10
             for each in instruments
-            if each.expiration not in long_term
+            if each.terms.year_month_day not in long_term
         }
         self.of(product).add_series(self._venue.now, strikes)
 

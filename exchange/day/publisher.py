@@ -14,7 +14,9 @@ from bxsim.exchange.day.oversight import Oversight
 from bxsim.exchange.day.schedule import Schedule
 from bxsim.exchange.day.trade_log import TradeLog
 from bxsim.exchange.gateways.gateway import Gateway, Handlers
-from bxsim.exchange.gateways.venue import Product, Ticket, Venue, execution_of
+from bxsim.exchange.gateways.products import Product
+from bxsim.exchange.gateways.tickets import Ticket, execution_of
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching import events
 from bxsim.exchange.matching.multi_trigger import MultiTrigger
 from bxsim.exchange.matching.state import ClassState
@@ -223,10 +225,12 @@ class Publisher:
             venue.last_cross_id = self.trade_log.begin_cross()
         venue.last_match_id += 1
         ticket = venue.tickets.get(event.order_id) if event.order_id else None
+        time, cross_id, match_id = venue.timestamp, venue.last_cross_id, venue.last_match_id
         if ticket is not None:
-            execution = ticket.fill(event, venue)
+            execution = ticket.fill(event, time, cross_id, match_id)
         else:  # with no id it is an away market's sweep
-            execution = execution_of(event, venue, b"K" if event.quote_id is None else b"M", event.quote_id)
+            capacity = b"K" if event.quote_id is None else b"M"
+            execution = execution_of(event, time, cross_id, match_id, capacity, event.quote_id)
         self.trade_log.add(execution)
         if event.side == BUY and not event.market:
             self._oversight.count_volume(event.quantity, event.paragraph)

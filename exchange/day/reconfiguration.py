@@ -9,7 +9,7 @@ from bxsim.exchange.day.announcements import Announcements
 from bxsim.exchange.day.config_changes import with_additions
 from bxsim.exchange.day.oversight import first_record
 from bxsim.exchange.day.trading_day import TradingDay
-from bxsim.exchange.gateways.venue import Product
+from bxsim.exchange.gateways.products import Product
 from bxsim.exchange.matching.commands import Purge
 from bxsim.exchange.matching.terms import PurgeReason
 from bxsim.protocol.values import EventCode

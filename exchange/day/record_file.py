@@ -8,10 +8,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import IO, Final
 
+from mypy_extensions import mypyc_attr
+
 _BUFFER: Final = 1 << 16
 _BLOCK: Final = 1 << 20
 
 
+@mypyc_attr(weakrefs=True)
 class RecordFile:
     """Bytes appended to a file that has no name, with the newest in memory. The session stores a copy."""
 

@@ -52,8 +52,7 @@ def carry_of(day: TradingDay) -> Carry:
     venue = day.venue
     return Carry(
         series={
-            product.symbol: [str(each.symbol) for each in product.instruments.values()]
-            for product in venue.products
+            product.symbol: [each.name for each in product.instruments.values()] for product in venue.products
         },
         orders=[order for product in venue.products for order in open_orders(venue, day.state_of(product))],
         last_order_id=venue.last_order_id,

@@ -22,7 +22,8 @@ from bxsim.exchange.day.start import DayStart
 from bxsim.exchange.day.times import HOUR, MINUTE, midnight
 from bxsim.exchange.gateways.gateway import RiskSetting
 from bxsim.exchange.gateways.ports import PORTS
-from bxsim.exchange.gateways.venue import Product, ProtocolFault, Venue
+from bxsim.exchange.gateways.products import Product
+from bxsim.exchange.gateways.venue import ProtocolFault, Venue
 from bxsim.exchange.matching import commands
 from bxsim.exchange.matching.multi_trigger import MultiTrigger
 from bxsim.exchange.matching.terms import CancelReason, Phase, PurgeReason

@@ -21,7 +21,8 @@ FRAME: Final = 3  # a packet's length and type
 _SPACE: Final = 32
 
 # An order's clearing details, as OTTO lays them out: cmta, clearing_account, occ_account and cust_acct.
-NO_CLEARING: Final = b"\0\0\0\0    \0\0\0\0" + b" " * 10
+_CUST_ACCT: Final = 10
+NO_CLEARING: Final = b"\0\0\0\0    \0\0\0\0" + b" " * _CUST_ACCT
 
 SIDE_CODES: Final = {BUY: b"B", SELL: b"S"}
 SIDES: Final = {"B": BUY, "S": SELL}
@@ -77,3 +78,12 @@ def write_text(out: BytesWriter, text: bytes, size: int) -> None:
     out.write(text if len(text) <= size else text[:size])
     for _ in range(len(text), size):
         out.append(_SPACE)
+
+
+def cust_acct(clearing: bytes) -> bytes:
+    """Of an order's clearing details, padded."""
+    return clearing[-_CUST_ACCT:]
+
+
+def with_cust_acct(clearing: bytes, account: bytes) -> bytes:
+    return clearing[:-_CUST_ACCT] + account[:_CUST_ACCT].ljust(_CUST_ACCT)

@@ -5,9 +5,12 @@ from typing import Any, Final
 
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.feed_state import FeedState
+from bxsim.exchange.gateways.members import Account, Login, Participant
 from bxsim.exchange.gateways.outlet import Outlet
+from bxsim.exchange.gateways.products import Instrument, Product
 from bxsim.exchange.gateways.sent_reports import SentMarket, SentReport
-from bxsim.exchange.gateways.venue import Account, Instrument, Login, Participant, Product, Reporter, Venue
+from bxsim.exchange.gateways.tickets import Reporter
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching.events import Event, Executed
 from bxsim.exchange.matching.settings import Risk
 from bxsim.protocol import fix

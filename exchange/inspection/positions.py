@@ -10,7 +10,7 @@ from typing import Final
 
 from bxsim.exchange.day.trading_day import TradingDay
 from bxsim.exchange.gateways.executions import Execution
-from bxsim.exchange.gateways.venue import Instrument
+from bxsim.exchange.gateways.products import Instrument
 from bxsim.exchange.inspection.valuation import MULTIPLIER, mark
 from bxsim.exchange.matching.terms import BUY
 from bxsim.exchange.oversight.reports import Row
@@ -83,7 +83,7 @@ class Positions:
         for participant in sorted(participants):
             own = held[participant]
             chosen = dict(own) if series is None else {series: own[series]} if series in own else {}
-            for instrument in sorted(chosen, key=lambda each: str(each.symbol)):
+            for instrument in sorted(chosen, key=lambda each: each.name):
                 book = day.state_of(instrument.product).view(instrument.instrument_id)
                 yield _row(participant, instrument, chosen[instrument], mark(book, last[instrument]))
 
@@ -112,7 +112,7 @@ class Positions:
             self._adjusted += 1
             for old in [each for each in self._last if each.symbol.root == symbol]:
                 terms = old.symbol
-                new = day.venue.instrument_named.get(
+                new = day.venue.find_instrument(
                     OptionSymbol(root, terms.expiration, terms.strike, terms.right)
                 )
                 if new is not None:  # or else the series had been delisted
@@ -127,7 +127,7 @@ def _row(participant: str, instrument: Instrument, position: Position, price: De
     unrealized = int(held * price * MULTIPLIER) - position.cost
     cells = (
         participant,
-        str(instrument.symbol),
+        instrument.name,
         position.bought,
         position.sold,
         held,

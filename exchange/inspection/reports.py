@@ -6,7 +6,7 @@ from typing import Final, Literal
 
 from bxsim.exchange.day.times import time_text
 from bxsim.exchange.day.trading_day import TradingDay
-from bxsim.exchange.gateways.codes import CAPACITIES, LIQUIDITY_CODES
+from bxsim.exchange.gateways.codes import CAPACITIES, LIQUIDITY_CODES, cust_acct
 from bxsim.exchange.matching.terms import BUY
 from bxsim.exchange.oversight import reports
 from bxsim.exchange.oversight.formats import Format, render
@@ -60,7 +60,7 @@ def _trades(day: TradingDay, participant: str | None) -> Iterator[Row]:
                     each.market or None,
                     each.order_id or None,
                     each.cl_ord_id.decode().rstrip() or None,
-                    each.clearing[-10:].decode().rstrip() or None,
+                    cust_acct(each.clearing).decode().rstrip() or None,
                     each.paragraph or None,
                     cross_id in trade_log.busted,
                 )

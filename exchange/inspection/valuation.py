@@ -7,7 +7,7 @@ from typing import Final
 
 from bxsim.exchange.day.times import SECOND, instant_of
 from bxsim.exchange.day.trading_day import TradingDay
-from bxsim.exchange.gateways.venue import Instrument
+from bxsim.exchange.gateways.products import Instrument
 from bxsim.exchange.matching.book import Book, BookSide
 from bxsim.exchange.matching.terms import NO_LIMIT
 from bxsim.protocol.black_scholes import YEAR, black_scholes, implied_deviation

@@ -2,7 +2,7 @@
 
 from typing import Final, final
 
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from bxsim.exchange.matching.allocation_details import Entitlement, ProRata, Working
 from bxsim.exchange.matching.book import Interest, Level, in_time_priority
@@ -14,6 +14,7 @@ _PRICE_TIME: Final = Paragraph.PRICE_TIME
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Share:
     def __init__(
         self, resting: Interest, contracts: i64, paragraph: Paragraph, working: Working | None

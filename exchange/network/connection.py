@@ -26,6 +26,8 @@ from bxsim.exchange.storage.session import Session
 
 LOGIN_SECONDS: Final = 30
 CLOSING_SECONDS: Final = 5  # without progress, before a closing connection is cut
+_BINARY_STEP: Final = 1 << 12  # bytes: about a hundred orders, as is the next
+_FIX_STEP: Final = 1 << 14
 _PART_OF_A_PACKET: Final = 7  # bytes: fewer than any message has, and more than a SoupBinTCP heartbeat
 
 log = structlog.get_logger()
@@ -76,7 +78,8 @@ class Connection(asyncio.Protocol, ABC):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
-        self._receive_queue = ReceiveQueue(self._transport, self._sequencer, self._read)
+        step = _FIX_STEP if self.port.is_fix else _BINARY_STEP
+        self._receive_queue = ReceiveQueue(self._transport, self._sequencer, self._read, step)
         self.address = (transport.get_extra_info("peername") or ("",))[0]
         self._server.admit(self)
 

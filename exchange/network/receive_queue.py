@@ -23,8 +23,16 @@ _HELD_SECONDS: Final = 0.1  # between looks at whether the sequencer takes input
 class ReceiveQueue:
     """While bytes wait here the socket is not read, so TCP holds the client back."""
 
-    def __init__(self, transport: asyncio.Transport, sequencer: Sequencer, read: Callable[[bytes], None]):
-        self.unread = b""
+    def __init__(
+        self,
+        transport: asyncio.Transport,
+        sequencer: Sequencer,
+        read: Callable[[bytes], None],
+        most_step: int,
+    ) -> None:
+        """`most_step` is so many bytes that the objects made for them stay in the processor's cache."""
+        self._most_step = most_step
+        self.unread = bytearray()
         self._transport = transport
         self._sequencer = sequencer
         self._read = read
@@ -41,11 +49,11 @@ class ReceiveQueue:
         elif len(data) <= _AT_ONCE and self._sequencer.takes_input():
             self._read(data)
         else:
-            self.unread = data
+            self.unread += data
             self._turn(0.0)
 
     def discard(self) -> None:
-        self.unread = b""
+        self.unread.clear()
         self._pause(False)
 
     def _turn(self, last_began: float) -> None:
@@ -88,7 +96,7 @@ class ReceiveQueue:
     def _step(self) -> int:
         venue = self._sequencer.day.venue
         orders = len(venue.tickets) + _ORDERS_PER_CLASS * len(venue.products)
-        return max(_STEP_TIMES_ORDERS // orders, _LEAST_STEP)
+        return min(max(_STEP_TIMES_ORDERS // orders, _LEAST_STEP), self._most_step)
 
     def _trial(self) -> float:
         """A long turn may have been another client's doing, so a little of this one's work is timed alone.
@@ -106,7 +114,8 @@ class ReceiveQueue:
         return taken if taken > 2 * _TURN_SECONDS else 0.0
 
     def _take(self, size: int) -> bytes:
-        data, self.unread = self.unread[:size], self.unread[size:]
+        data = bytes(self.unread[:size])
+        del self.unread[:size]
         if self.unread:
             self._pause(True)
         return data

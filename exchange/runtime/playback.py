@@ -15,7 +15,7 @@ from bxsim.exchange.day.listing_decisions import TooManySeries, after_a_move
 from bxsim.exchange.day.schedule import NEVER
 from bxsim.exchange.day.trading_day import TradingDay
 from bxsim.exchange.gateways.codes import cents
-from bxsim.exchange.gateways.venue import Product
+from bxsim.exchange.gateways.products import Product
 from bxsim.exchange.market_files.fields import Unusable
 from bxsim.exchange.market_files.recording import DAY, SECOND, Moment, Priced, Quoted, Recording, Untimed
 from bxsim.exchange.runtime.clock import ClockKind
@@ -181,7 +181,7 @@ def _first_quotes(day: TradingDay, products: list[Product]) -> Iterator[inputs.A
     for product in products:
         if product.config.quotes and day.listing.of(product).price == cents(product.config.price):
             for each in product.config.quotes:
-                instrument = venue.instrument_named.get(OptionSymbol.parse(each.series))
+                instrument = venue.find_instrument(OptionSymbol.parse(each.series))
                 if instrument and instrument.instrument_id in venue.instruments and (each.bid or each.ask):
                     bid, ask = (cents(price) if price else 0 for price in (each.bid, each.ask))
                     market = day.start.config.away_markets[0].name
@@ -197,7 +197,7 @@ def _inputs(day: TradingDay, change: Priced | Quoted | Unusable) -> list[inputs.
 
 
 def _quoted(day: TradingDay, quote: Quoted) -> inputs.AwayQuoted:
-    instrument = day.venue.instrument_named.get(quote.series)
+    instrument = day.venue.find_instrument(quote.series)
     if instrument is None or instrument.instrument_id not in day.venue.instruments:
         raise Unusable("of a series that is not listed", str(quote.series))
     names = (each.name for each in day.start.config.away_markets)

@@ -160,6 +160,6 @@ def test_a_program_takes_so_many_classes_and_any_selected_elsewhere(programs, li
 
 def test_a_venue_above_the_limit_is_refused_before_any_chain_is_made(monkeypatch):
     monkeypatch.delattr(chains, "chain")
-    assert parse_config(universe(24, price=50_000), "data").classes  # 40,008 series each
-    with pytest.raises(ConfigError, match="the first 25 classes alone come to at least 1,000,200 series"):
+    assert parse_config(universe(74, price=50_000), "data").classes  # 40,008 series each
+    with pytest.raises(ConfigError, match="the first 75 classes alone come to at least 3,000,600 series"):
         parse_config(universe(500, price=50_000), "data")

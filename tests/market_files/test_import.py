@@ -271,7 +271,7 @@ EITHER_MARK = f"symbol;bid;ask\n{CALLS[0]};1.250;1.300\n"
         (ROWS, ("--date", "2026-12-25"), "--date: the exchange is closed on 2026-12-25"),
         (ROWS, ("--date", "2027-02-01"), "no series is left to list; left out 4 series that expired"),
         (
-            "symbol,price\n" + "".join(f"A{n},90000\n" for n in range(40)),
+            "symbol,price\n" + "".join(f"A{n},90000\n" for n in range(120)),
             (),
             "--only takes some of the classes",
         ),

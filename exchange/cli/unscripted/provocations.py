@@ -218,7 +218,7 @@ class Provocations:
                 if (instrument := instruments.get(order.instrument_id)) is not None:
                     side = "buy" if order.side == BUY else "sell"
                     price = f"{Decimal(order.price).scaleb(-2)}" if order.price else ""
-                    names = str(instrument.symbol), instrument.product.symbol
+                    names = instrument.name, instrument.product.symbol
                     lately.append(Target(*names, side, price, order.quantity, order.participant))
         numbers = [each for each in dict.fromkeys(numbers) if each in instruments]
         for number in self._random.sample(numbers, len(numbers)):

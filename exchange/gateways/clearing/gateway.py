@@ -9,7 +9,9 @@ from bxsim.exchange.gateways.clearing.trades import trade_sides
 from bxsim.exchange.gateways.codes import FRAME, MPV_CODES, NS_PER_SECOND
 from bxsim.exchange.gateways.executions import Execution, Origin
 from bxsim.exchange.gateways.gateway import Gateway, Port, send_to_subscribers
-from bxsim.exchange.gateways.venue import Account, Instrument, Login, Product, Venue
+from bxsim.exchange.gateways.members import Account, Login
+from bxsim.exchange.gateways.products import Instrument, Product
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching.events import Executed
 from bxsim.exchange.matching.terms import Liquidity, TimeInForce, TradingState
 from bxsim.protocol import cti

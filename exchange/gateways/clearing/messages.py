@@ -8,7 +8,8 @@ from bxsim.exchange.gateways.codes import CENT_IN_P4, CENT_IN_P6, NS_PER_SECOND,
 from bxsim.exchange.gateways.executions import Execution, Origin
 from bxsim.exchange.gateways.fix.bodies import market_code
 from bxsim.exchange.gateways.fix.gateway import FIX
-from bxsim.exchange.gateways.venue import Instrument, Venue
+from bxsim.exchange.gateways.products import Instrument
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.protocol import cti
 from bxsim.protocol.fix.parsing import parse
 from bxsim.protocol.layout import packer
@@ -25,7 +26,7 @@ _ORIGIN_MARKETS: Final = {b"": b"T", b"1": b"A", b"7": b"M", b"C": b"W", b"W": b
 def series_fields(instrument: Instrument) -> tuple[bytes, int, int, bytes]:
     symbol = instrument.symbol
     expiration = cti.pack_expiration(symbol.expiration)
-    return symbol.root.encode().ljust(5), expiration, instrument.strike, symbol.right.encode()
+    return symbol.root.encode().ljust(5), expiration, instrument.terms.strike, symbol.right.encode()
 
 
 class TradeMessages:

@@ -6,7 +6,9 @@ from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
 
 from bxsim.exchange.gateways.codes import CENT_IN_P4, MAX_LONG, MPV_CODES, head_of, write_text
 from bxsim.exchange.gateways.gateway import Gateway
-from bxsim.exchange.gateways.venue import Account, Instrument, Product, Venue
+from bxsim.exchange.gateways.members import Account
+from bxsim.exchange.gateways.products import Instrument, Product
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching.terms import TradingState
 from bxsim.protocol import feed
 from bxsim.protocol.layout import Message, packer
@@ -50,9 +52,9 @@ class Feed(Gateway):
         for each in instruments:
             out = self.begin(_DIRECTORY, each.instrument_id)
             write_text(out, each.root, 6)
-            out.write(each.expiration)
-            write_u32_be(out, each.strike)
-            out.write(b"C" if each.is_call else b"P")
+            out.write(each.terms.year_month_day)
+            write_u32_be(out, each.terms.strike)
+            out.write(b"C" if each.terms.is_call else b"P")
             out.write(last)
 
     def trading_action(

@@ -9,8 +9,9 @@ from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.feeds.feed import Feed, feed_head, write_head, write_price_and_size
 from bxsim.exchange.gateways.feeds.read_back import read_top
 from bxsim.exchange.gateways.gateway import Port
+from bxsim.exchange.gateways.products import Product
 from bxsim.exchange.gateways.sent_reports import SentMarket
-from bxsim.exchange.gateways.venue import Product, Venue
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching.events import TopChanged, Traded
 from bxsim.exchange.matching.terms import BUY, SELL, TradeCondition
 from bxsim.protocol import top

@@ -5,7 +5,10 @@ from typing import Final
 
 from bxsim.exchange.config import AwayMarketConfig
 from bxsim.exchange.gateways.instructions import Instructions
-from bxsim.exchange.gateways.venue import Account, Instrument, Ticket, Venue
+from bxsim.exchange.gateways.members import Account
+from bxsim.exchange.gateways.products import Instrument
+from bxsim.exchange.gateways.tickets import Ticket
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching.terms import BUY, SELL, TimeInForce
 from bxsim.protocol import soup
 from bxsim.protocol.fix.encoding import decimal_text, field, timestamp
@@ -91,7 +94,7 @@ class CommonFields:
                     date[:6],
                     date[6:],
                     symbol.right == "C",
-                    decimal_text(instrument.strike, 4),
+                    decimal_text(instrument.terms.strike, 4),
                 )
             )
         return fields

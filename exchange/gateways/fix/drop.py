@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from bxsim.exchange.gateways.codes import NO_CLEARING
+from bxsim.exchange.gateways.codes import NO_CLEARING, cust_acct
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.fix.bodies import (
     SIDE_CODES,
@@ -16,7 +16,10 @@ from bxsim.exchange.gateways.fix.bodies import (
 from bxsim.exchange.gateways.fix.gateway import PURGE, RESET, SessionGateway
 from bxsim.exchange.gateways.fix.texts import CANCEL_TEXTS
 from bxsim.exchange.gateways.gateway import Port
-from bxsim.exchange.gateways.venue import Account, Participant, Product, Ticket, Venue
+from bxsim.exchange.gateways.members import Account, Participant
+from bxsim.exchange.gateways.products import Product
+from bxsim.exchange.gateways.tickets import Ticket
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching import events
 from bxsim.exchange.matching.terms import PurgeReason, Routing
 from bxsim.protocol import fix
@@ -197,7 +200,7 @@ def _clearing(clearing: bytes, echo: bytes) -> bytes:
     """A FIX order's echo has its accounts in full."""
     if clearing == NO_CLEARING:
         return echo
-    accounts = echo or field(1, clearing[-10:].rstrip()) + field(440, clearing[4:8].rstrip())
+    accounts = echo or field(1, cust_acct(clearing).rstrip()) + field(440, clearing[4:8].rstrip())
     return accounts + field(439, int.from_bytes(clearing[:4]) or None)
 
 

@@ -8,8 +8,9 @@ from bxsim.exchange.gateways.fix.read_back import read_back
 from bxsim.exchange.gateways.fix.reports import FixReports
 from bxsim.exchange.gateways.fix.requests import FixRequests
 from bxsim.exchange.gateways.gateway import Gateway, Port
+from bxsim.exchange.gateways.members import Account, Login, Participant
 from bxsim.exchange.gateways.sent_reports import SentReport
-from bxsim.exchange.gateways.venue import Account, Login, Participant, Venue
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.protocol import fix
 
 PURGE: Final = b"530=2\x01"

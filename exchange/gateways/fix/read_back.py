@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Final
 
-from bxsim.exchange.gateways.codes import NS_PER_SECOND
+from bxsim.exchange.gateways.codes import NS_PER_SECOND, cust_acct
 from bxsim.exchange.gateways.fix import terms
 from bxsim.exchange.gateways.fix.reports import CANCEL
 from bxsim.exchange.gateways.fix.texts import CANCEL_TEXTS
@@ -55,7 +55,11 @@ def read_back(body: bytes, midnight: int) -> SentReport | None:
     report.instructions, report.price, report.quantity = order, _cents(fields.get(44, b"0")), int(fields[151])
     report.echo, report.clearing = terms.echo(fields), terms.clearing(fields)
     if exec_type == b"5":
-        report.kind, report.orig_cl_ord_id, report.clearing = "replaced", fields[41], report.clearing[-10:]
+        report.kind, report.orig_cl_ord_id, report.clearing = (
+            "replaced",
+            fields[41],
+            cust_acct(report.clearing),
+        )
     else:
         report.kind, report.participant = "accepted", what[2:].decode()
     return report

@@ -11,8 +11,10 @@ from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.fix.bodies import CommonFields, digits, price, send, terms_fields
 from bxsim.exchange.gateways.fix.terms import text_of
 from bxsim.exchange.gateways.fix.texts import CANCEL_TEXTS, REJECT_TEXTS
+from bxsim.exchange.gateways.members import Account
 from bxsim.exchange.gateways.sent_reports import SentReport
-from bxsim.exchange.gateways.venue import Account, Reporter, Ticket, Venue
+from bxsim.exchange.gateways.tickets import Reporter, Ticket
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching.events import Cancelled, Executed, Pending, Rejected, Replaced
 from bxsim.exchange.matching.terms import BUY, NS_PER_MS, CancelReason, Refusal, Request
 from bxsim.protocol.fix.encoding import field
@@ -57,7 +59,7 @@ class FixReports(Reporter):
         what = b"%b-%b" % (digits(execution.cross_id), digits(execution.match_id))
         self._report(ticket, ticket.order_id, what, ticket.cl_ord_id, news, leaves)
         if not leaves:
-            ticket.account.end(ticket, _FILLED)
+            ticket.account.end(ticket.cl_ord_id, ticket.first_order_id, _FILLED)
 
     def replaced(self, old: Ticket, new: Ticket, event: Replaced) -> None:
         news = b"41=%b\x0120=0\x01150=5\x0139=%b\x01%b" % (
@@ -75,7 +77,7 @@ class FixReports(Reporter):
             status, kind = _DONE_FOR_DAY, b"20=3\x01150=3\x0139=3\x01"
         news = b"41=%b\x01%b%b%b" % (ticket.cl_ord_id, kind, _NO_FILL, _CANCEL_TEXTS[event.reason])
         self._report(ticket, ticket.order_id, b"4", cl_ord_id, news, 0)
-        ticket.account.end(ticket, status)
+        ticket.account.end(ticket.cl_ord_id, ticket.first_order_id, status)
 
     def pending(self, ticket: Ticket, event: Pending) -> None:
         if event.request is Request.REPLACE:

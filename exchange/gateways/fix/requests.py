@@ -3,10 +3,14 @@
 from functools import partial
 from typing import Final
 
+from bxsim.exchange.gateways.codes import with_cust_acct
 from bxsim.exchange.gateways.fix import terms
 from bxsim.exchange.gateways.fix.reports import CANCEL, REPLACE, FixReports
 from bxsim.exchange.gateways.fix.terms import Refused, refused
-from bxsim.exchange.gateways.venue import Account, Instrument, Participant, Ticket, Venue
+from bxsim.exchange.gateways.members import Account, Participant
+from bxsim.exchange.gateways.products import Instrument
+from bxsim.exchange.gateways.tickets import Ticket
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching.commands import ReplaceOrder
 from bxsim.protocol.fix import checks
 from bxsim.protocol.fix.dialect import ORDERS
@@ -97,7 +101,7 @@ class FixRequests:
         instrument = self._instruments.get(key)
         if instrument is None:
             symbol = terms.series(fields)
-            instrument = None if symbol is None else self._venue.instrument_named.get(symbol)
+            instrument = None if symbol is None else self._venue.find_instrument(symbol)
             if instrument is not None:
                 if len(self._instruments) >= _MOST_SPELLINGS:
                     self._instruments.clear()
@@ -149,7 +153,7 @@ class FixRequests:
         ticket.origin_market = old.origin_market
         if 1 in fields:
             ticket.echo = terms.echo_with_account(old.echo, fields[1])
-            ticket.clearing = old.clearing[:-10] + fields[1][:10].ljust(10)
+            ticket.clearing = with_cust_acct(old.clearing, fields[1])
         account.ids[cl_ord_id] = order_id
         self._venue.tickets[order_id] = ticket
         # Only a new price or a larger quantity loses time priority, so another account is no amendment.

@@ -7,13 +7,15 @@ from librt.strings import write_u16_be, write_u32_be, write_u64_be
 from bxsim.exchange.gateways.codes import MPV_CODES, head_of, write_text
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.gateway import Gateway, Port, send_draft, send_to_subscribers, subscribers
+from bxsim.exchange.gateways.members import Account, Login, Participant
 from bxsim.exchange.gateways.otto.read_back import read_back
 from bxsim.exchange.gateways.otto.reports import OttoReports
 from bxsim.exchange.gateways.otto.request_types import are_requests
 from bxsim.exchange.gateways.otto.requests import OttoRequests
 from bxsim.exchange.gateways.outlet import Outlet
+from bxsim.exchange.gateways.products import Instrument, Product
 from bxsim.exchange.gateways.sent_reports import SentReport
-from bxsim.exchange.gateways.venue import Account, Instrument, Login, Participant, Product, Venue
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.protocol import otto
 from bxsim.protocol.layout import packer
 from bxsim.protocol.values import EventCode
@@ -56,9 +58,9 @@ class OttoGateway(Gateway):
             out = draft.begin()
             out.write(first)
             write_u32_be(out, each.instrument_id)
-            out.write(each.expiration)
-            write_u64_be(out, each.strike * 100)
-            out.write(b"C" if each.is_call else b"P")
+            out.write(each.terms.year_month_day)
+            write_u64_be(out, each.terms.strike * 100)
+            out.write(b"C" if each.terms.is_call else b"P")
             out.write(flags)
             write_u16_be(out, each.contract_size)
             out.write(mpv)

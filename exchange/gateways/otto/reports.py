@@ -4,10 +4,20 @@ from typing import Final, final
 
 from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
 
-from bxsim.exchange.gateways.codes import CENT_IN_P6, LIQUIDITY_CODES, SIDE_CODES, head_of, write_text
+from bxsim.exchange.gateways.codes import (
+    CENT_IN_P6,
+    LIQUIDITY_CODES,
+    SIDE_CODES,
+    cust_acct,
+    head_of,
+    write_text,
+)
 from bxsim.exchange.gateways.executions import Execution
+from bxsim.exchange.gateways.members import Account
+from bxsim.exchange.gateways.products import Job
 from bxsim.exchange.gateways.sent_reports import SentReport
-from bxsim.exchange.gateways.venue import Account, Job, Reporter, Ticket, Venue
+from bxsim.exchange.gateways.tickets import Reporter, Ticket
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching.events import Cancelled, Executed, Pending, Rejected, Replaced
 from bxsim.exchange.matching.terms import CancelReason, Refusal, Request
 from bxsim.protocol import otto
@@ -114,7 +124,7 @@ class OttoReports(Reporter):
                 new.price * CENT_IN_P6,
                 event.open,
                 terms.tif_code,
-                new.clearing[-10:],
+                cust_acct(new.clearing),
                 terms.capacity_code,
                 terms.auction_type,
                 0,

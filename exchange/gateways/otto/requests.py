@@ -5,8 +5,16 @@ from typing import Final
 
 from librt.strings import read_u16_be, read_u32_be, read_u64_be
 
-from bxsim.exchange.gateways.codes import CENT_IN_P6, MAX_QUANTITY, NO_CLEARING, printable, to_cents
+from bxsim.exchange.gateways.codes import (
+    CENT_IN_P6,
+    MAX_QUANTITY,
+    NO_CLEARING,
+    printable,
+    to_cents,
+    with_cust_acct,
+)
 from bxsim.exchange.gateways.instructions import Instructions, Invalid, require
+from bxsim.exchange.gateways.members import Account, Participant
 from bxsim.exchange.gateways.otto.order_forms import LONG, SHORT, KnownInstructions, OrderForm
 from bxsim.exchange.gateways.otto.reports import OttoReports
 from bxsim.exchange.gateways.otto.request_types import (
@@ -20,7 +28,9 @@ from bxsim.exchange.gateways.otto.request_types import (
     RequestType,
     type_of,
 )
-from bxsim.exchange.gateways.venue import Account, Job, Participant, Product, ProtocolFault, Ticket, Venue
+from bxsim.exchange.gateways.products import Job, Product
+from bxsim.exchange.gateways.tickets import Ticket
+from bxsim.exchange.gateways.venue import ProtocolFault, Venue
 from bxsim.exchange.matching.commands import CancelOrder, MassCancel, ReplaceOrder
 from bxsim.exchange.matching.terms import CancelReason
 from bxsim.protocol import otto
@@ -190,7 +200,7 @@ class OttoRequests:
             cents = _price_and_quantity(terms, price, quantity)
         except Invalid as invalid:
             fault = int(invalid.args[0])
-        clearing = old.clearing[: -len(cust_acct)] + cust_acct
+        clearing = with_cust_acct(old.clearing, cust_acct)
         ticket = Ticket(
             order_id,
             self._reports,

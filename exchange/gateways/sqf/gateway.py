@@ -6,12 +6,14 @@ from librt.strings import write_u16_be, write_u32_be
 
 from bxsim.exchange.gateways.codes import MPV_CODES, NS_PER_SECOND, SIDES, cents, head_of, write_text
 from bxsim.exchange.gateways.gateway import Gateway, Port, RiskSetting, send_draft, send_to_subscribers
+from bxsim.exchange.gateways.members import Account, Login
 from bxsim.exchange.gateways.outlet import Outlet
+from bxsim.exchange.gateways.products import Instrument, Product
 from bxsim.exchange.gateways.sent_reports import SentReport
 from bxsim.exchange.gateways.sqf.replies import SqfReplies
 from bxsim.exchange.gateways.sqf.reports import SqfReports
 from bxsim.exchange.gateways.sqf.requests import SqfRequests, are_requests
-from bxsim.exchange.gateways.venue import Account, Instrument, Login, Product, Venue
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching import events
 from bxsim.exchange.matching.commands import Purge
 from bxsim.exchange.matching.terms import PurgeReason
@@ -66,13 +68,13 @@ class SqfGateway(Gateway):
         last = product.underlying + product.closing_type + (b"Y" if tradable else b"N")
         last += MPV_CODES[product.config.mpv] + b" " * 16
         for each in instruments if accounts else []:
-            out, date = draft.begin(), each.expiration
+            out, date = draft.begin(), each.terms.year_month_day
             out.write(first)
             write_u32_be(out, each.instrument_id)
             write_text(out, each.root, 8)
             write_u16_be(out, date[0] << 9 | date[1] << 5 | date[2])
-            write_u32_be(out, each.strike)
-            out.write(b"C" if each.is_call else b"P")
+            write_u32_be(out, each.terms.strike)
+            out.write(b"C" if each.terms.is_call else b"P")
             out.write(last)
         send_draft(accounts, draft)
 

@@ -5,8 +5,10 @@ from typing import Final
 from librt.strings import BytesWriter, write_u64_be
 
 from bxsim.exchange.gateways.codes import printable
+from bxsim.exchange.gateways.members import Account
 from bxsim.exchange.gateways.outlet import Notice
-from bxsim.exchange.gateways.venue import Account, Job, Venue
+from bxsim.exchange.gateways.products import Job
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching.events import Purged, QuoteAccepted, QuoteRejected
 from bxsim.exchange.matching.terms import Refusal
 from bxsim.protocol import soup, sqf

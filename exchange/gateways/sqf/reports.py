@@ -4,8 +4,11 @@ from typing import Final
 
 from bxsim.exchange.gateways.codes import CENT_IN_P4, NS_PER_SECOND, SIDE_CODES
 from bxsim.exchange.gateways.executions import Execution
+from bxsim.exchange.gateways.members import Account, Participant
+from bxsim.exchange.gateways.products import Product
 from bxsim.exchange.gateways.sqf.replies import STATUSES, count_reject, reply_packet
-from bxsim.exchange.gateways.venue import Account, Participant, Product, Reporter, Ticket, Venue
+from bxsim.exchange.gateways.tickets import Reporter, Ticket
+from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching.events import (
     Cancelled,
     Executed,

@@ -8,9 +8,12 @@ from librt.strings import read_u32_be, read_u64_be
 
 from bxsim.exchange.gateways.codes import CENT_IN_P4, MAX_QUANTITY, printable, to_cents
 from bxsim.exchange.gateways.instructions import instructions
+from bxsim.exchange.gateways.members import Account, Participant
+from bxsim.exchange.gateways.products import Job, Product
 from bxsim.exchange.gateways.sqf.replies import BlockReply, Caller, SqfReplies
 from bxsim.exchange.gateways.sqf.reports import SqfReports
-from bxsim.exchange.gateways.venue import Account, Job, Participant, Product, ProtocolFault, Ticket, Venue
+from bxsim.exchange.gateways.tickets import Ticket
+from bxsim.exchange.gateways.venue import ProtocolFault, Venue
 from bxsim.exchange.matching.commands import NewQuote, Purge, Reenter, SetRisk
 from bxsim.exchange.matching.settings import Risk
 from bxsim.exchange.matching.terms import PurgeReason

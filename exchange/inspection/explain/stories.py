@@ -11,8 +11,8 @@ from bxsim.exchange.day.prices import dollars
 from bxsim.exchange.day.times import time_text
 from bxsim.exchange.gateways.codes import SIDES
 from bxsim.exchange.gateways.executions import Execution
+from bxsim.exchange.gateways.members import Account, Login
 from bxsim.exchange.gateways.sent_reports import SentReport
-from bxsim.exchange.gateways.venue import Account, Login
 from bxsim.exchange.inspection.explain.search import find
 from bxsim.exchange.inspection.explain.sentences import (
     CANCELS,

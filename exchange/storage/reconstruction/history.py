@@ -9,8 +9,8 @@ from bxsim.exchange.day.checkpoint import Checkpoint, TicketRecord
 from bxsim.exchange.day.decision_log import Note, order_subject
 from bxsim.exchange.gateways.executions import Execution
 from bxsim.exchange.gateways.instructions import instructions
+from bxsim.exchange.gateways.members import Account
 from bxsim.exchange.gateways.sent_reports import SentReport
-from bxsim.exchange.gateways.venue import Account
 from bxsim.exchange.matching import events
 from bxsim.exchange.matching.terms import Request
 

@@ -11,8 +11,8 @@ from bxsim.exchange.day.schedule import NEVER
 from bxsim.exchange.day.trade_log import TradeLog
 from bxsim.exchange.day.trading_day import TradingDay
 from bxsim.exchange.gateways.instructions import instructions
+from bxsim.exchange.gateways.products import Product
 from bxsim.exchange.gateways.sent_reports import Displayed
-from bxsim.exchange.gateways.venue import Product
 from bxsim.exchange.matching import commands, events
 from bxsim.exchange.matching.book import Book
 from bxsim.exchange.matching.checkpoint import BookRecord, InterestRecord, save_class, save_interest
