@@ -29,6 +29,7 @@ HOT = [
     "exchange/gateways/**/*.py",
     "exchange/oversight/obligations.py",
     "exchange/oversight/widths.py",
+    "exchange/day/books_in_use.py",
     "exchange/day/listed_series.py",
     "exchange/day/option_class.py",
     "exchange/day/oversight.py",

@@ -19,7 +19,7 @@ _OPERATIONS = typer.Option(min=1, max=5_000_000, help="Operations, or quotes, ti
 
 def main(
     cases: Annotated[list[str] | None, _CASES] = None,
-    runs: Annotated[int, typer.Option(min=1, max=100, help="Of each case on each build.")] = 3,
+    runs: Annotated[int, typer.Option(min=1, max=100, help="Of each case on each build.")] = 5,
     python: Annotated[list[Path] | None, _PYTHON] = None,
     operations: Annotated[int, _OPERATIONS] = Sizes.operations,
     seed: int = Sizes.seed,

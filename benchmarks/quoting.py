@@ -57,7 +57,7 @@ class Makers:
         self.server = server
         self._market = market
         self._connections = connections
-        transfer({each: _marked(b"", badge) for each, badge in zip(connections, market.badges, strict=True)})
+        transfer({each: marked(b"", badge) for each, badge in zip(connections, market.badges, strict=True)})
         directories = [each.take_messages() for each in connections]
         self._scripts = _scripts(market, _classes(directories[0], market))
         pairs = list(zip(connections, self._scripts, strict=True))
@@ -160,10 +160,10 @@ def _script(
             )
         blocks.append(soup.packet(soup.UNSEQUENCED, b"".join(block)))
     first, later = b"".join(blocks[: len(classes)]), b"".join(blocks[len(classes) :])
-    return _Script(_marked(first, badge), _marked(later, badge), last)
+    return _Script(marked(first, badge), marked(later, badge), last)
 
 
-def _marked(blocks: bytes, badge: str) -> Load:
+def marked(blocks: bytes, badge: str) -> Load:
     """Ends with a subscription, which changes nothing and is answered after all before it."""
     mark = b"the end."
     last = sqf.SubscriptionRequest(badge=badge, message_id=int.from_bytes(mark), subscription="UMFRHAZEQO")

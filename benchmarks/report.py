@@ -1,4 +1,4 @@
-"""The samples of all runs become medians, ratios and one table."""
+"""The samples of all runs become medians, and one table of the best figures and their ratios."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -62,17 +62,16 @@ def table(rows: Sequence[Row], builds: Sequence[Results], judged: bool) -> Itera
 
 
 def _cell(row: Row, results: Results, judged: bool) -> str:
-    """A ratio is the median of the runs' own ratios, so a change in load falls on both terms."""
+    """Other load only ever slows a run, so each figure is the best of its runs, on both sides of a ratio."""
     if row.trial.name in results.left_out:
         return "left out"
-    values = results.values(row.trial.name, row.quantity)
-    figure = median(values)
+    best = max if row.quantity in (Quantity.RATE, Quantity.RATE_OF_A_CORE) else min
+    figure = best(results.values(row.trial.name, row.quantity))
     text = row.quantity.value.format(figure)
     if row.beside is not None:
         if row.beside.name in results.left_out:
             return f"{text}, peer left out"
-        pairs = zip(values, results.values(row.beside.name, row.quantity), strict=True)
-        figure = median(value / other for value, other in pairs)
+        figure /= best(results.values(row.beside.name, row.quantity))
         text += f", {figure:.1%}" if figure < 1 else f", {figure:.2f}x"
     if row.target is not None and judged:
         text += ", met" if row.target.met(figure) else ", MISSED"

@@ -10,10 +10,13 @@ from typing import Annotated
 
 import typer
 
-from benchmarks import BenchmarkError, builds, quoting, servers
+from benchmarks import BenchmarkError, builds, quoting, servers, venues
 from benchmarks.builds import Build
-from benchmarks.client import transfer
+from benchmarks.client import Connection, transfer
 from benchmarks.quoting import BLOCK, Market
+from bxsim.protocol import sqf
+
+_MOST_IN_A_CHAIN = 820  # series, on average
 
 
 def main(
@@ -22,7 +25,8 @@ def main(
 ) -> None:
     """Starts a venue of many series, quotes each three times, stops the venue and starts it again.
 
-    The config names the series, in classes of 200. Memory is the most that the
+    The config names the series, in classes of 200; a start with chains that
+    the listing rules make is timed too. Memory is the most that the
     server has had resident. A start lasts until the ready file appears, and a
     stop from SIGTERM until the process has ended. After the second start each
     market maker requotes a class. The run counts only if both feeds then show
@@ -38,6 +42,7 @@ def main(
 def measure(build: Build, series: int) -> Iterator[str]:
     market = Market(ceil(series / BLOCK), makers=3, requotes=1, seed=1)
     yield f"{build.name}, {market.classes * BLOCK:,} series with {market.makers} quotes each"
+    yield _start_with_chains(build, market)
     with tempfile.TemporaryDirectory(prefix="bxsim-bench-") as name:
         folder = Path(name)
         (folder / "venue.toml").write_text(quoting.venue(market))
@@ -55,6 +60,20 @@ def measure(build: Build, series: int) -> Iterator[str]:
             with quoting.makers_on(server, market) as makers:
                 transfer(makers.requotes)
                 makers.check(blocks=market.requotes)
+
+
+def _start_with_chains(build: Build, market: Market) -> str:
+    """About as many series, in classes whose chains the listing rules make."""
+    classes = "".join(
+        f'[[classes]]\nsymbol = "C{index}"\nprice = {50 + index % 200}\n'
+        'programs = ["weekly", "leaps"]\nselected_elsewhere = true\n'
+        for index in range(max(market.classes * BLOCK // _MOST_IN_A_CHAIN, 1))
+    )
+    with servers.exchange(build, venues.VENUE + classes + venues.market_makers(market.badges)) as server:
+        with Connection(server.ports["sqf"], market.badges[0]) as connection:
+            transfer({connection: quoting.marked(b"", market.badges[0])})
+            listed = sum(each.startswith(sqf.InstrumentDirectory.code) for each in connection.take_messages())
+        return f"ready with {listed:,} series by the listing rules: {server.seconds_to_ready:.1f} s"
 
 
 if __name__ == "__main__":

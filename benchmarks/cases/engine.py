@@ -39,10 +39,11 @@ _SCRIPT = Path(__file__).parents[1] / "engines.py"
 
 def rows(sizes: Sizes) -> list[Row]:
     ahead = Target("ahead", lambda ratio: ratio > 1)
-    return [*_rows(sizes, sizes.resting, None), *_rows(sizes, sizes.deep_resting, ahead)]
+    level = Target("level", lambda ratio: ratio >= 1)
+    return [*_rows(sizes, sizes.resting, level), *_rows(sizes, sizes.deep_resting, ahead)]
 
 
-def _rows(sizes: Sizes, resting: int, target: Target | None) -> list[Row]:
+def _rows(sizes: Sizes, resting: int, target: Target) -> list[Row]:
     shape = Shape(sizes.operations, resting, sizes.seed)
     ours = Trial(f"engine, {resting:,} resting", partial(_ours, shape=shape))
     liquibook, pyorderbook = (

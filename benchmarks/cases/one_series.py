@@ -39,5 +39,5 @@ def trial(sizes: Sizes) -> Trial:
 
 def rows(sizes: Sizes) -> list[Row]:
     floor = Trial("floor", partial(order_flow.on_floor, shape=shape(sizes)))
-    target = Target("at least 8%; aim for 12%", lambda ratio: ratio >= 0.08)
+    target = Target("at least 12%", lambda ratio: ratio >= 0.12)
     return [Row(floor, Quantity.RATE), Row(trial(sizes), Quantity.RATE, floor, target)]

@@ -32,7 +32,7 @@ def rows(sizes: Sizes) -> list[Row]:
     requotes = ceil(sizes.operations / BLOCK / _MAKERS)
     market = Market(ceil(sizes.quoted_series / BLOCK), _MAKERS, requotes, sizes.seed)
     trial = Trial(f"quotes, {market.classes * BLOCK:,} series", partial(_measure, market=market))
-    return [Row(trial, Quantity.RATE, one_series.trial(sizes), Target("at least 100%", lambda r: r >= 1))]
+    return [Row(trial, Quantity.RATE, one_series.trial(sizes), Target("at least 2x", lambda r: r >= 2))]
 
 
 def _measure(build: Build, market: Market) -> Sample:

@@ -58,6 +58,8 @@ def run(config: Config, options: Options) -> None:
         log.info("stopping")
     except (CannotListen, DataError) as error:
         fail(error)
+    finally:
+        gc.freeze()  # or Python's exit would take a large venue apart, which takes seconds
 
 
 async def _serve(config: Config, options: Options) -> None:
@@ -99,6 +101,7 @@ async def _serve(config: Config, options: Options) -> None:
                 fail(f"cannot write the ready file {ready_file}: {error.strerror}")
         async with _bots(hosted, options):
             await stop.wait()
+            gc.disable()
             log.info("stopping")
             if ready_file is not None:
                 ready_file.unlink(missing_ok=True)

@@ -37,10 +37,11 @@ def underlying_of(option_class: ClassConfig) -> Underlying:
 
 def first_series(option_class: ClassConfig, day: dt.date) -> list[str]:
     """OCC symbols, in the directory's order."""
-    made: Iterator[str] = iter(())
-    if not option_class.series:
-        made = chains.symbols(option_class.symbol, chains.chain(underlying_of(option_class), day))
-    return list(dict.fromkeys([*made, *unexpired(given_series(option_class), day)]))
+    given = unexpired(given_series(option_class), day)
+    if option_class.series:
+        return given
+    made = list(chains.symbols(option_class.symbol, chains.chain(underlying_of(option_class), day)))
+    return list(dict.fromkeys([*made, *given])) if given else made
 
 
 def estimate_series(option_class: ClassConfig, day: dt.date) -> int:

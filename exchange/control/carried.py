@@ -16,7 +16,7 @@ def carried_orders(call: Call) -> dict[str, Any]:
     Answer: The `session`, and the `orders`. Each has its `port`, `order_id`, `cl_ord_id`, `participant`,
     `series`, `side`, `price`, `quantity`, `executed`, `tif` and `account`.
     """
-    login, listed = call.login(call.path["login"]).name, call.day.venue.instrument_named
+    login, venue = call.login(call.path["login"]).name, call.day.venue
     return {
         "session": call.sequencer.session.name,
         "orders": [
@@ -34,6 +34,6 @@ def carried_orders(call: Call) -> dict[str, Any]:
                 "account": cust_acct(order.clearing).decode("latin-1").rstrip(),
             }
             for order in call.day.start.carry.orders
-            if order.login == login and order.series in listed
+            if order.login == login and venue.instrument_named(order.series) is not None
         ],
     }

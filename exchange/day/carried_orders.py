@@ -8,7 +8,6 @@ from bxsim.exchange.gateways.venue import Venue
 from bxsim.exchange.matching.book import oldest_first
 from bxsim.exchange.matching.commands import CarryOrder
 from bxsim.exchange.matching.state import ClassState
-from bxsim.protocol.symbols import OptionSymbol
 
 
 def open_orders(venue: Venue, state: ClassState) -> list[CarriedOrder]:
@@ -52,7 +51,7 @@ def open_orders(venue: Venue, state: ClassState) -> list[CarriedOrder]:
 
 def restore_order(venue: Venue, gateway: Gateway, order: CarriedOrder) -> None:
     """It keeps its order id and its client's id, and is not acknowledged again."""
-    instrument = venue.find_instrument(OptionSymbol.parse(order.series))
+    instrument = venue.instrument_named(order.series)
     if instrument is None:  # its series has expired
         return
     terms = instructions(

@@ -57,7 +57,7 @@ class Checkpoint(Struct, kw_only=True):
     """The trades and the decisions are apart from it, in their own files."""
 
     config: Config  # as the session runs under it
-    next_config: Config
+    next_config: Config | None  # None if it is the same
     now: int
     clock_moved_to: int
     over: bool

@@ -24,7 +24,7 @@ def save(day: TradingDay, packed: bool = True) -> Checkpoint:
     venue, oversight = day.venue, day.oversight
     return Checkpoint(
         config=day.start.config,
-        next_config=day.next_config.config,
+        next_config=None if day.next_config.config == day.start.config else day.next_config.config,
         now=venue.now,
         clock_moved_to=day.clock_moved_to,
         over=day.over,
@@ -74,7 +74,7 @@ def restore(
     day = TradingDay(replace(start, config=checkpoint.config, carry=carry), begin=False)
     day.settle()
     venue = day.venue
-    day.next_config = NextConfig(checkpoint.next_config, day.oversight.joined)
+    day.next_config = NextConfig(checkpoint.next_config or checkpoint.config, day.oversight.joined)
     day.clock_moved_to, day.over = checkpoint.clock_moved_to, checkpoint.over
     venue.now = venue.timestamp = checkpoint.now
     venue.last_order_id, venue.last_match_id = checkpoint.last_order_id, checkpoint.last_match_id

@@ -134,7 +134,8 @@ class ListedSeries:
 
     def _delisted(self, delisted: inputs.SeriesDelisted) -> None:
         product = self._store(delisted.symbol, self._records[delisted.symbol].with_delisted(delisted))
-        self._delist(product, [self._venue.instrument_named[each] for each in delisted.series])
+        named = [self._venue.instrument_named(each) for each in delisted.series]
+        self._delist(product, [each for each in named if each is not None])
 
     def _kept(self, request: inputs.StrikeKept) -> None:
         record, strike = self._records[request.symbol], {(request.expiration, request.strike)}

@@ -1,13 +1,11 @@
 """Each option class's engine, built from the config, and what becomes of it if it fails."""
 
-from __future__ import annotations
-
-from collections import deque
 from typing import Final
 
 import structlog
 
 from bxsim.exchange.config import ClassConfig, Config, ParticipantConfig
+from bxsim.exchange.day.books_in_use import BooksInUse
 from bxsim.exchange.gateways.codes import cents
 from bxsim.exchange.gateways.products import Product
 from bxsim.exchange.matching import commands
@@ -26,29 +24,6 @@ from bxsim.exchange.matching.settings import (
 from bxsim.exchange.matching.terms import Refusal, Request, TradingState
 
 MPVS: Final = {"penny_all": PENNY_ALL, "penny": PENNY, "nickel": NICKEL}
-
-
-# Books of a venue, each of about 4 kB with three quotes. It is not Final, which mypyc would inline.
-MOST_UNPACKED = 20_000
-
-
-class BooksInUse:
-    """Keeps a venue of a million series small, by packing the books that came into use longest ago."""
-
-    def __init__(self) -> None:
-        self._batches: deque[tuple[OptionClass, list[int]]] = deque()
-        self._count = 0
-
-    def add(self, option_class: OptionClass, series: list[int]) -> None:
-        self._batches.append((option_class, series))
-        self._count += len(series)
-        while self._count > MOST_UNPACKED:
-            oldest, series = self._batches[0]
-            for _ in range(min(self._count - MOST_UNPACKED, len(series))):
-                oldest.pack(series.pop())
-                self._count -= 1
-            if not series:
-                self._batches.popleft()
 
 
 class OptionClass:
@@ -77,9 +52,9 @@ class OptionClass:
         state = self.engine.state
         if state.used:
             used, state.used = state.used, []
-            self._in_use.add(self, used)
+            self._in_use.add(self._pack, used)
 
-    def pack(self, series: int) -> None:
+    def _pack(self, series: int) -> None:
         if not self.failed:
             self.engine.state.pack(series)
 

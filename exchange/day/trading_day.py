@@ -8,11 +8,12 @@ import structlog
 
 from bxsim.exchange.day import inputs
 from bxsim.exchange.day.announcements import Announcements
+from bxsim.exchange.day.books_in_use import BooksInUse
 from bxsim.exchange.day.carried_orders import restore_order
 from bxsim.exchange.day.config_changes import NextConfig
 from bxsim.exchange.day.inputs import Input
 from bxsim.exchange.day.listed_series import ListedSeries
-from bxsim.exchange.day.option_class import BooksInUse, OptionClass
+from bxsim.exchange.day.option_class import OptionClass
 from bxsim.exchange.day.oversight import Oversight
 from bxsim.exchange.day.publisher import Publisher
 from bxsim.exchange.day.record_file import RecordFile

@@ -25,6 +25,13 @@ class ProtocolFault(Exception):
 
 
 @final
+class _Root:
+    def __init__(self, root: str) -> None:
+        self.encoded = root.encode()
+        self.instruments: dict[SeriesTerms, Instrument] = {}
+
+
+@final
 class Venue:
     def __init__(self, config: Config, last_order_id: int, midnight: int, date: dt.date) -> None:
         self.date = date
@@ -40,9 +47,8 @@ class Venue:
         self.product_on = {product.underlying.decode().rstrip(): product for product in self.products}
         self.instruments: dict[int, Instrument] = {}  # those that are listed now
         self.all_instruments: list[Instrument] = []  # the day's, delisted ones too, in order of id
-        self.instrument_named: dict[str, Instrument] = {}  # by unpadded OCC symbol
-        self._roots: dict[str, bytes] = {}  # by a symbol's beginning
-        self._terms: dict[str, SeriesTerms] = {}  # by the rest
+        self._roots: dict[str, _Root] = {}  # by how an OCC symbol begins
+        self._terms: dict[str, SeriesTerms] = {}  # by how it ends
         self.participants = {
             each.id: Participant(each, [self.product_named[symbol] for symbol in each.market_maker])
             for each in config.participants
@@ -120,10 +126,14 @@ class Venue:
         self.last_order_id += 1
         return self.last_order_id
 
+    def instrument_named(self, name: str) -> Instrument | None:
+        """By its unpadded OCC symbol. It may have been delisted."""
+        root, terms = self._roots.get(name[:-_TERMS_SIZE]), self._terms.get(name[-_TERMS_SIZE:])
+        return None if root is None or terms is None else root.instruments.get(terms)
+
     def find_instrument(self, symbol: OptionSymbol) -> Instrument | None:
-        """It may have been delisted."""
         try:
-            return self.instrument_named.get(str(symbol))
+            return self.instrument_named(str(symbol))
         except ValueError:  # no OCC symbol has this strike or this expiration
             return None
 
@@ -132,12 +142,13 @@ class Venue:
         root, terms = self._roots.get(name[:-_TERMS_SIZE]), self._terms.get(name[-_TERMS_SIZE:])
         if root is None or terms is None:
             symbol = OptionSymbol.parse(name)
-            name = name if name == str(symbol) else str(symbol)
-            root = self._roots.setdefault(name[:-_TERMS_SIZE], symbol.root.encode())
+            name = str(symbol)
+            root = self._roots.setdefault(symbol.root, _Root(symbol.root))
             terms = self._terms.setdefault(name[-_TERMS_SIZE:], SeriesTerms(symbol))
-        new = Instrument(len(self.all_instruments) + 1, product, name, root, terms)
-        instrument = self.instrument_named.setdefault(name, new)
-        if instrument is new:
+        instrument = root.instruments.get(terms)
+        if instrument is None:
+            instrument = Instrument(len(self.all_instruments) + 1, product, name, root.encoded, terms)
+            root.instruments[terms] = instrument
             self.all_instruments.append(instrument)
         self.instruments[instrument.instrument_id] = instrument
         product.instruments[instrument.instrument_id] = instrument

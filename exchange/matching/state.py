@@ -10,6 +10,7 @@ from mypy_extensions import i64
 from bxsim.exchange.matching.book import Book, Interest, Quote
 from bxsim.exchange.matching.commands import ReplaceOrder
 from bxsim.exchange.matching.events import Event, TimerStarted
+from bxsim.exchange.matching.login_orders import LoginOrders
 from bxsim.exchange.matching.packing import Packing, can_pack
 from bxsim.exchange.matching.settings import ClassSettings, Registration
 from bxsim.exchange.matching.terms import NS_PER_MS, CancelReason, Phase, Refusal, TimerKind
@@ -55,38 +56,6 @@ class Waiting:
         self.cancel: CancelReason | None = None
         self.cancels: list[int] = []  # the id that each pending cancel names: its own or its replacement's
         self.replace: ReplaceOrder | None = None
-
-
-@final
-class LoginOrders:
-    """One login's open orders, linked in the order in which they came."""
-
-    def __init__(self) -> None:
-        self.count: i64 = 0
-        self._last: Interest | None = None
-
-    def add(self, order: Interest) -> None:
-        if self._last is not None:
-            self._last.later, order.earlier = order, self._last
-        self._last = order
-        self.count += 1
-
-    def remove(self, order: Interest) -> None:
-        earlier, later = order.earlier, order.later
-        if later is None:
-            self._last = earlier
-        else:
-            later.earlier = earlier
-        if earlier is not None:
-            earlier.later = later
-        order.earlier = order.later = None
-        self.count -= 1
-
-    def newest_first(self) -> Iterator[Interest]:
-        order = self._last
-        while order is not None:
-            yield order
-            order = order.earlier
 
 
 @final

@@ -26,8 +26,8 @@ from bxsim.exchange.storage.session import Session
 
 LOGIN_SECONDS: Final = 30
 CLOSING_SECONDS: Final = 5  # without progress, before a closing connection is cut
-_BINARY_STEP: Final = 1 << 12  # bytes: about a hundred orders, as is the next
-_FIX_STEP: Final = 1 << 14
+_BINARY_STEP: Final = 1 << 13  # bytes: about two hundred orders, as is the next
+_FIX_STEP: Final = 1 << 15
 _PART_OF_A_PACKET: Final = 7  # bytes: fewer than any message has, and more than a SoupBinTCP heartbeat
 
 log = structlog.get_logger()

@@ -20,7 +20,6 @@ from bxsim.exchange.market_files.fields import Unusable
 from bxsim.exchange.market_files.recording import DAY, SECOND, Moment, Priced, Quoted, Recording, Untimed
 from bxsim.exchange.runtime.clock import ClockKind
 from bxsim.exchange.storage.session import Session
-from bxsim.protocol.symbols import OptionSymbol
 
 _TURN: Final = 0.002  # seconds for which a moving clock's playback may keep clients waiting
 _GROUP: Final = 50  # rows of one moment under one mark in the journal
@@ -181,7 +180,7 @@ def _first_quotes(day: TradingDay, products: list[Product]) -> Iterator[inputs.A
     for product in products:
         if product.config.quotes and day.listing.of(product).price == cents(product.config.price):
             for each in product.config.quotes:
-                instrument = venue.find_instrument(OptionSymbol.parse(each.series))
+                instrument = venue.instrument_named(each.series)
                 if instrument and instrument.instrument_id in venue.instruments and (each.bid or each.ask):
                     bid, ask = (cents(price) if price else 0 for price in (each.bid, each.ask))
                     market = day.start.config.away_markets[0].name

@@ -4,25 +4,29 @@ The file is `MAGIC`, the format and the payload's CRC-32 (four bytes each), and 
 MessagePack. It is named by the journal's length at the time.
 """
 
+import secrets
 import struct
 from array import array
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
 from zlib import crc32
 
 import msgspec
+from msgspec.structs import replace
 
 from bxsim.exchange.day import checkpointing
 from bxsim.exchange.day.checkpoint import Checkpoint
 from bxsim.exchange.day.start import FORMAT, DayStart
 from bxsim.exchange.day.trading_day import TradingDay
 from bxsim.exchange.storage.append_file import AppendFile, blocks_of, checksum_of
-from bxsim.exchange.storage.folder import LOGS, file_path, journal_path, write_file
+from bxsim.exchange.storage.folder import LOGS, file_path, journal_path, new_file
 from bxsim.exchange.storage.journal import DataError, check_format
 from bxsim.exchange.storage.stream import Stream
 
 MAGIC: Final = b"bxsim checkpoint\n"
 _HEAD: Final = struct.Struct(f">{len(MAGIC)}sII")
+_ARRAY: Final = b"\xdd"  # in MessagePack, with its length in the next four bytes
 _PREFIX: Final = "checkpoint-"
 
 
@@ -50,10 +54,24 @@ class StoredCheckpoint(msgspec.Struct, kw_only=True):
         return checkpoint_path(folder, self.journal_length)
 
     def write(self, folder: Path, sync: bool) -> None:
-        content = bytearray(_HEAD.size)
-        msgspec.msgpack.Encoder().encode_into(self, content, _HEAD.size)
-        _HEAD.pack_into(content, 0, MAGIC, FORMAT, crc32(memoryview(content)[_HEAD.size :]))
-        write_file(self.path(folder), content, sync)
+        with new_file(self.path(folder), sync) as file:
+            file.seek(_HEAD.size)
+            checksum = 0
+            for piece in self._pieces():
+                file.write(piece)
+                checksum = crc32(piece, checksum)
+            file.seek(0)
+            file.write(_HEAD.pack(MAGIC, FORMAT, checksum))
+
+    def _pieces(self) -> Iterator[bytes]:
+        """The payload with one class at a time, which is never in memory whole."""
+        place, products = secrets.token_bytes(16), self.state.products
+        rest = replace(self, state=replace(self.state, products=msgspec.Raw(place)))
+        before, _, after = msgspec.msgpack.encode(rest).partition(place)
+        yield before
+        yield _ARRAY + len(products).to_bytes(4)
+        yield from map(msgspec.msgpack.encode, products)
+        yield after
 
     def check(self, folder: Path) -> None:
         """Raises DataError unless every file begins as it did."""

@@ -4,8 +4,10 @@ import fcntl
 import os
 import re
 import shutil
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 from urllib.parse import quote, unquote
 
 from bxsim.exchange.day.start import DayStart
@@ -76,12 +78,18 @@ def stream_name(path: Path) -> str:
     return unquote(path.name.removesuffix(".stream"))
 
 
-def write_file(path: Path, content: bytes | bytearray, sync: bool = False) -> None:
+def write_file(path: Path, content: bytes, sync: bool = False) -> None:
+    with new_file(path, sync) as file:
+        file.write(content)
+
+
+@contextmanager
+def new_file(path: Path, sync: bool) -> Iterator[BinaryIO]:
     """The file appears whole, and only its owner can read it."""
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
-            file.write(content)
+            yield file
             if sync:
                 file.flush()
                 os.fsync(file.fileno())

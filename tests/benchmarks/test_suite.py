@@ -103,14 +103,14 @@ def test_runs_take_the_builds_in_turn_and_leave_out_an_absent_peer(monkeypatch, 
     ]
 
 
-def test_a_ratio_is_taken_within_each_run():
+def test_a_ratio_is_of_the_best_run_of_each_side():
     def results(name, ours, floor):
         return report.Results(name, {"ours": [{RATE: n} for n in ours], "floor": [{RATE: n} for n in floor]})
 
     row = Row(Trial("ours", None), RATE, Trial("floor", None), Target("8%", lambda ratio: ratio >= 0.08))
     both = [results("a", [10, 30, 20], [100, 300, 1000]), results("b", [7, 7, 90], [100, 100, 100])]
     assert cells(report.table([row], both, judged=True))[2:] == [
-        ["ours", "floor", "8%", "20/s, 10.0%, met", "7/s, 7.0%, MISSED"]
+        ["ours", "floor", "8%", "30/s, 3.0%, MISSED", "90/s, 90.0%, met"]
     ]
 
 

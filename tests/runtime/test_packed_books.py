@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from bxsim.exchange.day import option_class
+from bxsim.exchange.day import books_in_use
 from tests.storage.test_other_rules import play
 from tests.support import mixed_day
 from tests.support.commands import bxsim
@@ -20,7 +20,7 @@ def packed(venue):
 
 
 async def test_the_book_that_came_into_use_first_is_packed_and_still_trades(site, monkeypatch):
-    monkeypatch.setattr(option_class, "MOST_UNPACKED", 2)
+    monkeypatch.setattr(books_in_use, "MOST_UNPACKED", 2)
     venue = await site.start()
     maker, broker = await venue.connect("sqf", "MAKER"), await venue.connect("otto")
     for series in (XYZ_CALL, ABC, XYZ_PUT):
@@ -35,7 +35,7 @@ async def test_the_book_that_came_into_use_first_is_packed_and_still_trades(site
 @pytest.mark.parametrize("seed", range(3))
 async def test_a_day_that_packed_every_book_replays_alike_with_none_packed(site, monkeypatch, seed):
     with monkeypatch.context() as patch:
-        patch.setattr(option_class, "MOST_UNPACKED", 0)
+        patch.setattr(books_in_use, "MOST_UNPACKED", 0)
         venue = await site.start(**mixed_day.TABLES)
         await play(venue, Flow(random.Random(seed)), 15)
         await venue.advance(to="16:20:00")

@@ -1,0 +1,24 @@
+"""Keeps a venue of a million series small, by packing the books that came into use longest ago."""
+
+from collections import deque
+from collections.abc import Callable
+
+MOST_UNPACKED = 20_000  # books of about 4 kB with three quotes; not Final, which mypyc would inline
+
+
+class BooksInUse:
+    def __init__(self) -> None:
+        self._batches: deque[tuple[Callable[[int], None], list[int]]] = deque()
+        self._count = 0
+
+    def add(self, pack: Callable[[int], None], series: list[int]) -> None:
+        """A book that cannot be packed in its turn is added again when it is next used."""
+        self._batches.append((pack, series))
+        self._count += len(series)
+        while self._count > MOST_UNPACKED:
+            pack, series = self._batches[0]
+            for _ in range(min(self._count - MOST_UNPACKED, len(series))):
+                pack(series.pop())
+                self._count -= 1
+            if not series:
+                self._batches.popleft()
