@@ -63,6 +63,9 @@ class Makers:
         pairs = list(zip(connections, self._scripts, strict=True))
         self.first_quotes = {connection: script.first_quotes for connection, script in pairs}
         self.requotes = {connection: script.requotes for connection, script in pairs}
+        badge = market.badges[0]
+        everything = request(sqf.PurgeRequest(badge=badge, message_id=1, underlying="*"))
+        self.purge = {connections[0]: marked(everything, badge)}
 
     def top_messages(self) -> int:
         return message_count(self.server.ports["top"], self._market.badges[0])

@@ -30,7 +30,8 @@ def main(
     server has had resident. A start lasts until the ready file appears, and a
     stop from SIGTERM until the process has ended. After the second start each
     market maker requotes a class. The run counts only if both feeds then show
-    every quote, with those as replaced.
+    every quote, with those as replaced. Last, one market maker purges all of
+    its quotes, as a disconnect would.
     """
     try:
         for line in measure(builds.find(python), series):
@@ -60,6 +61,9 @@ def measure(build: Build, series: int) -> Iterator[str]:
             with quoting.makers_on(server, market) as makers:
                 transfer(makers.requotes)
                 makers.check(blocks=market.requotes)
+                began = perf_counter()
+                transfer(makers.purge)
+                yield f"purged: {perf_counter() - began:.1f} s"
 
 
 def _start_with_chains(build: Build, market: Market) -> str:

@@ -123,6 +123,7 @@ class LimitsConfig(Table, frozen=True, kw_only=True):
     connections_per_login: Annotated[int, Whole(1, 100_000)] = 500
     failed_logins: Annotated[int, Whole(1, 1000)] = 20  # in ten seconds, from one address as one user
     open_orders: Annotated[int, Whole(1, 10_000_000)] = 1_000_000  # of one login in one class
+    unpacked_books: Annotated[int, Whole(0, 3_000_000)] = 100_000  # each of about 4 kB with three quotes
 
 
 class MoldConfig(Table, frozen=True, kw_only=True):

@@ -3,11 +3,10 @@
 from collections import deque
 from collections.abc import Callable
 
-MOST_UNPACKED = 20_000  # books of about 4 kB with three quotes; not Final, which mypyc would inline
-
 
 class BooksInUse:
-    def __init__(self) -> None:
+    def __init__(self, most: int) -> None:
+        self.most = most  # no message depends on it, so it may change at any time
         self._batches: deque[tuple[Callable[[int], None], list[int]]] = deque()
         self._count = 0
 
@@ -15,9 +14,9 @@ class BooksInUse:
         """A book that cannot be packed in its turn is added again when it is next used."""
         self._batches.append((pack, series))
         self._count += len(series)
-        while self._count > MOST_UNPACKED:
+        while self._count > self.most:
             pack, series = self._batches[0]
-            for _ in range(min(self._count - MOST_UNPACKED, len(series))):
+            for _ in range(min(self._count - self.most, len(series))):
                 pack(series.pop())
                 self._count -= 1
             if not series:

@@ -47,7 +47,7 @@ class ProductRecord(Struct):
     state: TradingState | None
     halted: bool
     listed: list[int]  # instrument ids
-    references: bytes | dict[int, int]  # an IntTable
+    references: bytes | dict[int, int]  # an IntTable, or as format 2 has them
     listing: ListingRecord
     obligations: ObligationsRecord
     engine: ClassRecord

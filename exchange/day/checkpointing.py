@@ -110,7 +110,7 @@ def _save_product(day: TradingDay, product: Product, packed: bool) -> ProductRec
         product.references.save(),
         day.listing.of(product),
         day.oversight.of(product).save(),
-        save_class(day.state_of(product), packed),
+        save_class(day.state_of(product), packed and not day.classes[product.product_id - 1].failed),
     )
 
 

@@ -55,8 +55,12 @@ class OptionClass:
             self._in_use.add(self._pack, used)
 
     def _pack(self, series: int) -> None:
-        if not self.failed:
-            self.engine.state.pack(series)
+        """It may run while another class is drained, so a failure has to stay with this one."""
+        try:
+            if not self.failed:
+                self.engine.state.pack(series)
+        except Exception:
+            self.fail(None)
 
     def fail(self, command: Command | None) -> None:
         """Its books can no longer be trusted, so it trades no more today. The other classes go on."""

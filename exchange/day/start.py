@@ -12,7 +12,7 @@ from bxsim.exchange.day.inputs import Played
 from bxsim.exchange.day.listing_record import ListingRecord
 from bxsim.exchange.oversight.records import OversightRecord
 
-FORMAT: Final = 2
+FORMAT: Final = 3
 
 
 class CarriedOrder(Struct, frozen=True):

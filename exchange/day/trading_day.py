@@ -51,7 +51,7 @@ class TradingDay:
         self.venue = venue = Venue(config, start.carry.last_order_id, self.midnight, start.date)
         venue.carried_since = {each.order_id: each.date for each in start.carry.orders if each.date}
         self.schedule = Schedule()
-        in_use = BooksInUse()
+        self.books_in_use = in_use = BooksInUse(config.limits.unpacked_books)
         self.classes = [OptionClass(product, config, in_use) for product in venue.products]
         self.groups: dict[str, MultiTrigger] = {}  # by member
         for each in config.multi_triggers:

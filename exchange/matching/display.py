@@ -78,7 +78,9 @@ def show_tops(state: ClassState) -> None:
     while book is not None:
         book.touched = False
         _show_top(state, book)
-        book.touched_next, book = None, book.touched_next
+        following = book.touched_next
+        book.touched_next = None
+        book = following
 
 
 def _show_top(state: ClassState, book: Book) -> None:

@@ -52,7 +52,7 @@ class QuotingRecord(Struct, array_like=True):
     counts: list[int]
     times: dict[Role, list[int]]
     counted_to: int
-    # An IntTable. An early checkpoint has, by series: bid, ask, whether for the opening, and state.
+    # An IntTable. Format 2 has, by series: bid, ask, whether for the opening, and state.
     quotes: bytes | dict[int, tuple[int, int, bool, int]]
 
 

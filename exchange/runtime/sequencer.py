@@ -63,6 +63,8 @@ class Sequencer:
         if earlier:
             session = recover(earlier[-1], config, builtin, progress)
             clock.set(session.day.instant())
+            if session.began_from_new_state:  # the day that it was made from is all cycles
+                gc.collect()
         else:
             # By chance, so that a client of an earlier server cannot take this session for its own.
             start = self._fresh_start(1 if clock.kind == "manual" else 2 + secrets.randbelow(9998))
@@ -249,6 +251,7 @@ class Sequencer:
     def _adopt(self, session: Session) -> None:
         self.session = session
         self.day = day = session.day
+        day.books_in_use.most = self.config.limits.unpacked_books
         self._tasks = ClassTasks(day, self.publish)
         self._callback_due = NEVER
         if self.clock.kind == "running":

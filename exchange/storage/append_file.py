@@ -30,7 +30,7 @@ class AppendFile:
     def hold(self, unwritten: bytes) -> None:
         """The last bytes of its size are not in the file."""
         self.written = self.size - len(unwritten)
-        self._unwritten = deque([unwritten])
+        self._unwritten = deque([unwritten[at : at + _BLOCK] for at in range(0, len(unwritten), _BLOCK)])
 
     def unwritten(self, least: int) -> bytes:
         """The first of them: `least` or more, if there are so many."""

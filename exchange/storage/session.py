@@ -64,6 +64,7 @@ class Session:
         self.folder = files.folder
         self.streams = files.streams
         self.superseded: Path | None = None  # a checkpoint that the next one makes needless
+        self.began_from_new_state = False  # under another config, or other rules
         self._files = files
         self._sync = sync
         self._writer = FileWriter(sync)
@@ -77,6 +78,7 @@ class Session:
 
     def resume(self, needs_checkpoint: bool) -> None:
         """Records this start. A state that the journal does not give is stored first."""
+        self.began_from_new_state = needs_checkpoint
         if needs_checkpoint:
             self._files.collect(self.day)
             self._write_checkpoint(required=True)

@@ -4,7 +4,6 @@ import random
 
 import pytest
 
-from bxsim.exchange.day import books_in_use
 from tests.storage.test_other_rules import play
 from tests.support import mixed_day
 from tests.support.commands import bxsim
@@ -19,9 +18,8 @@ def packed(venue):
     return {series for each in books for series, book in each.items() if isinstance(book, bytes)}
 
 
-async def test_the_book_that_came_into_use_first_is_packed_and_still_trades(site, monkeypatch):
-    monkeypatch.setattr(books_in_use, "MOST_UNPACKED", 2)
-    venue = await site.start()
+async def test_the_book_that_came_into_use_first_is_packed_and_still_trades(site):
+    venue = await site.start(limits={"unpacked_books": 2})
     maker, broker = await venue.connect("sqf", "MAKER"), await venue.connect("otto")
     for series in (XYZ_CALL, ABC, XYZ_PUT):
         await maker.ask(block(quote((5, "1.00"), (5, "1.20"), series=series)))
@@ -33,11 +31,12 @@ async def test_the_book_that_came_into_use_first_is_packed_and_still_trades(site
 
 
 @pytest.mark.parametrize("seed", range(3))
-async def test_a_day_that_packed_every_book_replays_alike_with_none_packed(site, monkeypatch, seed):
-    with monkeypatch.context() as patch:
-        patch.setattr(books_in_use, "MOST_UNPACKED", 0)
-        venue = await site.start(**mixed_day.TABLES)
-        await play(venue, Flow(random.Random(seed)), 15)
-        await venue.advance(to="16:20:00")
-        await site.stop()
+async def test_a_day_that_packed_every_book_replays_alike_with_none_packed(site, seed):
+    venue = await site.start(**mixed_day.TABLES)
+    await site.stop()  # so the journal begins with the usual limit, and that is what a replay has
+    venue = await site.start(**mixed_day.TABLES, limits={"unpacked_books": 0})
+    await play(venue, Flow(random.Random(seed)), 15)
+    await venue.advance(to="16:20:00")
+    assert packed(venue)
+    await site.stop()
     assert bxsim("replay", site.data).exit_code == 0

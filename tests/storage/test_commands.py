@@ -148,7 +148,7 @@ def test_a_long_run_shows_progress_on_standard_error(data, monkeypatch, command,
 def test_a_journal_as_text_and_as_json(data):
     lines = bxsim("decode", latest(data)).output.splitlines()
     assert lines[:2] == [
-        "SessionStart session=2612210001 date=2026-12-21 format=2",
+        "SessionStart session=2612210001 date=2026-12-21 format=3",
         "1 07:00:00.000000000 SystemEventDue event_code=S",
     ]
     assert lines[6] == f"6 09:30:00.000000000 BROKER otto {FIRST.render()} ({CALL}, order 1)"

@@ -155,7 +155,7 @@ async def test_what_no_message_depends_on_may_change(crashed):
 async def test_a_newer_format_is_refused(crashed):
     start = msgspec.structs.replace(JournalReader(latest(crashed.data)).start, format=99, config="unknown")
     latest(crashed.data).write_bytes(journal.heading(start))
-    assert (await refusal(crashed)).endswith("has format 99; this release reads up to 2: upgrade it")
+    assert (await refusal(crashed)).endswith("has format 99; this release reads up to 3: upgrade it")
 
 
 async def test_an_input_of_a_newer_release_is_refused(crashed):
