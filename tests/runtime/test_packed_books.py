@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from bxsim.exchange.day.books_in_use import BooksInUse
 from tests.storage.test_other_rules import play
 from tests.support import mixed_day
 from tests.support.commands import bxsim
@@ -18,16 +19,23 @@ def packed(venue):
     return {series for each in books for series, book in each.items() if isinstance(book, bytes)}
 
 
-async def test_the_book_that_came_into_use_first_is_packed_and_still_trades(site):
+async def test_a_book_for_which_there_is_no_room_is_packed_and_still_trades(site):
     venue = await site.start(limits={"unpacked_books": 2})
     maker, broker = await venue.connect("sqf", "MAKER"), await venue.connect("otto")
-    for series in (XYZ_CALL, ABC, XYZ_PUT):
+    for series in (XYZ_PUT, ABC, XYZ_CALL):
         await maker.ask(block(quote((5, "1.00"), (5, "1.20"), series=series)))
     bids = (await venue.call("GET", f"/api/books/{CALL}"))["bids"]
     assert ([(each["size"], each["limit"]) for each in bids], packed(venue)) == ([(5, "1.00")], {XYZ_CALL})
 
     _, fill, *_ = await broker.ask(sell(1, 3, "1.00"))
-    assert (fill.quantity, str(fill.price), packed(venue)) == (3, "1.00", {ABC})
+    assert (fill.quantity, str(fill.price), packed(venue)) == (3, "1.00", {XYZ_CALL})
+
+
+def test_a_book_that_is_used_again_and_again_takes_the_place_of_the_oldest():
+    books, gone = BooksInUse(3), []
+    for series in ([1], [2, 3], *([4] for _ in range(16))):
+        books.add(gone.append, series)
+    assert gone == [4] * 15 + [1]
 
 
 @pytest.mark.parametrize("seed", range(3))
