@@ -8,8 +8,6 @@ from librt.vecs import vec
 from mypy_extensions import i64
 
 _LEAST_SLOTS: Final = 8
-_SPREAD: Final = 0x9E3779B1  # 2 ** 32 over the golden ratio, which keeps consecutive numbers apart
-_LOW_BITS: Final = 0x7FFF_FFFF
 _ENTRY: Final = 16  # bytes, when stored
 
 
@@ -22,11 +20,12 @@ class IntTable:
 
     def __init__(self, room: i64 = 0) -> None:
         slots: i64 = _LEAST_SLOTS
-        while slots * 3 < room * 4:
+        while slots * 3 <= room * 4:
             slots *= 2
         self._count: i64 = 0
-        self._slots = slots
         self._entries = vec[i64]([0] * (2 * slots))  # each slot's key, and then its value
+        self._last: i64 = 2 * slots - 1
+        self._stride = _stride(slots)
 
     def __len__(self) -> int:
         return self._count
@@ -46,12 +45,12 @@ class IntTable:
         if not entries[at]:
             entries[at] = key
             self._count += 1
-            if self._count * 4 > self._slots * 3:
+            if self._count * 8 > self._last * 3:
                 self._grow()
 
     def pop(self, key: i64) -> i64:
         """Raises KeyError."""
-        entries, last = self._entries, 2 * self._slots - 1
+        entries, last = self._entries, self._last
         gap = at = self._find(key)
         value = entries[at + 1]
         if not value:
@@ -79,23 +78,29 @@ class IntTable:
 
     def _home(self, key: i64) -> i64:
         """Four consecutive keys are neighbours, and so share a line of the processor's cache."""
-        group = ((key >> 2 & _LOW_BITS) * _SPREAD & 0xFFFF_FFFF) * self._slots >> 34
-        return (group << 2 | key & 3) * 2
+        group = (key >> 2) + (key >> 9)  # the second term spreads keys that are a power of two apart
+        return (group * self._stride + (key & 3) * 2) & self._last
 
     def _find(self, key: i64) -> i64:
         """Where the key is, or else the empty slot that it would take."""
         entries, at = self._entries, self._home(key)
         while (found := entries[at]) and found != key:
-            at = (at + 2) & (2 * self._slots - 1)
+            at = (at + 2) & self._last
         return at
 
     def _grow(self) -> None:
         old = self._entries
-        self._count, self._slots = 0, 2 * self._slots
-        self._entries = vec[i64]([0] * (2 * self._slots))
+        slots: i64 = len(old)
+        self._count, self._last, self._stride = 0, 2 * slots - 1, _stride(slots)
+        self._entries = vec[i64]([0] * (2 * slots))
         for at in range(0, len(old), 2):
             if old[at]:
                 self.put(old[at], old[at + 1])
+
+
+def _stride(slots: i64) -> i64:
+    """From one group of four slots to the next: an odd number of groups, near the golden section."""
+    return (slots // 4 * 618 // 1000 | 1) * 8
 
 
 def load_table(stored: bytes | Mapping[int, int]) -> IntTable:

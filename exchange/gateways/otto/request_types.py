@@ -1,5 +1,6 @@
 """The requests that the OTTO port takes, and whether one is well-formed."""
 
+from types import FunctionType
 from typing import Final, final
 
 from librt.strings import read_i64_be
@@ -7,7 +8,7 @@ from mypy_extensions import i64
 
 from bxsim.protocol import otto
 from bxsim.protocol.fields import Text, UnusedText
-from bxsim.protocol.layout import Message, span
+from bxsim.protocol.layout import Message, span, text_pattern
 
 _ONES: Final = 0x01_0101_0101_0101  # the lowest bit of each of seven bytes
 _TOP_BITS: Final = 0x80 * _ONES
@@ -31,9 +32,12 @@ class RequestType:
         self.size: int = layout.size
         self.id_at: int = span(layout, id_field).start
         self._words = _words(layout)
+        self._matches = text_pattern(layout).fullmatch
 
     def fits(self, request: bytes) -> bool:
         """It has this type's length, and its text is printable: from a space to a tilde."""
+        if _INTERPRETED:
+            return self._matches(request) is not None
         if len(request) != self.size:
             return False
         for word in self._words:
@@ -57,6 +61,10 @@ def _words(layout: type[Message]) -> list[_Word]:
         words.append(_Word(at, sum([0xFF << 8 * (at + 7 - each) for each in text if each < at + 8])))
         text = [each for each in text if each >= at + 8]
     return words
+
+
+# A regular expression is the quickest check when this is interpreted, and the slowest when it is compiled.
+_INTERPRETED: Final = isinstance(_words, FunctionType)
 
 
 def _by_code(kinds: list[RequestType]) -> list[RequestType | None]:
