@@ -11,9 +11,9 @@ _LEAST_SLICE: Final = 1 << 5
 _AT_ONCE: Final = 1 << 7
 _TRIAL_SLICE: Final = 1 << 10
 _FIRST_SLICE: Final = 1 << 12
-_MOST_SLICE: Final = 1 << 16
+_MOST_SLICE: Final = 1 << 15
 # One request can scan every open order. So much of a slice, times their number, is read unwatched.
-_STEP_TIMES_ORDERS: Final = 1000 * _MOST_SLICE
+_STEP_TIMES_ORDERS: Final = 2000 * _MOST_SLICE
 _LEAST_STEP: Final = 1 << 8
 _ORDERS_PER_CLASS: Final = 8  # what a request to every class costs in each, counted in orders
 _TURN_SECONDS: Final = 0.01  # of the processor's time, so that waiting for the disk shrinks no slice
