@@ -16,7 +16,8 @@ from benchmarks.client import Connection, transfer
 from benchmarks.quoting import BLOCK, Market
 from bxsim.protocol import sqf
 
-_MOST_IN_A_CHAIN = 820  # series, on average
+_IN_A_CHAIN = 820  # series; a chain has a few more, on average
+_MOST_CHAINS = 3600  # that the limit on series allows
 
 
 def main(
@@ -71,7 +72,7 @@ def _start_with_chains(build: Build, market: Market) -> str:
     classes = "".join(
         f'[[classes]]\nsymbol = "C{index}"\nprice = {50 + index % 200}\n'
         'programs = ["weekly", "leaps"]\nselected_elsewhere = true\n'
-        for index in range(max(market.classes * BLOCK // _MOST_IN_A_CHAIN, 1))
+        for index in range(min(ceil(market.classes * BLOCK / _IN_A_CHAIN), _MOST_CHAINS))
     )
     with servers.exchange(build, venues.VENUE + classes + venues.market_makers(market.badges)) as server:
         with Connection(server.ports["sqf"], market.badges[0]) as connection:
