@@ -99,12 +99,11 @@ def _check_series(
     series: Sequence[str], roots: Collection[str], day: dt.date | None, *key: str | int
 ) -> None:
     no_repeats_in(series, *key)
-    one_of_each = {
-        text[:-9]: index for index, text in reversed(list(enumerate(series)))
-    }  # root and expiration
-    for index in sorted(one_of_each.values()):
-        text = series[index]
-        _check_one_series(text, roots, day, *key, index)
+    checked: set[str] = set()
+    for index, text in enumerate(series):
+        if (root_and_expiration := text[:-9]) not in checked:
+            checked.add(root_and_expiration)
+            _check_one_series(text, roots, day, *key, index)
 
 
 def _check_one_series(text: str, roots: Collection[str], day: dt.date | None, *key: str | int) -> None:

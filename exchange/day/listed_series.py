@@ -134,8 +134,13 @@ class ListedSeries:
 
     def _delisted(self, delisted: inputs.SeriesDelisted) -> None:
         product = self._store(delisted.symbol, self._records[delisted.symbol].with_delisted(delisted))
-        named = [self._venue.instrument_named(each) for each in delisted.series]
-        self._delist(product, [each for each in named if each is not None])
+        instruments: list[Instrument] = []
+        for name in delisted.series:
+            instrument = self._venue.instrument_named(name)
+            if instrument is None:
+                raise KeyError(name)
+            instruments.append(instrument)
+        self._delist(product, instruments)
 
     def _kept(self, request: inputs.StrikeKept) -> None:
         record, strike = self._records[request.symbol], {(request.expiration, request.strike)}

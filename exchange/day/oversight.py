@@ -86,14 +86,12 @@ class Oversight:
 
     def series_listed(self, product: Product, instruments: list[Instrument]) -> None:
         """Sec. 14(f)(4): long-term series are left out. The caller leaves out quarterly and adjusted ones."""
-        one_of_each = {each.terms.year_month_day: each for each in instruments}
-        long_term = {
-            key for key, each in one_of_each.items() if is_long_term(self._today, each.terms.expiration)
-        }
+        expirations = {each.terms.expiration for each in instruments}
+        long_term = {each for each in expirations if is_long_term(self._today, each)}
         strikes = {
             each.instrument_id: each.terms.strike // 10 if each.terms.is_call else -each.terms.strike // 10
             for each in instruments
-            if each.terms.year_month_day not in long_term
+            if each.terms.expiration not in long_term
         }
         self.of(product).add_series(self._venue.now, strikes)
 
